@@ -1,0 +1,101 @@
+"""policy.npz, format 1: arrays and a JSON header. No pickle, so loading one cannot run code."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import rework_env
+from rework_env.env.actions import PAPER_MULTIPLIERS, Actions
+from rework_env.errors import ProjectError, quoted, require_choice
+from rework_env.formats.files import StrPath, atomic_write, naming, read_bytes
+from rework_env.kernel.batch import PLANNERS
+from rework_env.model import limits
+
+FORMAT = 1
+SETTINGS = ("planner", "effort", "action_mode", "base_multiplier", "max_action", "observation_mode")
+_ENVIRONMENT = "RCPSPRework-v0"
+
+Weights = Mapping[str, NDArray[Any]]
+
+
+def write_policy(path: StrPath, weights: Weights, env_settings: Mapping[str, Any], training: Mapping[str, Any]) -> None:
+    header = {
+        "format": FORMAT,
+        "environment": _ENVIRONMENT,
+        "env_settings": {key: env_settings[key] for key in SETTINGS},
+        "written_by": rework_env.__version__,
+        "training": dict(training),
+    }
+    arrays: dict[str, Any] = {"header": np.array(json.dumps(header)), **weights}
+    with atomic_write(path) as file:
+        np.savez(file, **arrays)
+
+
+def read_policy(path: StrPath) -> tuple[Weights, dict[str, Any]]:
+    """The weights, and the environment settings that they need."""
+    with naming(path):
+        weights = _arrays(read_bytes(path))
+        try:
+            header = json.loads(str(weights.pop("header")))
+            if header["format"] != FORMAT:
+                raise ProjectError(
+                    f"policy format {quoted(header['format'])} is not known; this version reads {FORMAT}"
+                )
+            require_choice("environment", header["environment"], [_ENVIRONMENT])
+            settings = {key: header["env_settings"][key] for key in SETTINGS}
+        except (KeyError, TypeError, json.JSONDecodeError, RecursionError):
+            raise ProjectError("not a policy from `rework train`: its header is missing or damaged") from None
+        require_choice("planner", settings["planner"], PLANNERS)
+        limits.positive_number("the effort", settings["effort"], limits.MAX_EFFORT)
+        mode = Actions(settings["action_mode"], settings["base_multiplier"], settings["max_action"], 1).mode
+        require_choice("observation_mode", settings["observation_mode"], [observation_mode_for(mode)])
+        _check_shapes(weights, mode)
+    return weights, settings
+
+
+def observation_mode_for(action_mode: str) -> str:
+    return "activities" if action_mode == "per_activity" else "summary"
+
+
+def _arrays(data: bytes) -> dict[str, NDArray[Any]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
+        if "policy.pth" in names:
+            raise ProjectError("this is a stable-baselines3 .zip, which can run code; use the policy.npz beside it")
+        limits.check_count("bytes, unpacked,", unpacked, limits.MAX_FILE_BYTES)
+        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            return {key: np.asarray(arrays[key]) for key in arrays.files}
+    except ProjectError:
+        raise
+    except Exception as error:  # damage shows up in zipfile, zlib or NumPy
+        raise ProjectError(f"not a readable policy.npz; it may be damaged or cut short ({error})") from None
+
+
+def _check_shapes(weights: Weights, action_mode: str) -> None:
+    width = weights["input.bias"].size if "input.bias" in weights else 0
+    summary, activity = len(rework_env.SUMMARY_FEATURES), len(rework_env.ACTIVITY_FEATURES)
+    outputs = len(PAPER_MULTIPLIERS) if action_mode == "discrete" else 1
+    layers = {"input": (width, summary), "hidden": (width, width), "output": (outputs, width)}
+    shapes: dict[str, tuple[int, ...]] = {"summary_mean": (summary,), "summary_scale": (summary,)}
+    if action_mode == "per_activity":
+        layers |= {"activity": (width, activity), "context": (width, width)}
+        shapes |= {"activity_mean": (activity,), "activity_scale": (activity,)}
+    for name, shape in layers.items():
+        shapes |= {f"{name}.bias": shape[:1], f"{name}.weight": shape}
+    if missing := sorted(shapes.keys() - weights.keys()):
+        raise ProjectError(f"the array {missing[0]} is missing")
+    for name, array in weights.items():
+        if array.shape != shapes.get(name):
+            raise ProjectError(
+                f"the array {name} has shape {array.shape}, but the environment needs {shapes.get(name)}"
+            )
+        if array.dtype.kind != "f" or not np.isfinite(array).all() or (name.endswith("_scale") and (array <= 0).any()):
+            raise ProjectError(f"the array {name} holds values that are not valid")

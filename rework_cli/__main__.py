@@ -1,0 +1,3 @@
+from rework_cli.main import main
+
+main()

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from rework_cli import console, options
+
+
+def convert(
+    source: options.OneProject,
+    target: Annotated[Path, Argument(metavar="OUT", help="The file to write: .json, .csv, .tsv or .xlsx.")],
+    due_date: options.DueDate = None,
+    penalty: options.Penalty = None,
+    capacity: options.Capacity = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Save a project in another format.
+
+    `rework convert paper-1 mine.xlsx` gives a template to fill in.
+    """
+    from rework_env import save_project
+    from rework_env.formats.files import refuse_to_replace
+
+    refuse_to_replace([target], [source])
+    project = options.Reading(due_date, penalty, capacity, sheet, encoding).project(source)
+    save_project(project, target)
+    console.tell(f"Wrote {target}: {len(project.activities)} activities.")

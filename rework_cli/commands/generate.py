@@ -1,0 +1,59 @@
+import re
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from rework_cli import console, options
+
+
+def _setting(meaning: str) -> Any:
+    return Option(metavar="X|LOW..HIGH", help=meaning)
+
+
+def generate(
+    out: Annotated[Path | None, Option(help="The file to write. Default: print JSON.")] = None,
+    seed: options.Seed = 0,
+    source: Annotated[
+        str | None, Option("--from", metavar="FILE", help="Keep this network; add rework, costs and a due date.")
+    ] = None,
+    activities: Annotated[str | None, _setting("Number of activities. Default: 20.")] = None,
+    modes: Annotated[str | None, _setting("Modes of each activity. Default: 5.")] = None,
+    resources: Annotated[str | None, _setting("Renewable resources. Default: 2.")] = None,
+    rework_share: Annotated[str | None, _setting("Share of activities that can be sent back. Default: 0.6.")] = None,
+    rework_probability: Annotated[str | None, _setting("Chance of that, each attempt. Default: 0.3..0.5.")] = None,
+    tightness: Annotated[str | None, _setting("Of the due date: 0 loose, 1 tight. Default: 0.55.")] = None,
+    penalty: Annotated[str | None, _setting("Penalty per day late. Default: 50.")] = None,
+) -> None:
+    """Make a random project in the paper's style, or add rework to a network."""
+    from rework_env import ProjectError, ProjectGenerator, load_project, save_project
+    from rework_env.formats import project_json
+    from rework_env.formats.files import refuse_to_replace
+
+    shape = {"activities": activities, "modes": modes, "resources": resources}
+    risk = {"rework_share": rework_share, "rework_probability": rework_probability, "tightness": tightness}
+    if source is not None and any(shape.values()):
+        raise ProjectError("--from keeps the file's network, so --activities, --modes and --resources do not apply")
+    refuse_to_replace([out], [source])
+    given = shape | risk | {"penalty_per_day": penalty}
+    generator = ProjectGenerator(**{name: _range(name, text) for name, text in given.items() if text is not None})
+    if source is None:
+        project = generator.generate(seed)
+    else:
+        project = generator.add_rework(load_project(source, due_date=0, penalty_per_day=1), seed)
+    if out is None:
+        sys.stdout.buffer.write(project_json.write(project))
+    else:
+        save_project(project, out)
+        console.tell(f"Wrote {out}: {len(project.activities)} activities, due on day {project.due_date}.")
+
+
+def _range(name: str, text: str) -> Any:
+    from rework_env import ProjectError
+
+    try:
+        ends = tuple(map(float, re.split(r"\.\.|:|(?<=\d)-", text)))
+    except ValueError:
+        raise ProjectError(f"{name.replace('_', ' ')}: expected a number, or a range LOW..HIGH, not {text!r}") from None
+    return ends[0] if len(ends) == 1 else ends

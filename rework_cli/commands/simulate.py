@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from rework_cli import console, options
+
+
+def simulate(
+    project: options.OneProject,
+    policy: Annotated[str, Option(metavar="SPEC", help=options.POLICY_HELP)] = "constant:1.6",
+    seed: options.Seed = 0,
+    planner: options.Planner = None,
+    effort: options.Effort = None,
+    gif: Annotated[Path | None, Option(metavar="FILE.gif", help="Write an animation of the changing plan.")] = None,
+    as_json: options.Json = False,
+    workers: options.Workers = None,
+    due_date: options.DueDate = None,
+    penalty: options.Penalty = None,
+    capacity: options.Capacity = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Play one episode, and tell it judgement by judgement."""
+    from policies.entries import Entry
+    from policies.story import play_story
+    from rework_cli.reports import episode
+    from rework_env.formats.files import refuse_to_replace, write_bytes
+
+    options.check_output(gif, ".gif")
+    refuse_to_replace([gif], [project])
+    subject = options.Reading(due_date, penalty, capacity, sheet, encoding).project_or_family(project)
+    with console.progress_bar() as progress:
+        story = play_story(
+            subject, Entry.of(policy, planner, effort), seed, workers, progress, keep_plans=gif is not None
+        )
+    if as_json:
+        console.say_json(story.outcome.to_dict())
+    else:
+        episode.show(story)
+    if gif:
+        from rework_env.plots.gantt import gantt_gif
+
+        write_bytes(gif, gantt_gif(story.project, story.plans))
+        console.tell(f"Wrote {gif}.")

@@ -1,0 +1,63 @@
+"""The entry point: it lists the subcommands, and turns refusals into one message and exit status 2."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from rework_cli import console
+from rework_cli.commands import convert, evaluate, generate, plan, reproduce, simulate, train
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (
+    plan.plan,
+    evaluate.evaluate,
+    simulate.simulate,
+    train.train,
+    reproduce.reproduce,
+    generate.generate,
+    convert.convert,
+):
+    app.command(cls=evaluate.EvaluateCommand if command is evaluate.evaluate else None)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from rework_env import __version__
+
+        print(f"rework {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Schedule projects in which work can be sent back while it is under way."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = console.warning_printer()
+            app(arguments, prog_name="rework")
+    except (ValueError, ImportError, OSError, MemoryError) as error:
+        from rework_env.errors import MissingExtraError, ProjectError
+
+        if not isinstance(error, ProjectError | MissingExtraError | OSError | MemoryError):
+            raise
+        console.tell(f"error: {error or 'out of memory'}")
+        with contextlib.suppress(OSError):  # if it was standard output that failed, do not fail on it again at exit
+            if isinstance(error, OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(2)

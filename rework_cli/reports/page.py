@@ -1,0 +1,49 @@
+"""One self-contained HTML page: a headline, then sections of text, tables and pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import rework_env
+from rework_cli.console import Table
+from rework_env.plots.text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Section(NamedTuple):
+    title: str
+    text: str = ""
+    table: Table | None = None
+    figure: Figure | None = None
+
+
+class Fact(NamedTuple):
+    """A figure to show large."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+def render_page(
+    title: str, subtitle: str, decision: Section, facts: Sequence[Fact], sections: Sequence[Section]
+) -> bytes:
+    from jinja2 import Environment, StrictUndefined
+    from markupsafe import Markup
+
+    from rework_env.plots.style import inline_svg
+
+    environment = Environment(
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.filters["svg"] = lambda figure: Markup(inline_svg(figure))  # matplotlib escapes the text in it
+    template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    parts = {"title": title, "subtitle": subtitle, "decision": decision, "facts": facts, "sections": sections}
+    return template.render(parts, version=rework_env.__version__).encode()

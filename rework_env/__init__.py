@@ -1,0 +1,67 @@
+"""Project scheduling where work can be sent back while it is under way. Importing this registers RCPSPRework-v0."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+
+from rework_env.errors import ProjectError, ProjectWarning
+from rework_env.formats.projects import load_project, save_project
+from rework_env.formats.statuses import load_status
+from rework_env.generator import ProjectGenerator
+from rework_env.model.project import Activity, Mode, Project, Resource
+from rework_env.model.schedule import Schedule, ScheduledActivity
+from rework_env.model.status import StartedActivity, Status
+
+if TYPE_CHECKING:
+    from rework_env.env.batched import ReworkVectorEnv
+    from rework_env.env.single import ReworkEnv
+    from rework_env.kernel.observe import ACTIVITY_FEATURES, SUMMARY_FEATURES
+    from rework_env.planning import plan
+
+__version__ = "0.1.0"
+__all__ = [
+    "ACTIVITY_FEATURES",
+    "SUMMARY_FEATURES",
+    "Activity",
+    "Mode",
+    "Project",
+    "ProjectError",
+    "ProjectGenerator",
+    "ProjectWarning",
+    "Resource",
+    "ReworkEnv",
+    "ReworkVectorEnv",
+    "Schedule",
+    "ScheduledActivity",
+    "StartedActivity",
+    "Status",
+    "load_project",
+    "load_status",
+    "plan",
+    "save_project",
+]
+
+# These need Numba, which is slow to import, so they are fetched on first use.
+_LATE = {
+    "ACTIVITY_FEATURES": "kernel.observe",
+    "SUMMARY_FEATURES": "kernel.observe",
+    "ReworkEnv": "env.single",
+    "ReworkVectorEnv": "env.batched",
+    "plan": "planning",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module 'rework_env' has no attribute {name!r}; it has {', '.join(__all__)}")
+    return getattr(importlib.import_module(f"rework_env.{_LATE[name]}"), name)
+
+
+gymnasium.register(
+    "RCPSPRework-v0",
+    entry_point="rework_env.env.single:ReworkEnv",
+    vector_entry_point="rework_env.env.batched:ReworkVectorEnv",
+)

@@ -1,0 +1,64 @@
+"""What the package raises, and warns of, when its input is at fault."""
+
+from __future__ import annotations
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class ProjectError(ValueError):
+    """Bad input. The message names the file, the place and the cause."""
+
+
+class ActivityError(ProjectError):
+    """A fault of one activity, which a reader can trace back to a line or row of its file."""
+
+    def __init__(self, message: str, activity: int = 0, mode: int = 0) -> None:
+        super().__init__(message)
+        self.activity = activity
+        self.mode = mode
+
+
+class ProjectWarning(UserWarning):
+    """Input that was accepted under an assumption that its author should know of."""
+
+
+class MissingExtraError(ImportError):
+    """A feature needs packages that were not installed."""
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"this needs the '{extra}' extra ({error}). "
+            f'Install it from the rcpsp-rework checkout with: pip install ".[{extra}]"'
+        ) from error
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """Show a user's value in a message: escaped, and cut short if it is long."""
+    try:
+        text = repr(value)
+    except ValueError:  # an integer with more digits than Python will print
+        return "an enormous number"
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def suggestion(wrong: str, right: Iterable[str]) -> str:
+    """Answer a wrong name with the right ones, or with the nearest when there are many."""
+    names = list(right)
+    if len(names) <= 12:
+        return f"choose from: {', '.join(names)}" if names else "there are none"
+    near = difflib.get_close_matches(wrong[:100], [name[:100] for name in names], n=3)
+    return f"did you mean {' or '.join(near)}?" if near else f"expected one such as {', '.join(names[:3])}"
+
+
+def require_choice(what: str, value: object, choices: Iterable[object]) -> None:
+    names = list(choices)
+    if value not in names:
+        raise ProjectError(f"unknown {what} {quoted(value)}; {suggestion(str(value), map(str, names))}")

@@ -1,0 +1,65 @@
+"""A project as a reader found it, before the user's overrides and validation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
+from rework_env.formats.files import StrPath, warn
+from rework_env.model.project import Activity, Project, Resource
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """Settings that take the place of the file's."""
+
+    due_date: int | None = None
+    penalty_per_day: float | None = None
+    capacities: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass
+class Draft:
+    name: str
+    activities: list[Activity] = field(default_factory=list)
+    resources: list[Resource] = field(default_factory=list)
+    due_date: int | None = None
+    penalty_per_day: float | None = None
+    places: list[list[str]] = field(default_factory=list)  # the line or row of each mode of each activity
+
+    def finish(self, path: StrPath, overrides: Overrides) -> Project:
+        due_date = self.due_date if overrides.due_date is None else overrides.due_date
+        penalty = self.penalty_per_day if overrides.penalty_per_day is None else overrides.penalty_per_day
+        resources = self._resources_with(overrides.capacities)
+        try:
+            project = Project(self.activities, resources, due_date or 0, 1 if penalty is None else penalty, self.name)
+        except ActivityError as error:
+            if not self.places:
+                raise
+            places = self.places[error.activity]
+            raise ProjectError(f"{places[min(error.mode, len(places) - 1)]}: {error}") from None
+        if due_date is None and penalty is None:
+            warn(path, "no due date, so taking day 0 with a penalty of 1 a day, which minimises the makespan")
+        elif due_date is None:
+            warn(path, "no due date, so taking day 0: every day is charged the penalty")
+        elif penalty is None:
+            warn(path, "no penalty, so taking 1 for each day past the due date")
+        return project
+
+    def _resources_with(self, capacities: Mapping[str, int]) -> list[Resource]:
+        resources, names = list(self.resources), [resource.name for resource in self.resources]
+        for name, capacity in capacities.items():
+            matches = [own for own in names if own == name] or [own for own in names if fold(own) == fold(name)]
+            if len(matches) != 1:
+                raise ProjectError(
+                    f"a capacity is given for unknown resource {quoted(name)}; {suggestion(name, names)}"
+                )
+            index = names.index(matches[0])
+            resources[index] = replace(resources[index], capacity=capacity)
+        return resources
+
+
+def fold(name: str) -> str:
+    """A name as it is compared: without case or spaces."""
+    return "".join(str(name).casefold().split())

@@ -1,0 +1,59 @@
+"""Loading the status of a project that is under way."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rework_env.errors import ProjectError, ProjectWarning, quoted
+from rework_env.formats.files import StrPath, decode_text, naming, read_bytes, warn
+from rework_env.model.project import Project
+from rework_env.model.status import StartedActivity, Status, check_status, departures
+
+
+def load_status(
+    path: StrPath, project: Project, day: int | None = None, *, sheet: str | None = None, encoding: str | None = None
+) -> Status:
+    """Read a status table (CSV, TSV or XLSX). The day comes from `day`, or from a row `Day` above the header."""
+    from rework_env.formats.tables import grid, status_table
+
+    with naming(path):
+        data = read_bytes(path)
+        if grid.is_workbook(Path(path), data):
+            sheets = grid.read_workbook(data, sheet)
+        else:
+            sheets = grid.read_text(decode_text(data, path, encoding))
+        status = status_table.read(sheets, path, project, day)
+    for message in departures(project, status):
+        warn(path, message)
+    return status
+
+
+def resolve_status(project: Project, given: Any, day: int | None) -> Status | None:
+    """The reset option `status`: a Status, the path of a table, or {"day": ..., "activities": [rows]}."""
+    if given is None:
+        if day is not None:
+            raise ProjectError("the reset option 'day' goes with 'status'")
+        return None
+    if isinstance(given, str | os.PathLike):
+        return load_status(given, project, day)
+    status = given if isinstance(given, Status) else _from_mapping(given, day)
+    if day not in (None, status.day):
+        raise ProjectError(f"the status is of day {status.day}, not of day {day}")
+    check_status(project, status)
+    if not isinstance(given, Status):  # whoever made a Status has been told by `load_status`, or knows
+        for message in departures(project, status):
+            warnings.warn(f"status: {message}", ProjectWarning, stacklevel=2)
+    return status
+
+
+def _from_mapping(given: Any, day: int | None) -> Status:
+    try:
+        if isinstance(given, Mapping) and set(given) <= {"day", "activities"}:
+            return Status(given.get("day", day), [StartedActivity(**row) for row in given.get("activities", ())])
+    except TypeError as error:
+        raise ProjectError(f"a row of the status is not valid: {error}") from None
+    raise ProjectError(f"a status is a Status, a path, or a mapping of 'day' and 'activities', not {quoted(given)}")

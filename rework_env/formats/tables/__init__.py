@@ -1,0 +1,1 @@
+"""Projects and statuses as people keep them in spreadsheets."""

@@ -1,0 +1,157 @@
+"""Numbers as people write them: decimal commas, thousands marks, currency signs, percentages and days."""
+
+from __future__ import annotations
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from rework_env.errors import ProjectError, quoted
+from rework_env.formats.tables.grid import Percent, Unreadable
+
+_NUMBER = re.compile(r"(?P<before>[^\d.,]*)(?P<digits>[.,]?\d[\d.,' ]*(?:[eE][+-]?\d{1,3})?)(?P<after>\D*)")
+_DAYS = {"d", "day", "days", "wd", "working day", "working days", "workdays", "t", "tag", "tage", "j", "jours", "일"}
+_OTHER_TIMES = re.compile(
+    r"e?(w|wks?|weeks?|wochen?|h|hrs?|hours?|std|mo|mons?|months?|m|mins?|y|yrs?|years?)|edays?|ed|주"
+)
+_CURRENCIES = re.compile(r"[A-Z]{3}|kr|zł|Kč|Fr|원|円|元|\\|[A-Z]{0,2}[$€£¥₩₹₽₺₪₫฿]")
+_NOTHING = {"-", "–", "—", "n/a", "none"}
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (type(cell) is str and cell.casefold() in _NOTHING)
+
+
+def as_text(cell: Any) -> str:
+    """A cell as an id or a name. A workbook keeps the id 3 as a number."""
+    if isinstance(cell, Unreadable):
+        raise ProjectError(f"holds {cell}")
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+def is_date(cell: Any) -> bool:
+    return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
+
+
+def looks_numeric(cell: Any) -> bool:
+    if isinstance(cell, str):
+        parts = _parts(cell)
+        return parts is not None and all(_is_unit(unit) for unit in (parts[0].lstrip("+-"), parts[2]))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def _is_unit(unit: str) -> bool:
+    return unit in ("", "%") or unit.casefold() in _DAYS or bool(_CURRENCIES.fullmatch(unit))
+
+
+def _parts(text: str) -> tuple[str, str, str] | None:
+    """What stands before the digits, the digits with their marks, and what stands after."""
+    if len(text) > 100:
+        return None
+    found = _NUMBER.fullmatch(unicodedata.normalize("NFKC", text).replace("’", "'").replace("−", "-"))
+    return found and (found["before"].strip(), found["digits"].strip(), found["after"].strip(" .?"))
+
+
+def _readings(digits: str) -> dict[str, Decimal]:
+    """The number under each decimal mark with which it is well formed."""
+    readings = {}
+    for mark, other in (".", ","), (",", "."):
+        grouped = (
+            rf"[1-9]\d{{0,2}}(?:,\d\d)*(?:[{other}' ]\d{{3}})+"
+            if mark == "."
+            else rf"[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+"
+        )
+        if re.fullmatch(rf"(?:{grouped}|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?", digits):
+            readings[mark] = Decimal(re.sub(rf"[{other}' ]", "", digits).replace(mark, "."))
+    return readings
+
+
+def _is_whole(number: Decimal) -> bool:
+    return abs(number - round(number)) < Decimal("1e-9")  # a formula may leave 2.9999999999999996
+
+
+class Numbers:
+    """Reads the numbers of one table. Those that are clear settle whether 1,200 is 1200 or 1.2."""
+
+    def __init__(self, cells: Iterable[Any]) -> None:
+        self._marks: set[str] = set()
+        for text in {cell for cell in cells if type(cell) is str and ("." in cell or "," in cell)}:
+            for piece in text.split("/"):
+                if (parts := _parts(piece)) and len(readings := _readings(parts[1])) == 1:
+                    self._marks.update(readings)
+
+    def money(self, cell: Any) -> float:
+        if type(cell) is str and re.fullmatch(r"\W{1,3} *- *\W{0,3}|- *\W", cell):  # accounting format's zero
+            return 0.0
+        number, units = self._read(cell)
+        if not all(_CURRENCIES.fullmatch(unit) for unit in units):
+            raise ProjectError(f"{quoted(cell)} is not an amount of money")
+        return float(number)
+
+    def days(self, cell: Any) -> int:
+        number, units = self._read(cell)
+        if any(_OTHER_TIMES.fullmatch(unit.casefold()) for unit in units):
+            raise ProjectError(f"{quoted(cell)} is not in days; weeks, hours and other units are not supported")
+        if not all(unit.casefold() in _DAYS for unit in units):
+            raise ProjectError(f"{quoted(cell)} is not a number of days")
+        if not _is_whole(number):
+            raise ProjectError(f"{quoted(cell)} is a fractional number of days; time is in whole days")
+        return round(number)
+
+    def count(self, cell: Any) -> int:
+        number, units = self._read(cell)
+        if not all(_CURRENCIES.fullmatch(unit) for unit in units) or not _is_whole(number):
+            raise ProjectError(f"{quoted(cell)} is not a whole number")
+        return round(number)
+
+    def probability(self, cell: Any, in_percent: bool) -> float:
+        number, units = self._read(cell, may_be_grouped=False)
+        if units not in ([], ["%"]):
+            raise ProjectError(f"{quoted(cell)} is not a probability")
+        if isinstance(cell, Percent):
+            pass
+        elif units or in_percent:
+            number = number.scaleb(-2)
+        elif number > 1:
+            raise ProjectError(f"the probability {quoted(cell)} is outside 0..1; for a percentage, write {number}%")
+        if number > 1:
+            raise ProjectError(f"the probability {quoted(cell)} is over 100%")
+        return float(number)
+
+    def _read(self, cell: Any, may_be_grouped: bool = True) -> tuple[Decimal, list[str]]:
+        if type(cell) is str and cell.isascii() and cell.isdigit() and len(cell) < 100:
+            return Decimal(cell), []
+        if is_date(cell):
+            raise ProjectError(f"holds the date or time {cell}, where a plain number is needed")
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            number, units = Decimal(repr(cell)), ["%"] if isinstance(cell, Percent) else []
+            if not number.is_finite():
+                raise ProjectError(f"{cell} is not a finite number")
+        else:
+            number, units = self._read_text(as_text(cell), may_be_grouped)
+        if number < 0:
+            raise ProjectError(f"{quoted(cell)} is negative")
+        return number, units
+
+    def _read_text(self, text: str, may_be_grouped: bool) -> tuple[Decimal, list[str]]:
+        parts = _parts(text)
+        if parts is None or not (readings := _readings(parts[1])):
+            hint = "; this looks like a date, but days are counted from 0" * bool(re.match(r"\d+[-/.]\w+[-/.]\d", text))
+            raise ProjectError(f"{quoted(text)} is not a number{hint}")
+        if len(set(readings.values())) == 1 or not may_be_grouped:
+            number = min(readings.values())
+        elif len(self._marks) == 1:
+            number = readings[next(iter(self._marks))]
+        else:
+            low, high = sorted(readings.values())
+            why = "the table uses both decimal marks" if self._marks else "nothing else in the table settles it"
+            raise ProjectError(f"{quoted(text)} is ambiguous: it could be {high} or {float(low):g}, and {why}")
+        before, _, after = parts
+        negative = "-" in before or after == "-" or ("(" in before and ")" in after)
+        units = [unit for unit in (before.strip("+-( "), after.strip("-) ")) if unit]
+        return -number if negative else number, units

@@ -1,0 +1,1 @@
+"""The compiled core. Private: it only computes, and trusts that its input was validated."""

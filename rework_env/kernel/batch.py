@@ -1,0 +1,124 @@
+"""Stepping many episodes. Each thread calls an entry point here, and takes episodes from a shared queue."""
+
+from __future__ import annotations
+
+from rework_env.kernel.compiling import entry_point, inlined
+from rework_env.kernel.lowering import take_ticket
+from rework_env.kernel.observe import Outlook, survey, write_activities, write_summary
+from rework_env.kernel.planners.futures import Futures
+from rework_env.kernel.planners.improved import plan_improved
+from rework_env.kernel.planners.paper import plan_as_the_paper
+from rework_env.kernel.planners.scenario import plan_on_futures
+from rework_env.kernel.progress import Progress
+from rework_env.kernel.search import Search, adopt_champion
+from rework_env.kernel.simulate import Luck, accrued_activity_cost, advance, last_attempt_end
+from rework_env.kernel.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct
+
+# What a call does to each episode:
+REST, OBSERVE, STEP, PLAN = range(4)
+
+
+class Episode(Struct):
+    progress: Progress
+    luck: Luck
+
+
+class Batch(Struct):
+    size: int
+    episodes: tuple[Episode, ...]
+    queue: Ints  # holds the next episode that no thread has taken
+    # In, by episode:
+    command: Ints
+    multiplier: FloatGrid  # one column, or one per activity
+    per_activity: bool
+    # Out, by episode:
+    day: Ints
+    reward: Floats
+    ended: Flags
+    planned_finish: Ints
+    makespan: Ints
+    activity_cost: Floats  # accrued so far
+    penalty_cost: Floats
+    summary: Float32Grid
+    features: Float32Grid  # `feature_rows` rows for each episode
+    feature_rows: int
+
+
+class Worker(Struct):
+    search: Search
+    outlook: Outlook
+    futures: Futures
+    slot: int = 0  # the episode in hand
+
+
+# One entry point a planner, so that a command compiles only the planners that it uses.
+@entry_point
+def run_paper(batch: Batch, worker: Worker) -> None:
+    while _take_episode(batch, worker):
+        if batch.command[worker.slot] != OBSERVE:
+            plan_as_the_paper(worker.search, batch.episodes[worker.slot].progress)
+        _finish_episode(batch, worker)
+
+
+@entry_point
+def run_improved(batch: Batch, worker: Worker) -> None:
+    while _take_episode(batch, worker):
+        if batch.command[worker.slot] != OBSERVE:
+            plan_improved(worker.search, batch.episodes[worker.slot].progress)
+        _finish_episode(batch, worker)
+
+
+@entry_point
+def run_scenario(batch: Batch, worker: Worker) -> None:
+    while _take_episode(batch, worker):
+        if batch.command[worker.slot] != OBSERVE:
+            plan_on_futures(worker.search, worker.futures, batch.episodes[worker.slot].progress)
+        _finish_episode(batch, worker)
+
+
+PLANNERS = {"paper": run_paper, "improved": run_improved, "scenario": run_scenario}
+
+
+@inlined
+def _take_episode(batch: Batch, worker: Worker) -> bool:
+    """Take the next episode that has something to do; False when the queue is empty."""
+    slot = take_ticket(batch.queue)
+    while slot < batch.size and batch.command[slot] == REST:
+        slot = take_ticket(batch.queue)
+    if slot >= batch.size:
+        return False
+    worker.slot, progress = slot, batch.episodes[slot].progress
+    worker.search.random.state = progress.random.state
+    if batch.command[slot] != OBSERVE:
+        for activity in range(progress.tables.activities):
+            progress.multiplier[activity] = batch.multiplier[slot, activity if batch.per_activity else 0]
+    return True
+
+
+@inlined
+def _finish_episode(batch: Batch, worker: Worker) -> None:
+    slot, search = worker.slot, worker.search
+    command, progress = batch.command[slot], batch.episodes[slot].progress
+    if command != OBSERVE:
+        progress.random.state = search.random.state
+        adopt_champion(search, progress)
+        batch.planned_finish[slot] = progress.today + search.champion.makespan
+    if command == STEP:
+        _follow_plan(batch, slot)
+    survey(search, progress, worker.outlook)
+    write_summary(search, progress, worker.outlook, batch.summary, slot)
+    if batch.feature_rows > 0:
+        write_activities(search, progress, worker.outlook, batch.features, slot * batch.feature_rows)
+
+
+@inlined
+def _follow_plan(batch: Batch, slot: int) -> None:
+    progress, tables = batch.episodes[slot].progress, batch.episodes[slot].progress.tables
+    ended = advance(progress, batch.episodes[slot].luck)
+    batch.ended[slot], batch.day[slot] = ended, progress.today
+    if ended:
+        batch.makespan[slot] = last_attempt_end(progress)
+    activity_cost = accrued_activity_cost(progress)
+    penalty_cost = tables.penalty * max(0, (batch.makespan[slot] if ended else progress.today) - tables.due_date)
+    batch.reward[slot] = (batch.activity_cost[slot] - activity_cost) + (batch.penalty_cost[slot] - penalty_cost)
+    batch.activity_cost[slot], batch.penalty_cost[slot] = activity_cost, penalty_cost

@@ -1,0 +1,255 @@
+"""Observations. They are computed from `Progress` alone, so they cannot depend on the future.
+
+The plan is always measured with buffers of exactly the expected rework, whatever multiplier made it.
+"""
+
+from __future__ import annotations
+
+import math
+
+from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.planners.justify import reverse_by_finish
+from rework_env.kernel.plans import Plan, add_up, decode, decode_from, finish_of, measure_tails, resume_last_plan
+from rework_env.kernel.problem import Problem, pose
+from rework_env.kernel.profile import NEVER
+from rework_env.kernel.progress import Progress, extra_to_come, pro_rata
+from rework_env.kernel.search import Search
+from rework_env.kernel.structs import Float32Grid, Floats, Ints, Struct, floats, ints
+from rework_env.kernel.tables import Sizes
+
+BOUND = 4.0  # every feature is clipped to -BOUND..BOUND
+
+SUMMARY_FEATURES = (
+    "day",
+    "unstarted_share",
+    "risky_share",
+    "work_left",
+    "rework_left",
+    "rework_running",
+    "time_left",
+    "slack",
+    "slack_if_cheapest",
+    "slack_if_fastest",
+    "critical_rework",
+    "spread",
+    "slack_in_spreads",
+    "time_to_buy",
+    "price_to_buy",
+    "price_of_next_day",
+    "price_paid",
+    "cost_left",
+    "penalty_weight",
+    "congestion",
+    "size",
+    "has_plan",
+    "last_multiplier",
+)
+ACTIVITY_FEATURES = (
+    "unstarted",
+    "running",
+    "buffered",
+    "probability",
+    "reworks_to_come",
+    "attempt_elapsed",
+    "duration",
+    "starts_in",
+    "ends_before_end",
+    "float",
+    "critical",
+    "time_to_buy",
+    "price_of_next_day",
+    "time_to_sell",
+    "cost",
+    "load",
+    "last_multiplier",
+)
+
+
+class Outlook(Struct):
+    """The current plan under buffers of the expected rework, in days from today."""
+
+    ones: Floats
+    finish: Ints  # by activity
+    float_days: Ints  # by activity: how long it can slip, at its place in the order, without delaying the end
+    makespan: int = 0
+    critical_path: int = 0
+    cost: float = 0.0
+
+
+def new_outlook(sizes: Sizes) -> Outlook:
+    count = sizes.activities
+    return Outlook(ones=floats(count) + 1, finish=ints(count), float_days=ints(count))
+
+
+@compiled
+def survey(search: Search, progress: Progress, outlook: Outlook) -> None:
+    """Decode the current plan forwards for its finishes, and backwards for each activity's float."""
+    problem, decoder, plan = search.problem, search.decoder, search.current
+    pose(problem, progress, outlook.ones)
+    resume_last_plan(problem, plan)
+    measure_tails(problem, decoder, plan, 0)
+    decode(problem, decoder, plan)
+    outlook.makespan, outlook.cost, outlook.critical_path = max(plan.makespan, 0), plan.cost, problem.busy_until
+    for activity in range(progress.tables.activities):
+        started = progress.started[activity]
+        outlook.finish[activity] = (
+            problem.running_finish[activity] if started else finish_of(decoder, problem.task[activity])
+        )
+        outlook.float_days[activity] = outlook.makespan - outlook.finish[activity]
+    reverse_by_finish(search, plan)
+    decode_from(problem, problem.backward, decoder, plan, problem.backward.profile, 0, NEVER)
+    links = progress.tables.predecessors
+    for task in range(problem.tasks):
+        activity, duration = problem.activity[task], problem.duration[plan.choice[task]]
+        release = problem.forward.profile.day[problem.forward.release[task]]
+        outlook.critical_path = max(outlook.critical_path, release + duration + decoder.tail[task])
+        latest_start = outlook.makespan - finish_of(decoder, task)
+        outlook.float_days[activity] = max(0, latest_start + duration - outlook.finish[activity])
+        for link in range(links.first[activity], links.first[activity + 1]):
+            other = links.other[link]
+            if progress.started[other]:
+                outlook.float_days[other] = max(0, min(outlook.float_days[other], latest_start - outlook.finish[other]))
+
+
+@inlined
+def _criticality(progress: Progress, outlook: Outlook, activity: int) -> float:
+    """1 on the critical chain, fading as the float grows beyond a fraction of the activity's own duration."""
+    duration = progress.tables.duration[progress.mode[activity]]
+    return (duration + 1) / (duration + 1 + 4 * outlook.float_days[activity])
+
+
+@inlined
+def _ratio(part: float, other: float) -> float:
+    """Compares two amounts on a scale of 0 to 1, where 0.5 means equal."""
+    return part / (part + other) if part > 0 else 0.0
+
+
+@compiled
+def _next_day_price(problem: Problem, task: int) -> float:
+    """The lowest price per day at which the task can be sped up; infinite if it cannot."""
+    chosen, price = problem.last_choice[task], math.inf
+    for option in range(problem.first_option[task], chosen):
+        days = problem.duration[chosen] - problem.duration[option]
+        if days > 0:
+            price = min(price, max(0.0, problem.cost[option] - problem.cost[chosen]) / days)
+    return price
+
+
+@inlined
+def _price_feature(problem: Problem, price: float) -> float:
+    return 1.0 if price == math.inf else _ratio(price, problem.penalty / 4)
+
+
+@compiled
+def _decode_extreme(search: Search, plan: Plan, fastest: bool) -> None:
+    """The current order with every task in its fastest option, or its cheapest, whatever the budgets."""
+    problem = search.problem
+    for task in range(problem.tasks):
+        plan.order[task], plan.choice[task] = task, problem.first_option[task]
+        for option in range(problem.first_option[task], problem.first_option[task + 1]):
+            if not fastest and problem.cost[option] < problem.cost[plan.choice[task]]:
+                plan.choice[task] = option
+    add_up(problem, plan)
+    decode(problem, search.decoder, plan)
+
+
+@compiled
+def write_summary(search: Search, progress: Progress, outlook: Outlook, summary: Float32Grid, row: int) -> None:
+    """Call `survey` first. The values are in the order of SUMMARY_FEATURES."""
+    tables, problem, fastest, cheapest = progress.tables, search.problem, search.trial, search.best
+    _decode_extreme(search, fastest, True)
+    _decode_extreme(search, cheapest, False)
+    risky = work = all_work = rework = running_rework = critical_rework = variance = multipliers = 0.0
+    cost_left, next_day_price = outlook.cost, math.inf
+    for activity in range(tables.activities):
+        mode, extra = progress.mode[activity], extra_to_come(progress, activity)
+        duration, critical = tables.duration[mode], _criticality(progress, outlook, activity)
+        all_work += duration
+        risky += extra > 0
+        rework += extra
+        critical_rework += critical * extra
+        variance += critical * extra * (2 / 3 * duration + extra)  # exact for a geometric number of reworks
+        multipliers += progress.multiplier[activity] * extra
+        if not progress.started[activity]:
+            work += duration
+            if outlook.float_days[activity] == 0:
+                next_day_price = min(next_day_price, _next_day_price(problem, problem.task[activity]))
+        elif progress.attempt_end[activity] > progress.today:
+            days = progress.attempt_end[activity] - progress.today
+            work += days
+            running_rework += extra
+            cost_left += pro_rata(tables, mode, days + extra)
+
+    horizon, slack, spread = tables.horizon, problem.days_left - outlook.makespan, math.sqrt(variance)
+    days_to_buy, days_bought = outlook.makespan - fastest.makespan, cheapest.makespan - outlook.makespan
+    values = (
+        progress.today / (tables.due_date if tables.due_date > 0 else horizon),
+        problem.tasks / tables.activities,
+        risky / tables.activities,
+        work / max(all_work, 1.0),
+        rework / horizon,
+        running_rework / horizon,
+        outlook.makespan / horizon,
+        slack / horizon,
+        (problem.days_left - max(cheapest.makespan, 0)) / horizon,
+        (problem.days_left - max(fastest.makespan, 0)) / horizon,
+        critical_rework / horizon,
+        spread / horizon,
+        slack / (spread + horizon / 100),
+        max(days_to_buy, 0) / horizon,
+        _price_feature(problem, (fastest.cost - outlook.cost) / days_to_buy if days_to_buy > 0 else math.inf),
+        _price_feature(problem, next_day_price),
+        _price_feature(problem, (outlook.cost - cheapest.cost) / max(days_bought, 1)),
+        cost_left / tables.typical_cost,
+        _ratio(tables.penalty * horizon / 10, tables.typical_cost),
+        1 - max(outlook.critical_path, 1) / max(outlook.makespan, 1),
+        math.log10(tables.activities) / 2,
+        1.0 if progress.plans_made > 0 else 0.0,
+        _ratio(multipliers, 2 * rework),
+    )
+    for column in range(len(values)):
+        summary[row, column] = min(max(values[column], -BOUND), BOUND)
+
+
+@compiled
+def write_activities(search: Search, progress: Progress, outlook: Outlook, features: Float32Grid, first: int) -> None:
+    """Call `survey` first. A row per activity from row `first`, in the order of ACTIVITY_FEATURES."""
+    tables, problem, horizon = progress.tables, search.problem, progress.tables.horizon
+    for activity in range(tables.activities):
+        mode, attempt, started = progress.mode[activity], progress.attempt[activity], progress.started[activity]
+        duration, finish = tables.duration[mode], outlook.finish[activity]
+        buffered = progress.awaits_judgement[activity] if started else tables.probability[activity, 0] > 0
+        starts_in = to_buy = to_sell = elapsed = 0
+        price, load = math.inf, 0.0
+        if started:
+            elapsed = progress.today - progress.attempt_start[activity]
+        else:
+            task = problem.task[activity]
+            planned = problem.duration[problem.last_choice[task]]
+            starts_in, price = finish - planned, _next_day_price(problem, task)
+            to_buy = planned - problem.duration[problem.first_option[task]]
+            to_sell = problem.duration[problem.first_option[task + 1] - 1] - planned
+        for resource in range(tables.resources):
+            load = max(load, tables.demand[mode, resource] / max(tables.capacity[resource], 1))
+        values = (
+            0.0 if started else 1.0,
+            1.0 if started else 0.0,
+            1.0 if buffered else 0.0,
+            tables.probability[activity, attempt] * buffered,
+            tables.reworks_to_come[activity, attempt] * buffered,
+            elapsed / max(duration, 1),
+            duration / horizon,
+            starts_in / horizon,
+            (outlook.makespan - finish) / horizon,
+            outlook.float_days[activity] / horizon,
+            _criticality(progress, outlook, activity),
+            to_buy / horizon,
+            _price_feature(problem, price),
+            to_sell / horizon,
+            tables.cost[mode] / tables.typical_cost,
+            load,
+            _ratio(progress.multiplier[activity], 2.0),
+        )
+        finished = started and progress.attempt_end[activity] <= progress.today
+        for column in range(len(values)):
+            features[first + activity, column] = 0.0 if finished else min(max(values[column], -BOUND), BOUND)

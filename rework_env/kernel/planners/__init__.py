@@ -1,0 +1,1 @@
+"""The three planners, and the parts that they share."""

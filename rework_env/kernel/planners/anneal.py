@@ -1,0 +1,117 @@
+"""Simulated annealing that sweeps along the order, so that each move is decoded only from its own position."""
+
+from __future__ import annotations
+
+from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.planners.justify import justify
+from rework_env.kernel.planners.moves import propose, undo
+from rework_env.kernel.plans import Plan, copy_plan, decode, decode_from, measure_tails, place, planned_cost
+from rework_env.kernel.problem import Problem
+from rework_env.kernel.profile import NEVER, copy_profile
+from rework_env.kernel.rng import exponential
+from rework_env.kernel.search import Search, out_of_time
+
+MOVES_PER_POSITION = 3
+
+
+@compiled
+def set_scales(search: Search) -> None:
+    """Measure what a step to the next option typically costs, and a day bought that way."""
+    problem = search.problem
+    money, days, steps, total_days = 0.0, 0, 0, 0
+    for task in range(problem.tasks):
+        option = problem.last_choice[task]
+        total_days += problem.duration[option]
+        faster = option - 1 if option > problem.first_option[task] else option
+        if faster + 1 < problem.first_option[task + 1]:
+            money += abs(problem.cost[faster] - problem.cost[faster + 1])
+            days += problem.duration[faster + 1] - problem.duration[faster]
+            steps += 1
+    delay_cost = problem.penalty * total_days / max(problem.tasks, 1) / 6
+    search.step_cost, search.day_price = delay_cost, problem.penalty
+    if money > 0:
+        search.step_cost = min(money / steps, delay_cost) if delay_cost > 0 else money / steps
+        search.day_price = min(money / max(days, 1), problem.penalty)
+
+
+@inlined
+def value_of(search: Search, plan: Plan) -> float:
+    """The planned cost; of two plans that cost the same, the shorter is better."""
+    return planned_cost(search.problem, plan) + search.tune[8] * search.day_price * plan.makespan
+
+
+@compiled
+def anneal(search: Search, sweeps: int, hot: float, cold: float) -> None:
+    """Improve `current`, leaving the best plan met in `best`. Temperatures are in units of `step_cost`."""
+    problem, plan = search.problem, search.current
+    decode(problem, search.decoder, plan)
+    copy_plan(problem, plan, search.best)
+    for sweep in range(sweeps):
+        if out_of_time(search):
+            return
+        cooled = max(sweep / max(sweeps - 1, 1), search.allowance.elapsed * search.tune[30])
+        if sweep % int(search.tune[9]) == 0:
+            _try_justifying(search)
+        early = search.day_price * (search.tune[8] + search.tune[6] * (1 - cooled))
+        late = problem.penalty + search.tune[8] * search.day_price
+        late = min(late, search.day_price * search.tune[7] / (1.001 - cooled))
+        _sweep(search, search.step_cost * hot * (cold / hot) ** cooled, early, max(late, early))
+
+
+@inlined
+def _try_justifying(search: Search) -> None:
+    problem, plan, trial = search.problem, search.current, search.trial
+    copy_plan(problem, plan, trial)
+    decode(problem, search.decoder, trial)
+    justify(search, trial, search.tune[10])
+    if value_of(search, trial) <= value_of(search, plan):
+        copy_plan(problem, trial, plan)
+        _keep_if_best(search)
+
+
+@inlined
+def _keep_if_best(search: Search) -> None:
+    if value_of(search, search.current) < value_of(search, search.best):
+        copy_plan(search.problem, search.current, search.best)
+
+
+@inlined
+def _sweep(search: Search, temperature: float, early: float, late: float) -> None:
+    """Try a few moves at each position. A day costs `early` before the due date and `late` after it."""
+    problem, decoder, plan, move = search.problem, search.decoder, search.current, search.move
+    copy_profile(problem.forward.profile, search.prefix, problem.demands.words)
+    measure_tails(problem, decoder, plan, 0)
+    prefix_finish = problem.busy_until
+    for position in range(problem.tasks):
+        if out_of_time(search):
+            return
+        for _ in range(MOVES_PER_POSITION):
+            if not propose(search, plan, position):
+                continue
+            decoder.work += 1
+            lateness = plan.makespan - problem.days_left
+            spare = move.old_cost - plan.cost + lateness * (late if lateness > 0 else early)
+            limit = _latest_finish(problem, spare + temperature * exponential(search.random), early, late)
+            finish = NEVER
+            if limit >= prefix_finish:
+                lenient = limit + move.days_saved_later
+                finish = decode_from(problem, problem.forward, decoder, plan, search.prefix, position, lenient)
+            if finish > limit:
+                undo(search, plan)
+                continue
+            plan.makespan = max(finish, prefix_finish)
+            if move.changes > 1 or (move.changes == 1 and move.source != move.target):
+                measure_tails(problem, decoder, plan, position)
+            _keep_if_best(search)
+        task = plan.order[position]
+        finish = place(problem, problem.forward, decoder, search.prefix, task, plan.choice[task])
+        prefix_finish = max(prefix_finish, finish)
+
+
+@inlined
+def _latest_finish(problem: Problem, spare: float, early: float, late: float) -> int:
+    """The longest makespan that `spare` money pays for."""
+    price = late if spare > 0 else early
+    if abs(spare) >= price * 2.0**58:
+        return NEVER // 2 if spare >= 0 else -NEVER // 2
+    return problem.days_left + int((spare / price + 1e-9) // 1)

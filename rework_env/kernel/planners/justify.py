@@ -1,0 +1,81 @@
+"""Forward-backward justification: push every task to the end, then pull each back as early as it will go."""
+
+from __future__ import annotations
+
+from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.plans import Plan, choose, decode_from, overdraft, ready_point
+from rework_env.kernel.problem import Direction
+from rework_env.kernel.profile import END, NEVER, TODAY, book, copy_profile, earliest_fit
+from rework_env.kernel.rng import uniform
+from rework_env.kernel.search import Search
+
+
+@compiled
+def justify(search: Search, plan: Plan, mode_share: float) -> None:
+    """Justify the plan that the decoder holds. A share of the tasks may take an option that finishes sooner."""
+    problem = search.problem
+    reverse_by_finish(search, plan)
+    one_pass(search, problem.backward, plan, mode_share)
+    reverse_by_finish(search, plan)
+    plan.makespan = max(one_pass(search, problem.forward, plan, mode_share), problem.busy_until)
+
+
+@compiled
+def reverse_by_finish(search: Search, plan: Plan) -> None:
+    """Order the tasks latest finish first: a counting sort on breakpoints, whose ties keep precedence."""
+    profile, finish_point, slots = search.decoder.profile, search.decoder.finish_point, search.marks
+    tasks = search.problem.tasks
+    for point in range(profile.points):
+        slots[point] = 0
+    for position in range(tasks):
+        search.queue[position] = plan.order[position]
+        slots[finish_point[plan.order[position]]] += 1
+    point, remaining = TODAY, tasks
+    while point != END:
+        slots[point], remaining = remaining, remaining - slots[point]
+        point = profile.next[point]
+    for position in range(tasks):
+        task = search.queue[position]
+        slots[finish_point[task]] -= 1
+        plan.order[slots[finish_point[task]]] = task
+
+
+@compiled
+def one_pass(search: Search, way: Direction, plan: Plan, mode_share: float) -> int:
+    problem, decoder = search.problem, search.decoder
+    if mode_share == 0:
+        return decode_from(problem, way, decoder, plan, way.profile, 0, NEVER)
+    profile, words, makespan = decoder.profile, problem.demands.words, 0
+    copy_profile(way.profile, profile, words)
+    for position in range(problem.tasks):
+        task = plan.order[position]
+        ready, option = ready_point(way, decoder, profile, task), plan.choice[task]
+        start = earliest_fit(profile, problem.demands, ready, option, problem.duration[option], words)
+        if uniform(search.random) < mode_share:
+            start = _take_sooner_option(search, plan, task, ready, start)
+        duration = problem.duration[plan.choice[task]]
+        decoder.finish_point[task] = book(profile, problem.demands, start, plan.choice[task], duration, words)
+        makespan = max(makespan, profile.day[start] + duration)
+    decoder.work += 2 * problem.tasks
+    return makespan
+
+
+@inlined
+def _take_sooner_option(search: Search, plan: Plan, task: int, ready: int, start: int) -> int:
+    """Switch to the option that finishes first and costs no more, and return its start."""
+    problem, profile = search.problem, search.decoder.profile
+    finish = profile.day[start] + problem.duration[plan.choice[task]]
+    for option in range(problem.first_option[task], problem.first_option[task + 1]):
+        chosen, duration = plan.choice[task], problem.duration[option]
+        if profile.day[ready] + duration >= finish:
+            break
+        if (
+            option != chosen
+            and problem.cost[option] <= problem.cost[chosen]
+            and overdraft(problem, plan, chosen, option) == 0
+        ):
+            fit = earliest_fit(profile, problem.demands, ready, option, duration, problem.demands.words)
+            if profile.day[fit] + duration < finish:
+                start, finish = fit, profile.day[fit] + duration
+                choose(problem, plan, task, option)
+    return start

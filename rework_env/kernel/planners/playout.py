@@ -1,0 +1,113 @@
+"""A plan played out in all the sampled futures at once, a future in each vector lane.
+
+In each future, each task in turn starts as soon as its predecessors have finished and enough units of every resource
+have come free, whoever held them. The units are kept sorted by that day, which takes no branch and so suits lanes.
+"""
+
+from __future__ import annotations
+
+import math
+
+from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.lanes import Lanes, everywhere, load, maximum, mean, minimum, store, where_above
+from rework_env.kernel.planners.futures import MOST_UNITS, Frontier, Futures
+from rework_env.kernel.problem import Problem
+from rework_env.kernel.progress import Progress
+from rework_env.kernel.tables import Tables
+
+
+@compiled
+def prepare_playouts(problem: Problem, futures: Futures, progress: Progress) -> None:
+    tables, rows = progress.tables, 0
+    for resource in range(tables.resources):
+        units = min(tables.capacity[resource], MOST_UNITS)
+        futures.first_unit[resource], futures.units[resource] = rows, units
+        # After each resource's units come as many that never come free, so that `_hold` needs no special case.
+        for row in range(rows + units, rows + 2 * units):
+            store(futures.prefix.free_at, row, everywhere(math.inf))
+            store(futures.frontier.free_at, row, everywhere(math.inf))
+        rows += 2 * units
+        for option in range(problem.first_option[problem.tasks]):
+            futures.demand[option, resource] = _in_units(tables, problem.mode[option], resource)
+    for activity in range(tables.activities):
+        if progress.started[activity]:
+            rework = _rework_days(futures, progress, activity, progress.mode[activity], problem.running_finish[activity])
+            store(futures.finish, activity, rework + (progress.attempt_end[activity] - progress.today))
+
+
+@inlined
+def _in_units(tables: Tables, mode: int, resource: int) -> int:
+    demand, capacity = min(tables.demand[mode, resource], tables.capacity[resource]), tables.capacity[resource]
+    return demand if capacity <= MOST_UNITS else (demand * MOST_UNITS + capacity // 2) // capacity
+
+
+@inlined
+def _rework_days(futures: Futures, progress: Progress, activity: int, mode: int, finish: float) -> Lanes:
+    """The days that rework adds in each future, as far as later replans cannot make up for them.
+
+    An early surprise is mostly absorbed, by buying or selling time in the activities after it. A late one is not.
+    """
+    duration, reach = progress.tables.duration[mode], futures.tau * progress.tables.horizon
+    nearness = reach / (reach + max(0.0, futures.planned_end - finish))
+    weight = futures.floor + (1 - futures.floor) * nearness * nearness
+    scale = progress.multiplier[activity] * (duration + 1) if duration > 0 else 0.0
+    return load(futures.surprise, activity) * (weight * scale) + futures.mean_rework[activity] * scale
+
+
+@compiled
+def begin_prefix(problem: Problem, futures: Futures, progress: Progress) -> None:
+    """Set the prefix to today: the running activities hold what they demand, and the rest is free."""
+    tables, prefix, today = progress.tables, futures.prefix, everywhere(0.0)
+    for resource in range(tables.resources):
+        for unit in range(futures.units[resource]):
+            store(prefix.free_at, futures.first_unit[resource] + unit, today)
+    end = today
+    for activity in range(tables.activities):
+        if progress.started[activity] and problem.running_finish[activity] > 0:
+            finish = load(futures.finish, activity)
+            end = maximum(end, finish)
+            for resource in range(tables.resources):
+                _hold(futures, prefix, resource, _in_units(tables, progress.mode[activity], resource), today, finish)
+    store(prefix.end, 0, end)
+
+
+@inlined
+def copy_prefix(futures: Futures, tables: Tables) -> None:
+    for resource in range(tables.resources):
+        for row in range(futures.first_unit[resource], futures.first_unit[resource] + futures.units[resource]):
+            store(futures.frontier.free_at, row, load(futures.prefix.free_at, row))
+    store(futures.frontier.end, 0, load(futures.prefix.end, 0))
+
+
+@inlined
+def play_task(problem: Problem, futures: Futures, progress: Progress, frontier: Frontier, task: int, option: int) -> float:
+    """Place the task in every future, and return its mean finish."""
+    tables, activity, mode = progress.tables, problem.activity[task], problem.mode[option]
+    start, links = everywhere(0.0), tables.predecessors
+    for link in range(links.first[activity], links.first[activity + 1]):
+        start = maximum(start, load(futures.finish, links.other[link]))
+    for resource in range(tables.resources):
+        if futures.demand[option, resource] > 0:
+            last_needed = futures.first_unit[resource] + futures.demand[option, resource] - 1
+            start = maximum(start, load(frontier.free_at, last_needed))
+    mean_finish = mean(start) + problem.duration[option]
+    finish = start + tables.duration[mode] + _rework_days(futures, progress, activity, mode, mean_finish)
+    room = futures.absorb * (problem.duration[problem.first_option[task + 1] - 1] - problem.duration[problem.first_option[task]])
+    share = room / (room + max(0.0, futures.planned_end - mean_finish) + 0.1 * tables.horizon)
+    give = maximum(minimum((start - (mean_finish - problem.duration[option])) * share, problem.duration[option] - problem.duration[problem.first_option[task]]), problem.duration[option] - problem.duration[problem.first_option[task + 1] - 1])
+    if futures.absorb > 0:
+        finish = finish - give + mean(give)
+    for resource in range(tables.resources):
+        _hold(futures, frontier, resource, futures.demand[option, resource], start, finish)
+    store(futures.finish, activity, finish)
+    store(frontier.end, 0, maximum(load(frontier.end, 0), finish))
+    return mean_finish
+
+
+@inlined
+def _hold(futures: Futures, frontier: Frontier, resource: int, demand: int, start: Lanes, finish: Lanes) -> None:
+    """Of the units that are free by `start`, hold those that came free last until `finish`, and keep the order."""
+    if demand > 0:
+        for row in range(futures.first_unit[resource], futures.first_unit[resource] + futures.units[resource]):
+            own, later = load(frontier.free_at, row), load(frontier.free_at, row + demand)
+            store(frontier.free_at, row, where_above(later, start, minimum(later, maximum(own, finish)), own))

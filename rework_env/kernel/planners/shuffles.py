@@ -1,0 +1,61 @@
+"""Drawing random plans."""
+
+from __future__ import annotations
+
+from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.plans import Plan, add_up, choose, overdraft
+from rework_env.kernel.problem import Problem
+from rework_env.kernel.rng import Random, below
+from rework_env.kernel.search import Search
+
+
+@compiled
+def shuffle_order(search: Search, plan: Plan) -> None:
+    """Repeatedly pick at random a task whose predecessors have all been picked."""
+    problem, waiting_for, ready = search.problem, search.marks, search.queue
+    before, after = problem.forward.waits_for, problem.backward.waits_for
+    count = 0
+    for task in range(problem.tasks):
+        waiting_for[task] = before.first[task + 1] - before.first[task]
+        ready[count] = task
+        count += waiting_for[task] == 0
+    for position in range(problem.tasks):
+        pick = below(search.random, count)
+        task = plan.order[position] = ready[pick]
+        count -= 1
+        ready[pick] = ready[count]
+        for link in range(after.first[task], after.first[task + 1]):
+            successor = ready[count] = after.other[link]
+            waiting_for[successor] -= 1
+            count += waiting_for[successor] == 0
+
+
+@compiled
+def shuffle_options(search: Search, plan: Plan) -> None:
+    """Give each task a random option, then put random tasks back to the last plan's until the budgets hold."""
+    problem, unvisited = search.problem, search.queue
+    for task in range(problem.tasks):
+        plan.choice[task] = problem.first_option[task] + below(search.random, option_count(problem, task))
+        unvisited[task] = task
+    add_up(problem, plan)
+    count = problem.tasks
+    while count > 0 and overdraft(problem, plan, 0, 0) > 0:
+        pick = below(search.random, count)
+        choose(problem, plan, unvisited[pick], problem.last_choice[unvisited[pick]])
+        count -= 1
+        unvisited[pick] = unvisited[count]
+
+
+@inlined
+def option_count(problem: Problem, task: int) -> int:
+    return problem.first_option[task + 1] - problem.first_option[task]
+
+
+@inlined
+def another_option(problem: Problem, random: Random, task: int, option: int) -> int:
+    """Any other option of the task, or the same if it has no other."""
+    others = option_count(problem, task) - 1
+    if others == 0:
+        return option
+    pick = problem.first_option[task] + below(random, others)
+    return pick + (pick >= option)

@@ -1,0 +1,127 @@
+"""The working memory of one thread's planner. Nothing in it outlives a replan."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.plans import Decoder, Plan, decode, finish_of, new_decoder, new_plan
+from rework_env.kernel.problem import Problem, new_problem
+from rework_env.kernel.profile import Profile, new_profile
+from rework_env.kernel.progress import Progress
+from rework_env.kernel.rng import Random
+from rework_env.kernel.structs import Floats, IntGrid, Ints, Struct, floats, ints
+from rework_env.kernel.tables import Sizes
+
+MOST_CHANGES = 6
+MOST_MEMBERS = 200
+
+
+class Allowance(Struct):
+    """How much a planner may do. Python sets `elapsed` while the kernel runs: to follow a clock, or to interrupt."""
+
+    effort: float = 0.0
+    timed: bool = False
+    elapsed: float = 0.0  # 1 means stop
+
+
+class Move(Struct):
+    """A change to a plan, with what is needed to take it back."""
+
+    changes: int = 0
+    task: Ints
+    old_choice: Ints
+    old_cost: float = 0.0
+    days_saved_later: int = 0  # by tasks after the first one changed, whose predecessors' tails are now too long
+    source: int = 0  # a task went from this position...
+    target: int = 0  # ...to this one
+
+
+class Population(Struct):
+    size: int = 0
+    order: IntGrid
+    choice: IntGrid
+    value: Floats
+    fingerprint: Ints
+
+
+class Search(Struct):
+    allowance: Allowance
+    random: Random
+    problem: Problem
+    decoder: Decoder
+    prefix: Profile  # holds the tasks before the position that is being changed
+    prefix_finish: int = 0
+    current: Plan
+    trial: Plan
+    best: Plan
+    champion: Plan  # the planner's answer
+    start: Ints  # by task: the champion's start days
+    move: Move
+    population: Population
+    # What a typical move is worth, to set temperatures by:
+    step_cost: float = 0.0
+    day_price: float = 0.0
+    # Scratch, by task or breakpoint:
+    marks: Ints
+    queue: Ints
+    tune: Floats
+
+
+TUNE = np.zeros(48)
+
+
+def new_search(sizes: Sizes, allowance: Allowance) -> Search:
+    count = sizes.activities
+    return Search(
+        tune=TUNE,
+        allowance=allowance,
+        random=Random(),
+        problem=new_problem(sizes),
+        decoder=new_decoder(sizes),
+        prefix=new_profile(sizes),
+        current=new_plan(sizes),
+        trial=new_plan(sizes),
+        best=new_plan(sizes),
+        champion=new_plan(sizes),
+        start=ints(count),
+        move=Move(task=ints(MOST_CHANGES), old_choice=ints(MOST_CHANGES)),
+        population=Population(
+            order=ints(MOST_MEMBERS, count),
+            choice=ints(MOST_MEMBERS, count),
+            value=floats(MOST_MEMBERS),
+            fingerprint=ints(MOST_MEMBERS),
+        ),
+        marks=ints(count + 2),
+        queue=ints(count + 2),
+    )
+
+
+@inlined
+def out_of_time(search: Search) -> bool:
+    return search.allowance.elapsed >= 1
+
+
+@compiled
+def decode_champion(search: Search) -> None:
+    problem, plan = search.problem, search.champion
+    decode(problem, search.decoder, plan)
+    for task in range(problem.tasks):
+        search.start[task] = finish_of(search.decoder, task) - problem.duration[plan.choice[task]]
+
+
+@compiled
+def adopt_champion(search: Search, progress: Progress) -> None:
+    """Make the planner's answer the plan that the episode follows."""
+    problem, plan = search.problem, search.champion
+    for activity in range(progress.tables.activities):
+        if progress.started[activity]:
+            progress.planned_finish[activity] = progress.today + problem.running_finish[activity]
+    for position in range(problem.tasks):
+        task = plan.order[position]
+        activity, option = problem.activity[task], plan.choice[task]
+        progress.order[position] = activity
+        progress.mode[activity] = problem.mode[option]
+        progress.start[activity] = progress.today + search.start[task]
+        progress.planned_finish[activity] = progress.start[activity] + problem.duration[option]
+    progress.plans_made += 1

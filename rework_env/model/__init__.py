@@ -1,0 +1,1 @@
+"""The problem as frozen, validated, plain Python."""

@@ -1,0 +1,69 @@
+"""The largest input that is accepted, and the checks on single numbers."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+from rework_env.errors import ProjectError, quoted
+
+MAX_ACTIVITIES = 5_000
+MAX_MODES = 50
+MAX_RESOURCES = 50
+MAX_ATTEMPTS = 20
+MAX_DURATION = 100_000
+MAX_CAPACITY = 1_000_000_000
+MAX_FILE_BYTES = 50 * 2**20
+# These keep every day within 64-bit integers, and every sum of money finite.
+MAX_DAY = 10**12
+MAX_MONEY = 10**15
+MAX_MULTIPLIER = 1_000_000
+MAX_EFFORT = 1_000_000
+
+
+def real_number(what: str, value: object, most: float = math.inf) -> float:
+    """Return a finite number in 0..most, or refuse it."""
+    return float(_in_range(what, value, most))
+
+
+def positive_number(what: str, value: object, most: float) -> float:
+    number = real_number(what, value, most)
+    if number == 0:
+        raise ProjectError(f"{what} must be above 0")
+    return number
+
+
+def whole_number(what: str, value: object, most: float = math.inf, least: int = 0) -> int:
+    """Return a whole number in least..most, or refuse it."""
+    number = _in_range(what, value, most)
+    if number != int(number):
+        raise ProjectError(f"{what} must be a whole number, not {quoted(value)}")
+    if number < least:
+        raise ProjectError(f"{what} must be at least {least}, not {quoted(value)}")
+    return int(number)
+
+
+def probability(what: str, value: object) -> float:
+    if isinstance(value, int | float) and not 0 <= value <= 1:
+        raise ProjectError(f"{what} is {quoted(value)}, outside 0..1")
+    return real_number(what, value, 1)
+
+
+def check_count(what: str, count: int, most: int) -> None:
+    if count > most:
+        raise ProjectError(f"{count:,} {what} are past the limit of {most:,}")
+
+
+def _in_range(what: str, value: object, most: float) -> float:
+    if type(value) is not int and type(value) is not float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise ProjectError(f"{what} must be a number, not {quoted(value)}")
+        value = int(value) if hasattr(value, "__index__") else float(value)
+    assert isinstance(value, int | float)
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ProjectError(f"{what} must be finite, not {value}")
+    if value < 0:
+        raise ProjectError(f"{what} must not be negative, but is {quoted(value)}")
+    if value > most:
+        raise ProjectError(f"{what} is {quoted(value)}, past the limit of {most:,}")
+    return value

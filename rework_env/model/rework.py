@@ -1,0 +1,25 @@
+"""The arithmetic of rework: how often work is sent back, and what that costs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from rework_env.model.project import Mode
+
+
+def expected_reworks(risks: Sequence[float]) -> list[float]:
+    """Entry k is how many more times the work is expected to be sent back, before attempt k is judged."""
+    expected = [0.0]
+    for chance in reversed(risks):
+        expected.append(chance * (1 + expected[-1]))
+    return expected[::-1]
+
+
+def expected_extra_days(duration: int, risks: Sequence[float]) -> float:
+    """The model's E before the first attempt."""
+    return (duration + 1) / 2 * expected_reworks(risks)[0] if duration else 0.0
+
+
+def pro_rata_cost(mode: Mode, days: float) -> float:
+    """What running a mode for so many days costs. A milestone costs its price once."""
+    return mode.cost * days / mode.duration if mode.duration else mode.cost

@@ -1,0 +1,67 @@
+"""A scenario: all the luck of one episode, fixed in advance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rework_env.errors import ProjectError, quoted, suggestion
+from rework_env.model import limits
+from rework_env.model.project import Project
+
+_LAST_DAY = float(np.nextafter(1.0, 0.0))
+
+
+class Scenario(NamedTuple):
+    """By activity and attempt: how far into the attempt the judgement falls, and whether it sends the work back."""
+
+    at: NDArray[np.float64]
+    sent_back: NDArray[np.bool_]
+
+    @classmethod
+    def draw(cls, probability: NDArray[np.float64], bits: np.random.BitGenerator) -> Scenario:
+        # NumPy promises that raw bits stay the same between its versions, but not that distributions do.
+        uniform = (bits.random_raw((2, *probability.shape)) >> np.uint64(11)) * 2.0**-53
+        return cls(uniform[0], uniform[1] < probability)
+
+    @classmethod
+    def from_dict(cls, project: Project, luck: object, shape: tuple[int, ...]) -> Scenario:
+        """Read given luck. A judgement that it does not list passes on the attempt's last day."""
+        if not isinstance(luck, Mapping):
+            raise ProjectError("a scenario maps activity ids to lists of judgements")
+        scenario = cls(np.full(shape, _LAST_DAY), np.zeros(shape, dtype=bool))
+        for key, judgements in luck.items():
+            if key not in project._index:
+                raise ProjectError(f"scenario: unknown activity {quoted(key)}; {suggestion(str(key), project._index)}")
+            if isinstance(judgements, str) or not isinstance(judgements, Sequence):
+                raise ProjectError(f"scenario, activity {quoted(key)}: expected a list of judgements")
+            index = project._index[key]
+            for attempt, judgement in enumerate(judgements):
+                at, sent_back = _judgement(f"scenario, activity {quoted(key)}, judgement {attempt + 1}", judgement)
+                if attempt < len(project.activities[index].risks):
+                    scenario.at[index, attempt], scenario.sent_back[index, attempt] = at, sent_back
+        return scenario
+
+    def to_dict(self, project: Project) -> dict[str, list[dict[str, Any]]]:
+        return {
+            activity.id: [
+                {"at": float(self.at[index, attempt]), "rework": bool(self.sent_back[index, attempt])}
+                for attempt in range(len(activity.risks))
+            ]
+            for index, activity in enumerate(project.activities)
+            if activity.risks
+        }
+
+
+def _judgement(place: str, judgement: object) -> tuple[float, bool]:
+    if not isinstance(judgement, Mapping) or set(judgement) != {"at", "rework"}:
+        raise ProjectError(f"{place}: expected exactly the keys 'at' and 'rework'")
+    at = limits.real_number(f"{place}: 'at'", judgement["at"])
+    if at >= 1:
+        raise ProjectError(f"{place}: 'at' must be below 1, not {at}")
+    if not isinstance(judgement["rework"], bool | np.bool_):
+        raise ProjectError(f"{place}: 'rework' must be true or false")
+    return at, bool(judgement["rework"])

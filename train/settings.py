@@ -1,0 +1,41 @@
+"""The settings of a training run. This module needs no torch, so bad settings are refused at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from policies.policy_file import observation_mode_for
+from rework_env.env.actions import Actions
+from rework_env.errors import require_choice
+from rework_env.kernel.batch import PLANNERS
+from rework_env.model import limits
+
+
+@dataclass(frozen=True)
+class Settings:
+    planner: str = "paper"
+    effort: float = 1.0
+    action_mode: str = "scalar"
+    base_multiplier: float = 1.0
+    max_action: float = 8.0
+    seed: int = 0
+    envs: int = 64
+    eval_every: int = 100_000
+    eval_episodes: int = 1000
+
+    def __post_init__(self) -> None:
+        require_choice("planner", self.planner, PLANNERS)
+        Actions(self.action_mode, self.base_multiplier, self.max_action, 1)
+        limits.positive_number("the effort", self.effort, limits.MAX_EFFORT)
+        limits.whole_number("the seed", self.seed, 2**32 - 1)
+        limits.whole_number("the number of environments", self.envs, 65_536, least=1)
+        limits.whole_number("the steps between evaluations", self.eval_every, least=1)
+        limits.whole_number("the episodes of an evaluation", self.eval_episodes, 10**6, least=2)
+
+    @property
+    def env_settings(self) -> dict[str, Any]:
+        names = "planner", "effort", "action_mode", "base_multiplier", "max_action"
+        return {name: getattr(self, name) for name in names} | {
+            "observation_mode": observation_mode_for(self.action_mode)
+        }

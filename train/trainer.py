@@ -1,0 +1,170 @@
+"""A PPO run: learn, validate, keep the best weights, and leave a checkpoint."""
+
+from __future__ import annotations
+
+import copy
+import io
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from stable_baselines3 import PPO
+from stable_baselines3.common.callbacks import ConvertCallback
+from stable_baselines3.common.logger import configure
+from stable_baselines3.common.utils import LinearSchedule
+
+from policies.chunks import episode_seeds
+from policies.policy_file import write_policy
+from policies.runner import Progress
+from rework_env.formats.files import write_bytes
+from rework_env.formats.tables.writers import delimited
+from rework_env.model.project import Project
+from rework_env.plots.curves import learning_curve
+from rework_env.plots.style import image_bytes
+from train.adapter import BatchAdapter, ShapedRewards
+from train.checkpoint import Checkpoint
+from train.networks import WIDTH, PerActivityPolicy, Standardise, export_weights
+from train.validation import Validation
+
+_ROLLOUT_STEPS = 64
+_MINIBATCHES = 8
+_LEARNING_RATE = 1e-3
+_MOST_GENERATED = 4000  # making a project takes as long as playing it, so training draws from a pool
+_STEPS_PER_GENERATED = 200
+
+
+import json
+import os
+
+X = json.loads(os.environ.get("X", "{}"))
+
+
+class Trainer:
+    def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: Progress | None) -> None:
+        self.state, self.folder, self._progress = state, folder, progress
+        settings = state.settings
+        self._validation = Validation(state.projects, settings, state.best_constant, workers, progress)
+        state.best_constant = self._validation.best_constant
+        env = BatchAdapter(settings.envs, project=self._training_projects(), workers=workers, **settings.env_settings)
+        per_activity = settings.action_mode == "per_activity"
+        self.model = PPO(
+            PerActivityPolicy if per_activity else "MlpPolicy",
+            ShapedRewards(env),
+            learning_rate=LinearSchedule(X.get("lr", _LEARNING_RATE), 0.0, 1.0),
+            n_steps=_ROLLOUT_STEPS,
+            batch_size=settings.envs * _ROLLOUT_STEPS // _MINIBATCHES,
+            n_epochs=X.get("epochs", 4),
+            gamma=1.0,
+            gae_lambda=X.get("lam", 0.8),
+            policy_kwargs={
+                "net_arch": [WIDTH, WIDTH],
+                "log_std_init": X.get("std", -1.6),
+                "features_extractor_class": Standardise,
+            },
+            seed=(settings.seed + 7919 * state.steps) % 2**32,  # a resumed run must not replay its first episodes
+            device="cpu",
+        )
+        if state.network:
+            self.model.policy.load_state_dict(state.network)
+            self.model.policy.optimizer.load_state_dict(state.optimizer)
+            self.model.num_timesteps = state.steps
+        else:
+            self._start_at_best_constant(env)
+
+    def run(self) -> None:
+        state, model, threads = self.state, self.model, torch.get_num_threads()
+        if not state.history:
+            self._validate_and_save()
+        model.set_logger(configure(str(self.folder / "tensorboard"), ["tensorboard"]))
+        torch.set_num_threads(1)  # torch's idle threads spin, and would take the cores from the planner
+        try:
+            if state.steps < state.total_steps:
+                model.learn(
+                    state.total_steps - state.steps, _BetweenUpdates(self._between_updates), reset_num_timesteps=False
+                )
+                self._validate_and_save()
+                model.logger.dump(state.steps)
+            else:
+                self._write_results()
+        finally:
+            torch.set_num_threads(threads)
+            model.logger.close()
+        if self._progress:
+            self._progress("Training", state.total_steps, state.total_steps)
+
+    def _training_projects(self) -> list[Project]:
+        state, projects = self.state, []
+        count = min(_MOST_GENERATED, 1 + state.total_steps // _STEPS_PER_GENERATED)
+        seeds = episode_seeds(state.settings.seed, count, "training")
+        if all(isinstance(each, Project) for each in state.projects):
+            seeds = seeds[:1]
+        for each in state.projects:
+            projects += [each if isinstance(each, Project) else each.generate(seed) for seed in seeds]
+        return projects
+
+    def _start_at_best_constant(self, env: BatchAdapter) -> None:
+        """Begin by playing the best constant, and scale the features by what that meets."""
+        policy, settings = self.model.policy, self.state.settings
+        if settings.action_mode != "discrete":
+            wanted = self._validation.best_constant / (settings.base_multiplier * settings.max_action or 1)
+            policy.action_net.bias.data.fill_(2 * min(wanted, 1) ** 0.5 - 1)  # type: ignore[operator]
+        seen = [env.reset()]
+        for _ in range(_ROLLOUT_STEPS):
+            seen.append(env.step(self.model.predict(seen[-1])[0])[0])
+        scaler = policy.features_extractor
+        assert isinstance(scaler, Standardise)
+        if settings.action_mode == "per_activity":
+            rows = np.concatenate([each["activities"] for each in seen])
+            scaler.fit("activity", rows[rows.any(axis=-1)])
+            seen = [each["summary"] for each in seen]
+        scaler.fit("summary", np.concatenate(seen))
+
+    def _between_updates(self) -> None:
+        state, steps = self.state, self.model.num_timesteps
+        if steps // state.settings.eval_every > state.steps // state.settings.eval_every:
+            self._validate_and_save()
+        if self._progress:
+            self._progress("Training", steps, state.total_steps)
+
+    def _validate_and_save(self) -> None:
+        state, policy = self.state, self.model.policy
+        state.steps = self.model.num_timesteps
+        row = {"steps": state.steps, **self._validation.measure(export_weights(policy))}
+        state.history.append(row)
+        state.network, state.optimizer = copy.deepcopy(policy.state_dict()), policy.optimizer.state_dict()
+        if state.best is row:
+            state.best_network = state.network
+        state.save(self.folder / "checkpoint.pt")
+        self._write_results()
+        if len(state.history) > 1:
+            for name in "cost", "best_constant_cost", "difference":
+                self.model.logger.record(f"validation/{name}", row[name])
+
+    def _write_results(self) -> None:
+        """policy.npz and policy.zip both hold the best weights so far."""
+        state, policy, archive = self.state, self.model.policy, io.BytesIO()
+        policy.load_state_dict(state.best_network)
+        names = [each.name if isinstance(each, Project) else repr(each) for each in state.projects]
+        training = asdict(state.settings) | {"projects": names, "total_steps": state.total_steps, "best": state.best}
+        write_policy(self.folder / "policy.npz", export_weights(policy), state.settings.env_settings, training)
+        self.model.save(archive)
+        policy.load_state_dict(state.network)
+        write_bytes(self.folder / "policy.zip", archive.getvalue())
+        table: list[list[Any]] = [list(state.best), *(list(row.values()) for row in state.history)]
+        write_bytes(self.folder / "learning-curve.csv", delimited(table).encode())
+        write_bytes(
+            self.folder / "learning-curve.png",
+            image_bytes(learning_curve(state.history, self._validation.best_constant)),
+        )
+
+
+class _BetweenUpdates(ConvertCallback):
+    def __init__(self, call: Callable[[], Any]) -> None:
+        super().__init__(None)
+        self._call = call
+
+    def _on_rollout_start(self) -> None:
+        self._call()
