@@ -12,7 +12,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from rework_env.kernel.lowering import item_pointer
 
-LANES = 32
+LANES = 64
 Lanes = Any  # exists only inside compiled code
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)

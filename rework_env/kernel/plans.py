@@ -23,7 +23,6 @@ class Decoder(Struct):
     profile: Profile
     finish_point: Ints  # by task
     tail: Ints  # by task: at least this many days must follow its finish
-    work: int = 0  # tasks placed so far
 
 
 def new_plan(sizes: Sizes) -> Plan:
@@ -126,11 +125,9 @@ def _place_from(
         )
         finish = profile.day[start] + duration
         if finish + decoder.tail[task] > limit:
-            decoder.work += position + 1 - first
             return NEVER
         decoder.finish_point[task] = book(profile, problem.demands, start, option, duration, words)
         makespan = max(makespan, finish)
-    decoder.work += problem.tasks - first
     return makespan
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from rework_env.kernel.compiling import compiled, inlined
 from rework_env.kernel.plans import Decoder, Plan, decode, finish_of, new_decoder, new_plan
 from rework_env.kernel.problem import Problem, new_problem
@@ -15,6 +13,7 @@ from rework_env.kernel.tables import Sizes
 
 MOST_CHANGES = 6
 MOST_MEMBERS = 200
+WORK_PER_SECOND = 2.5e7  # tasks placed; a rough figure, by which a timed search picks its method
 
 
 class Allowance(Struct):
@@ -22,6 +21,7 @@ class Allowance(Struct):
 
     effort: float = 0.0
     timed: bool = False
+    seconds: float = 0.0  # if timed
     elapsed: float = 0.0  # 1 means stop
 
 
@@ -62,19 +62,15 @@ class Search(Struct):
     # What a typical move is worth, to set temperatures by:
     step_cost: float = 0.0
     day_price: float = 0.0
+    priced: bool = False  # whether the choice of options changes the cost
     # Scratch, by task or breakpoint:
     marks: Ints
     queue: Ints
-    tune: Floats
-
-
-TUNE = np.zeros(48)
 
 
 def new_search(sizes: Sizes, allowance: Allowance) -> Search:
     count = sizes.activities
     return Search(
-        tune=TUNE,
         allowance=allowance,
         random=Random(),
         problem=new_problem(sizes),

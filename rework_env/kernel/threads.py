@@ -52,6 +52,7 @@ def run_watched(entry: Any, batch: Batch, workers: Sequence[Worker], seconds: fl
     """For calls that may take long: this thread only watches, keeping the clock and listening for Ctrl-C."""
     run, allowance = ready(entry), workers[0].search.allowance
     batch.queue[0], allowance.elapsed, allowance.timed = 0, 0.0, seconds is not None
+    allowance.seconds = seconds or 0.0
     tick = 0.1 if seconds is None else min(0.02, seconds / 100)
     began = time.perf_counter()
     helpers = [_pool().submit(run, batch, worker) for worker in workers]

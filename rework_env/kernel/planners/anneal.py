@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from rework_env.kernel.compiling import compiled, inlined
-from rework_env.kernel.planners.justify import justify
-from rework_env.kernel.planners.moves import propose, undo
+from rework_env.kernel.planners.justify import MODE_SHARE, justify
+from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.plans import Plan, copy_plan, decode, decode_from, measure_tails, place, planned_cost
 from rework_env.kernel.problem import Problem
 from rework_env.kernel.profile import NEVER, copy_profile
@@ -12,6 +12,13 @@ from rework_env.kernel.rng import exponential
 from rework_env.kernel.search import Search, out_of_time
 
 MOVES_PER_POSITION = 3
+BY_THE_CLOCK = 0  # as a number of sweeps: cool as the time runs out
+# Temperatures, in units of `step_cost`:
+HOT, WARM, COLD = 0.5, 0.25, 0.08
+# While it is hot, a day has a price on both sides of the due date, in units of `day_price`. That lets the search
+# trade time across the corner of the penalty. As it cools, the prices become the true ones.
+_EARLY_PRICE, _LATE_PRICE = 1.2, 1.5
+_TIE_BREAK = 1e-7
 
 
 @compiled
@@ -29,7 +36,8 @@ def set_scales(search: Search) -> None:
             steps += 1
     delay_cost = problem.penalty * total_days / max(problem.tasks, 1) / 6
     search.step_cost, search.day_price = delay_cost, problem.penalty
-    if money > 0:
+    search.priced = money > 0
+    if search.priced:
         search.step_cost = min(money / steps, delay_cost) if delay_cost > 0 else money / steps
         search.day_price = min(money / max(days, 1), problem.penalty)
 
@@ -37,25 +45,31 @@ def set_scales(search: Search) -> None:
 @inlined
 def value_of(search: Search, plan: Plan) -> float:
     """The planned cost; of two plans that cost the same, the shorter is better."""
-    return planned_cost(search.problem, plan) + search.tune[8] * search.day_price * plan.makespan
+    return planned_cost(search.problem, plan) + _TIE_BREAK * search.day_price * plan.makespan
+
+
+@inlined
+def sweep_work(problem: Problem) -> float:
+    """About how long a sweep takes, in the time of placing one task."""
+    return MOVES_PER_POSITION * problem.tasks * (5 + problem.tasks / 4) + 1
 
 
 @compiled
-def anneal(search: Search, sweeps: int, hot: float, cold: float) -> None:
-    """Improve `current`, leaving the best plan met in `best`. Temperatures are in units of `step_cost`."""
-    problem, plan = search.problem, search.current
-    decode(problem, search.decoder, plan)
-    copy_plan(problem, plan, search.best)
-    for sweep in range(sweeps):
-        if out_of_time(search):
-            return
-        cooled = max(sweep / max(sweeps - 1, 1), search.allowance.elapsed * search.tune[30])
-        if sweep % int(search.tune[9]) == 0:
+def anneal(search: Search, sweeps: int, hot: float) -> None:
+    """Improve `current`, leaving the best plan met in `best`."""
+    problem, sweep = search.problem, 0
+    decode(problem, search.decoder, search.current)
+    copy_plan(problem, search.current, search.best)
+    while problem.tasks > 0 and (sweeps == BY_THE_CLOCK or sweep < sweeps) and not out_of_time(search):
+        if sweep % 2 == 0:
             _try_justifying(search)
-        early = search.day_price * (search.tune[8] + search.tune[6] * (1 - cooled))
-        late = problem.penalty + search.tune[8] * search.day_price
-        late = min(late, search.day_price * search.tune[7] / (1.001 - cooled))
-        _sweep(search, search.step_cost * hot * (cold / hot) ** cooled, early, max(late, early))
+        sweep += 1
+        cooled = min(1.1 * search.allowance.elapsed, 1.0) if sweeps == BY_THE_CLOCK else sweep / sweeps
+        early = search.day_price * (_EARLY_PRICE * (1 - cooled) + _TIE_BREAK)
+        late = problem.penalty
+        if cooled < 1:
+            late = min(late, search.day_price * _LATE_PRICE / (1 - cooled))
+        _sweep(search, search.step_cost * hot * (COLD / hot) ** cooled, early, max(late, early))
 
 
 @inlined
@@ -63,7 +77,7 @@ def _try_justifying(search: Search) -> None:
     problem, plan, trial = search.problem, search.current, search.trial
     copy_plan(problem, plan, trial)
     decode(problem, search.decoder, trial)
-    justify(search, trial, search.tune[10])
+    justify(search, trial, 0.0 if search.priced else MODE_SHARE)
     if value_of(search, trial) <= value_of(search, plan):
         copy_plan(problem, trial, plan)
         _keep_if_best(search)
@@ -88,7 +102,6 @@ def _sweep(search: Search, temperature: float, early: float, late: float) -> Non
         for _ in range(MOVES_PER_POSITION):
             if not propose(search, plan, position):
                 continue
-            decoder.work += 1
             lateness = plan.makespan - problem.days_left
             spare = move.old_cost - plan.cost + lateness * (late if lateness > 0 else early)
             limit = _latest_finish(problem, spare + temperature * exponential(search.random), early, late)
@@ -100,7 +113,7 @@ def _sweep(search: Search, temperature: float, early: float, late: float) -> Non
                 undo(search, plan)
                 continue
             plan.makespan = max(finish, prefix_finish)
-            if move.changes > 1 or (move.changes == 1 and move.source != move.target):
+            if changes_tails(move):
                 measure_tails(problem, decoder, plan, position)
             _keep_if_best(search)
         task = plan.order[position]

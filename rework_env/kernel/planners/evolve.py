@@ -3,42 +3,53 @@
 from __future__ import annotations
 
 from rework_env.kernel.compiling import compiled, inlined
-from rework_env.kernel.planners.anneal import anneal, value_of
-from rework_env.kernel.planners.justify import justify
+from rework_env.kernel.planners.anneal import HOT, WARM, anneal, sweep_work, value_of
+from rework_env.kernel.planners.justify import MODE_SHARE, justify
 from rework_env.kernel.planners.moves import propose
 from rework_env.kernel.planners.shuffles import shuffle_options, shuffle_order
 from rework_env.kernel.plans import add_up, choose, copy_plan, decode, finish_of, overdraft
 from rework_env.kernel.rng import below
 from rework_env.kernel.search import MOST_MEMBERS, Search, out_of_time
 
+_CHILD_SWEEPS = 8
+_MUTATIONS = 2
+_PATIENCE = 10  # generations without progress, before starting again
+
+
+@inlined
+def child_work(search: Search) -> float:
+    """Where modes have prices, each child is annealed, to trade cost against time. Otherwise justifying is enough."""
+    return 5 * search.problem.tasks + 1 + (_CHILD_SWEEPS * sweep_work(search.problem) if search.priced else 0.0)
+
 
 @compiled
-def evolve(search: Search, work: float, sweeps: int) -> None:
-    """Improve the champion until so much work is done, or the time is up. Each child is annealed for `sweeps`."""
-    problem, population, child, decoder = search.problem, search.population, search.current, search.decoder
-    end = decoder.work + work
-    children = work / (problem.tasks * (3 + sweeps * problem.tasks * 0.7))
-    size = min(MOST_MEMBERS, max(4, int(search.tune[11] * children**0.5)))
-    population.size = stale = 0
-    while (search.allowance.timed or decoder.work < end) and not out_of_time(search):
+def evolve(search: Search, children: float) -> None:
+    """Improve the champion by breeding so many children; when timed, that is only an estimate."""
+    problem, population, child = search.problem, search.population, search.current
+    size = min(MOST_MEMBERS, max(4, int(children**0.5)))
+    mode_share = MODE_SHARE if problem.first_option[problem.tasks] > problem.tasks else 0.0
+    population.size, born, stale = 0, 0, 0
+    while (search.allowance.timed or born < children) and not out_of_time(search):
         founding = population.size < size
-        if founding:
+        if born == 0:
+            copy_plan(problem, search.champion, child)
+        elif founding:
             shuffle_options(search, child)
             shuffle_order(search, child)
         else:
             _cross(search, _tournament(search), _tournament(search))
-            for _ in range(int(search.tune[12])):
+            for _ in range(_MUTATIONS):
                 propose(search, child, below(search.random, problem.tasks))
-        if sweeps > 0:
-            anneal(search, sweeps * (int(search.tune[16]) if founding else 1), search.tune[14], search.tune[15])
+        if search.priced:
+            anneal(search, _CHILD_SWEEPS, HOT if founding else WARM)
             copy_plan(problem, search.best, child)
-        decode(problem, decoder, child)
+        decode(problem, search.decoder, child)
         _keep_if_champion(search)
-        justify(search, child, search.tune[17] if problem.first_option[problem.tasks] > problem.tasks else 0.0)
+        justify(search, child, mode_share)
         _keep_if_champion(search)
-        stale = 0 if _admit(search, founding) else stale + 1
-        if stale > search.tune[13] * size:
-            population.size = stale = 0
+        born, stale = born + 1, 0 if _admit(search, founding) else stale + 1
+        if stale > _PATIENCE * size:
+            population.size, stale = 0, 0
 
 
 @inlined
@@ -98,7 +109,7 @@ def _admit(search: Search, founding: bool) -> bool:
     if founding:
         population.size += 1
     else:
-        worst = oldest = below(search.random, population.size)
+        worst = below(search.random, population.size)
         for member in range(population.size):
             if population.fingerprint[member] == fingerprint and population.value[member] <= value:
                 return False

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from rework_env.kernel.compiling import compiled, inlined
-from rework_env.kernel.lanes import LANES
+from rework_env.kernel.lanes import LANES, everywhere, load, mean, store
 from rework_env.kernel.progress import Progress
 from rework_env.kernel.rng import Random, below, uniform
 from rework_env.kernel.structs import Float32Grid, Floats, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.tables import Sizes
 
 MOST_UNITS = 48  # a greater capacity is counted in coarser units; only the judging of plans is approximate
+_GOLDEN, _SILVER = 0.6180339887, 0.4142135624  # steps that spread evenly over 0..1
 
 
 class Frontier(Struct):
@@ -36,10 +37,6 @@ class Futures(Struct):
     # Of the plan last judged:
     mean_end: float = 0.0
     delay_price: float = 0.0  # what a day's delay in every future would add to the mean penalty
-    draws: Floats
-    absorb: float = 0.0
-    tau: float = 0.0
-    floor: float = 0.0
 
 
 def new_futures(sizes: Sizes) -> Futures:
@@ -58,48 +55,54 @@ def new_futures(sizes: Sizes) -> Futures:
         demand=ints(sizes.modes, sizes.resources),
         prefix=frontier(),
         frontier=frontier(),
-        draws=floats(LANES),
     )
+
+
+@inlined
+def _judgement_window(progress: Progress, activity: int) -> tuple[float, float]:
+    """When the current attempt can still be judged, in durations: after e days without a judgement, later than e."""
+    if not progress.started[activity]:
+        return 0.0, 1.0
+    began, length = progress.attempt_start[activity], progress.tables.duration[progress.mode[activity]] + 1
+    return (progress.today - began + 0.5) / length, (progress.attempt_end[activity] - began + 0.5) / length
+
+
+@compiled
+def expect_rework(futures: Futures, progress: Progress) -> None:
+    tables = progress.tables
+    for activity in range(tables.activities):
+        attempt, futures.mean_rework[activity] = progress.attempt[activity], 0.0
+        if progress.awaits_judgement[activity] or not progress.started[activity]:
+            earliest, latest = _judgement_window(progress, activity)
+            # Each rework loses half a duration on average, except that the next one is known to fall in its window.
+            correction = tables.probability[activity, attempt] * (earliest + latest - 1)
+            futures.mean_rework[activity] = (tables.reworks_to_come[activity, attempt] + correction) / 2
 
 
 @compiled
 def sample_futures(futures: Futures, progress: Progress, random: Random) -> None:
     for activity in range(progress.tables.activities):
-        attempt = progress.attempt[activity]
-        pending = progress.awaits_judgement[activity] if progress.started[activity] else True
-        if pending and progress.tables.probability[activity, attempt] > 0:
+        if futures.mean_rework[activity] > 0:
             _sample_activity(futures, progress, random, activity)
         else:
-            futures.mean_rework[activity] = 0.0
-            for lane in range(LANES):
-                futures.surprise[activity, lane] = 0.0
+            store(futures.surprise, activity, everywhere(0.0))
 
 
 @inlined
 def _sample_activity(futures: Futures, progress: Progress, random: Random, activity: int) -> None:
-    """Stratified: each lane takes its own slice of the chances, and then the lanes are shuffled."""
-    tables, attempt, draws = progress.tables, progress.attempt[activity], futures.draws
-    # An attempt that has gone e days without a judgement will be judged later than that.
-    earliest, latest = 0.0, 1.0
-    if progress.started[activity]:
-        length = tables.duration[progress.mode[activity]] + 1
-        earliest = (progress.today - progress.attempt_start[activity] + 0.5) / length
-        latest = (progress.attempt_end[activity] - progress.attempt_start[activity] + 0.5) / length
-    expected = tables.probability[activity, attempt] * (
-        (earliest + latest) / 2 + tables.reworks_to_come[activity, attempt + 1] / 2
-    )
-    offset, total = uniform(random), 0.0
+    """Stratified: the lanes share out the verdicts and the judgement days evenly, and are then shuffled."""
+    probability, current, surprise = progress.tables.probability, progress.attempt[activity], futures.surprise
+    earliest, latest = _judgement_window(progress, activity)
+    verdict_offset, day_offset = uniform(random), uniform(random)
     for lane in range(LANES):
-        chance, extra, current = (lane + 0.5) / LANES, 0.0, attempt
-        while chance < tables.probability[activity, current]:
-            chance /= tables.probability[activity, current]
-            at = (offset + lane * (0.6180339887 + 0.1372 * (current - attempt))) % 1.0
-            extra += earliest + at * (latest - earliest) if current == attempt else at
-            current += 1
+        chance, rework, attempt = (lane + verdict_offset) / LANES, 0.0, current
+        while chance < probability[activity, attempt]:
+            chance /= probability[activity, attempt]
+            at = day_offset + lane * (_GOLDEN + _SILVER * (attempt - current))
+            at -= int(at)
+            rework += earliest + at * (latest - earliest) if attempt == current else at
+            attempt += 1
         other = below(random, lane + 1)
-        draws[lane] = draws[other]
-        draws[other] = extra
-        total += extra
-    futures.mean_rework[activity] = expected
-    for lane in range(LANES):
-        futures.surprise[activity, lane] = draws[lane] - total / LANES
+        surprise[activity, lane] = surprise[activity, other]
+        surprise[activity, other] = rework
+    store(surprise, activity, load(surprise, activity) - mean(load(surprise, activity)))

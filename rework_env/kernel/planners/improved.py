@@ -1,39 +1,38 @@
-"""The improved planner: anneal from the last plan and, if much work is left after that, evolve a population."""
+"""The improved planner: anneal from the last plan or, given much more work to do, go on to evolve a population."""
 
 from __future__ import annotations
 
 from rework_env.kernel.compiling import compiled
-from rework_env.kernel.planners.anneal import anneal, set_scales
-from rework_env.kernel.planners.evolve import evolve
+from rework_env.kernel.planners.anneal import BY_THE_CLOCK, HOT, WARM, anneal, set_scales, sweep_work
+from rework_env.kernel.planners.evolve import child_work, evolve
 from rework_env.kernel.plans import copy_plan, resume_last_plan
 from rework_env.kernel.problem import drop_dominated_options, pose
 from rework_env.kernel.progress import Progress
-from rework_env.kernel.search import Search, decode_champion
+from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion
+
+SWEEPS = 12  # at effort 1
+FIRST_PLAN_EFFORT = 2  # it has no last plan to start from
+_EVOLVE_FROM_SWEEPS = 200
+_FEWEST_CHILDREN = 100
 
 
 @compiled
 def plan_improved(search: Search, progress: Progress) -> None:
-    problem, allowance, decoder = search.problem, search.allowance, search.decoder
+    problem, allowance, first = search.problem, search.allowance, progress.plans_made == 0
     pose(problem, progress, progress.multiplier)
-    effort = allowance.effort * (search.tune[18] if progress.plans_made == 0 else 1)
-    if allowance.timed:
-        effort = 0.2
-    work_before = decoder.work
-    anneal_last_plan(search, progress, min(effort, 20.0))
-    work = decoder.work - work_before
-    if problem.tasks > 1 and (allowance.timed or effort > 20):
-        spare = 1 / max(allowance.elapsed, 1e-4) - 1 if allowance.timed else effort / 20 - 1
-        sweeps = int(search.tune[19]) if problem.first_option[problem.tasks] > problem.tasks else 0
-        evolve(search, work * spare if search.tune[20] == 0 else search.tune[20], sweeps)
-    decode_champion(search)
-
-
-@compiled
-def anneal_last_plan(search: Search, progress: Progress, effort: float) -> None:
-    """Make the champion an annealed copy of the last plan."""
-    problem = search.problem
     drop_dominated_options(problem, progress.tables)
     set_scales(search)
     resume_last_plan(problem, search.current)
-    anneal(search, int(search.tune[21] * effort) + 1, search.tune[4] if progress.plans_made else search.tune[40], search.tune[5])
+    sweeps = SWEEPS * allowance.effort * (FIRST_PLAN_EFFORT if first else 1)
+    if allowance.timed:
+        sweeps = allowance.seconds * WORK_PER_SECOND / sweep_work(problem)
+    children = sweeps * sweep_work(problem) / child_work(search)
+    evolving = problem.tasks > 0 and children >= _FEWEST_CHILDREN and (allowance.timed or sweeps >= _EVOLVE_FROM_SWEEPS)
+    if evolving:
+        anneal(search, min(int(sweeps / 50), SWEEPS) + 1, WARM)
+    else:
+        anneal(search, BY_THE_CLOCK if allowance.timed else int(sweeps) + 1, HOT if first else WARM)
     copy_plan(problem, search.best, search.champion)
+    if evolving:
+        evolve(search, children)
+    decode_champion(search)

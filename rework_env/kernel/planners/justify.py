@@ -9,15 +9,17 @@ from rework_env.kernel.profile import END, NEVER, TODAY, book, copy_profile, ear
 from rework_env.kernel.rng import uniform
 from rework_env.kernel.search import Search
 
+MODE_SHARE = 0.3
+
 
 @compiled
 def justify(search: Search, plan: Plan, mode_share: float) -> None:
     """Justify the plan that the decoder holds. A share of the tasks may take an option that finishes sooner."""
     problem = search.problem
     reverse_by_finish(search, plan)
-    one_pass(search, problem.backward, plan, mode_share)
+    _one_pass(search, problem.backward, plan, mode_share)
     reverse_by_finish(search, plan)
-    plan.makespan = max(one_pass(search, problem.forward, plan, mode_share), problem.busy_until)
+    plan.makespan = max(_one_pass(search, problem.forward, plan, mode_share), problem.busy_until)
 
 
 @compiled
@@ -41,7 +43,7 @@ def reverse_by_finish(search: Search, plan: Plan) -> None:
 
 
 @compiled
-def one_pass(search: Search, way: Direction, plan: Plan, mode_share: float) -> int:
+def _one_pass(search: Search, way: Direction, plan: Plan, mode_share: float) -> int:
     problem, decoder = search.problem, search.decoder
     if mode_share == 0:
         return decode_from(problem, way, decoder, plan, way.profile, 0, NEVER)
@@ -56,7 +58,6 @@ def one_pass(search: Search, way: Direction, plan: Plan, mode_share: float) -> i
         duration = problem.duration[plan.choice[task]]
         decoder.finish_point[task] = book(profile, problem.demands, start, plan.choice[task], duration, words)
         makespan = max(makespan, profile.day[start] + duration)
-    decoder.work += 2 * problem.tasks
     return makespan
 
 

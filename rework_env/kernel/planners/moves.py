@@ -7,7 +7,14 @@ from rework_env.kernel.planners.shuffles import another_option, option_count
 from rework_env.kernel.plans import Plan, choose, overdraft
 from rework_env.kernel.problem import Problem
 from rework_env.kernel.rng import below, uniform
-from rework_env.kernel.search import MOST_CHANGES, Search
+from rework_env.kernel.search import MOST_CHANGES, Move, Search
+
+# How often each kind of move is drawn:
+_ONLY_SHIFT = 0.35
+_NEXT_OPTION = 0.8
+_WITH_NEIGHBOUR = 0.25
+_WITH_TRADE = 0.2
+_WITH_SHIFT = 0.2
 
 _REACH = 24  # positions; a longer shift is rarely allowed, and costs more to check
 _REPAIR_CANDIDATES = 6
@@ -20,17 +27,16 @@ def propose(search: Search, plan: Plan, position: int) -> bool:
     move.changes, move.old_cost, move.days_saved_later = 0, plan.cost, 0
     move.source = move.target = position
     task = plan.order[position]
-    draw = uniform(search.random)
-    if draw < search.tune[0] or option_count(problem, task) == 1:
+    if option_count(problem, task) == 1 or uniform(search.random) < _ONLY_SHIFT:
         return _shift(search, plan, position)
     old = plan.choice[task]
-    new = _nearby_option(search, task, old)
-    _change(search, plan, task, new)
-    if uniform(search.random) < search.tune[3]:
-        _change_neighbour(search, plan, position, new > old)
-    if uniform(search.random) < search.tune[2]:
-        _trade(search, plan, position, problem.duration[new] - problem.duration[old])
-    if uniform(search.random) < search.tune[1]:
+    _change(search, plan, task, _nearby_option(search, task, old))
+    step, draw = 1 if plan.choice[task] > old else -1, uniform(search.random)
+    if draw < _WITH_NEIGHBOUR:  # tasks that run side by side must often change together
+        _change_later(search, plan, position, 2, step)
+    elif draw < _WITH_NEIGHBOUR + _WITH_TRADE:  # buy time here and sell it there, or the reverse
+        _change_later(search, plan, position, problem.tasks, -step)
+    if uniform(search.random) < _WITH_SHIFT:
         _shift(search, plan, position)
     if problem.budgets > 0 and not _restore_budgets(search, plan, position):
         undo(search, plan)
@@ -48,6 +54,12 @@ def undo(search: Search, plan: Plan) -> None:
 
 
 @inlined
+def changes_tails(move: Move) -> bool:
+    """Whether the move changed the option of a task that is now after the position it was made at."""
+    return move.changes > 1 or (move.changes == 1 and move.source != move.target)
+
+
+@inlined
 def _change(search: Search, plan: Plan, task: int, option: int) -> None:
     problem, move = search.problem, search.move
     if move.changes > 0:
@@ -61,43 +73,20 @@ def _change(search: Search, plan: Plan, task: int, option: int) -> None:
 def _nearby_option(search: Search, task: int, option: int) -> int:
     """Usually the next faster or slower option; sometimes any other."""
     problem, draw = search.problem, uniform(search.random)
-    neighbour = option + 1 if draw < search.tune[39] / 2 else option - 1
-    if draw < search.tune[39] and problem.first_option[task] <= neighbour < problem.first_option[task + 1]:
+    neighbour = option + 1 if draw < _NEXT_OPTION / 2 else option - 1
+    if draw < _NEXT_OPTION and problem.first_option[task] <= neighbour < problem.first_option[task + 1]:
         return neighbour
     return another_option(problem, search.random, task, option)
 
 
-@inlined
-def _change_neighbour(search: Search, plan: Plan, position: int, slower: bool) -> None:
-    """Tasks that run side by side must often change together, to fit or to finish together."""
-    problem, later = search.problem, search.problem.tasks - position - 1
-    if later > 0:
-        task = plan.order[position + 1 + below(search.random, min(later, int(search.tune[37])))]
-        option = plan.choice[task] + (1 if slower else -1)
-        if (
-            not problem.first_option[task] <= option < problem.first_option[task + 1]
-            or uniform(search.random) < search.tune[38]
-        ):
-            option = another_option(problem, search.random, task, plan.choice[task])
-        _change(search, plan, task, option)
-
-
 @compiled
-def _trade(search: Search, plan: Plan, position: int, days_added: int) -> None:
-    """Buy back at a later task the time that was sold here, or sell there what was bought here."""
-    problem, later = search.problem, search.problem.tasks - position - 1
+def _change_later(search: Search, plan: Plan, position: int, reach: int, step: int) -> None:
+    """Move one of the next `reach` tasks to its next slower option (step 1) or faster one (step -1)."""
+    problem, later = search.problem, min(reach, search.problem.tasks - position - 1)
     for _ in range(min(later, 3)):
         task = plan.order[position + 1 + below(search.random, later)]
-        step = -1 if days_added > 0 else 1
-        option = plan.choice[task] + step
-        if problem.first_option[task] <= option < problem.first_option[task + 1]:
-            further = option + step
-            if problem.first_option[task] <= further < problem.first_option[task + 1]:
-                if abs(problem.duration[further] - problem.duration[plan.choice[task]]) <= abs(days_added) + below(
-                    search.random, 1 + abs(days_added)
-                ):
-                    option = further
-            _change(search, plan, task, option)
+        if problem.first_option[task] <= plan.choice[task] + step < problem.first_option[task + 1]:
+            _change(search, plan, task, plan.choice[task] + step)
             return
 
 

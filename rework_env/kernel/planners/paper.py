@@ -29,7 +29,7 @@ def plan_as_the_paper(search: Search, progress: Progress) -> None:
     passes = PASSES * allowance.effort
     patience = int(FAILURES_PER_TASK * problem.tasks * min(passes, 1.0))  # less than one pass is a shorter pass
     done = 0
-    while done == 0 or ((allowance.timed or done + 0.5 <= passes) and not out_of_time(search)):
+    while done == 0 or (((allowance.timed and patience > 0) or done + 0.5 <= passes) and not out_of_time(search)):
         _one_pass(search, patience)
         if done == 0 or planned_cost(problem, plan) < planned_cost(problem, search.champion):
             copy_plan(problem, plan, search.champion)

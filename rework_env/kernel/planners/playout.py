@@ -14,11 +14,18 @@ from rework_env.kernel.planners.futures import MOST_UNITS, Frontier, Futures
 from rework_env.kernel.problem import Problem
 from rework_env.kernel.progress import Progress
 from rework_env.kernel.tables import Tables
+from rework_env.kernel.plans import Plan
+from rework_env.kernel.search import Search
+
+# A surprise counts in full at the project's end, and fades to this share of itself the earlier it comes...
+_LASTING_SHARE = 0.4
+_FADE = 0.35  # ...over about this much of the horizon
+_CORNER = 0.012  # of the horizon
 
 
 @compiled
-def prepare_playouts(problem: Problem, futures: Futures, progress: Progress) -> None:
-    tables, rows = progress.tables, 0
+def prepare_playouts(problem: Problem, futures: Futures, progress: Progress, planned_end: int) -> None:
+    tables, rows, futures.planned_end = progress.tables, 0, planned_end
     for resource in range(tables.resources):
         units = min(tables.capacity[resource], MOST_UNITS)
         futures.first_unit[resource], futures.units[resource] = rows, units
@@ -29,10 +36,6 @@ def prepare_playouts(problem: Problem, futures: Futures, progress: Progress) -> 
         rows += 2 * units
         for option in range(problem.first_option[problem.tasks]):
             futures.demand[option, resource] = _in_units(tables, problem.mode[option], resource)
-    for activity in range(tables.activities):
-        if progress.started[activity]:
-            rework = _rework_days(futures, progress, activity, progress.mode[activity], problem.running_finish[activity])
-            store(futures.finish, activity, rework + (progress.attempt_end[activity] - progress.today))
 
 
 @inlined
@@ -47,9 +50,9 @@ def _rework_days(futures: Futures, progress: Progress, activity: int, mode: int,
 
     An early surprise is mostly absorbed, by buying or selling time in the activities after it. A late one is not.
     """
-    duration, reach = progress.tables.duration[mode], futures.tau * progress.tables.horizon
+    duration, reach = progress.tables.duration[mode], _FADE * progress.tables.horizon
     nearness = reach / (reach + max(0.0, futures.planned_end - finish))
-    weight = futures.floor + (1 - futures.floor) * nearness * nearness
+    weight = _LASTING_SHARE + (1 - _LASTING_SHARE) * nearness * nearness
     scale = progress.multiplier[activity] * (duration + 1) if duration > 0 else 0.0
     return load(futures.surprise, activity) * (weight * scale) + futures.mean_rework[activity] * scale
 
@@ -63,16 +66,38 @@ def begin_prefix(problem: Problem, futures: Futures, progress: Progress) -> None
             store(prefix.free_at, futures.first_unit[resource] + unit, today)
     end = today
     for activity in range(tables.activities):
-        if progress.started[activity] and problem.running_finish[activity] > 0:
-            finish = load(futures.finish, activity)
+        if progress.started[activity] and problem.running_finish[activity] <= 0:
+            store(futures.finish, activity, today)
+        elif progress.started[activity]:
+            rework = _rework_days(futures, progress, activity, progress.mode[activity], problem.running_finish[activity])
+            finish = rework + (progress.attempt_end[activity] - progress.today)
+            store(futures.finish, activity, finish)
             end = maximum(end, finish)
             for resource in range(tables.resources):
                 _hold(futures, prefix, resource, _in_units(tables, progress.mode[activity], resource), today, finish)
     store(prefix.end, 0, end)
 
 
+@compiled
+def expected_penalty(search: Search, futures: Futures, progress: Progress, plan: Plan, first: int, latest: float) -> float:
+    """Play the plan from position `first` on, after the prefix. Infinite once its mean end must be after `latest`."""
+    problem = search.problem
+    _copy_prefix(futures, progress.tables)
+    for position in range(first, problem.tasks):
+        task = plan.order[position]
+        finish = play_task(problem, futures, progress, futures.frontier, task, plan.choice[task])
+        if finish + search.decoder.tail[task] > latest:
+            return math.inf
+    # The penalty's corner is rounded, so that a few futures near the due date do not decide everything.
+    end, width = load(futures.frontier.end, 0), _CORNER * progress.tables.horizon
+    late = end - (problem.days_left - width / 4)
+    corner = minimum(maximum(late, 0.0), width)
+    futures.mean_end, futures.delay_price = mean(end), problem.penalty * mean(corner) / width
+    return problem.penalty * mean(corner * corner * (0.5 / width) + maximum(late - width, 0.0))
+
+
 @inlined
-def copy_prefix(futures: Futures, tables: Tables) -> None:
+def _copy_prefix(futures: Futures, tables: Tables) -> None:
     for resource in range(tables.resources):
         for row in range(futures.first_unit[resource], futures.first_unit[resource] + futures.units[resource]):
             store(futures.frontier.free_at, row, load(futures.prefix.free_at, row))
@@ -92,11 +117,6 @@ def play_task(problem: Problem, futures: Futures, progress: Progress, frontier: 
             start = maximum(start, load(frontier.free_at, last_needed))
     mean_finish = mean(start) + problem.duration[option]
     finish = start + tables.duration[mode] + _rework_days(futures, progress, activity, mode, mean_finish)
-    room = futures.absorb * (problem.duration[problem.first_option[task + 1] - 1] - problem.duration[problem.first_option[task]])
-    share = room / (room + max(0.0, futures.planned_end - mean_finish) + 0.1 * tables.horizon)
-    give = maximum(minimum((start - (mean_finish - problem.duration[option])) * share, problem.duration[option] - problem.duration[problem.first_option[task]]), problem.duration[option] - problem.duration[problem.first_option[task + 1] - 1])
-    if futures.absorb > 0:
-        finish = finish - give + mean(give)
     for resource in range(tables.resources):
         _hold(futures, frontier, resource, futures.demand[option, resource], start, finish)
     store(futures.finish, activity, finish)

@@ -1,55 +1,83 @@
-"""The scenario planner: anneal the modes and the order for the least expected cost over sampled futures."""
+"""The scenario planner: choose the modes and the order for the least expected cost over sampled futures.
+
+It works in rounds. Each anneals a copy of the champion on a fresh sample, and the result takes the champion's place
+only if it also wins on other samples. So more effort finds better plans, and not plans that fit one sample better.
+"""
 
 from __future__ import annotations
 
 import math
 
 from rework_env.kernel.compiling import compiled, inlined
-from rework_env.kernel.lanes import load, maximum, mean, minimum
-from rework_env.kernel.planners.anneal import anneal, set_scales
-from rework_env.kernel.planners.futures import Futures, sample_futures
-from rework_env.kernel.planners.moves import propose, undo
-from rework_env.kernel.planners.playout import begin_prefix, copy_prefix, play_task, prepare_playouts
+from rework_env.kernel.planners.anneal import HOT, MOVES_PER_POSITION, anneal, set_scales, sweep_work
+from rework_env.kernel.planners.futures import Futures, expect_rework, sample_futures
+from rework_env.kernel.planners.improved import plan_improved
+from rework_env.kernel.planners.moves import changes_tails, propose, undo
+from rework_env.kernel.planners.playout import begin_prefix, expected_penalty, play_task, prepare_playouts
 from rework_env.kernel.plans import Plan, copy_plan, decode, finish_of, measure_tails, resume_last_plan
 from rework_env.kernel.problem import drop_dominated_options, pose_around_running
 from rework_env.kernel.progress import Progress, buffer_days
 from rework_env.kernel.rng import exponential
-from rework_env.kernel.search import Search, decode_champion, out_of_time
+from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion, out_of_time
+
+SWEEPS = 60  # at effort 1
+_FIRST_PLAN_EFFORT = 2
+_SWEEPS_PER_ROUND = 15
+_PLAYOUT_WORK = 4  # how much longer a sweep takes on futures than on planned days
+_SAMPLES_PER_CONTEST = 4
+_ABOUT_TO_START = 3  # positions; only what starts before the next judgement is binding, so these get twice the moves
+_HOT, _COLD = 0.25, 0.04
+_DOUBT = 0.012  # of the horizon: how far a move may seem to delay the end and still be played out
 
 
 @compiled
 def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> None:
-    problem, tables, plan, tune = search.problem, progress.tables, search.current, search.tune
-    sample_futures(futures, progress, search.random)
-    risk = False
+    problem, allowance, first = search.problem, search.allowance, progress.plans_made == 0
+    if not _pose_with_what_is_known(search, futures, progress):
+        plan_improved(search, progress)  # every future is the same
+        return
+    sweeps = SWEEPS * allowance.effort * (_FIRST_PLAN_EFFORT if first else 1)
+    if allowance.timed:
+        sweeps = allowance.seconds * WORK_PER_SECOND / (_PLAYOUT_WORK * sweep_work(problem))
+    resume_last_plan(problem, search.champion)
+    if first:  # planned days are quicker to search on, and give a fair start
+        copy_plan(problem, search.champion, search.current)
+        anneal(search, int(sweeps) + 1, HOT)
+        copy_plan(problem, search.best, search.champion)
+    _sort_by_start(search, search.champion)
+    prepare_playouts(problem, futures, progress, search.champion.makespan)
+    rounds, done = max(1, int(sweeps / _SWEEPS_PER_ROUND)), 0
+    while problem.tasks > 0 and (allowance.timed or done < rounds) and not out_of_time(search):
+        sample_futures(futures, progress, search.random)
+        _anneal_on_futures(search, futures, progress, max(1, int(sweeps / rounds)))
+        if _wins_on_fresh_samples(search, futures, progress):
+            copy_plan(problem, search.best, search.champion)
+        done += 1
+    decode_champion(search)
+
+
+@inlined
+def _pose_with_what_is_known(search: Search, futures: Futures, progress: Progress) -> bool:
+    """As `pose`, but a running attempt's buffer allows for the days gone without a judgement. True if risk is left."""
+    problem, tables, risky = search.problem, progress.tables, False
+    expect_rework(futures, progress)
     for activity in range(tables.activities):
         rework = progress.multiplier[activity] * futures.mean_rework[activity]
-        risk |= rework > 0
+        risky |= rework > 0
         if progress.started[activity]:
             buffer = buffer_days(rework * (tables.duration[progress.mode[activity]] + 1))
             problem.running_finish[activity] = progress.attempt_end[activity] + buffer - progress.today
     pose_around_running(problem, progress, progress.multiplier)
     drop_dominated_options(problem, tables)
     set_scales(search)
-    resume_last_plan(problem, plan)
-    effort = search.allowance.effort * (tune[22] if progress.plans_made == 0 else 1)
-    if progress.plans_made == 0 or not risk:
-        anneal(search, int(60 * effort) + 1, tune[40], tune[5])
-        copy_plan(problem, search.best, plan)
-    copy_plan(problem, plan, search.champion)
-    if risk and problem.tasks > 0:
-        decode(problem, search.decoder, plan)
-        _sort_by_start(search, plan)
-        futures.planned_end, futures.tau, futures.floor = plan.makespan, tune[25], tune[24]
-        futures.absorb = tune[35]
-        prepare_playouts(problem, futures, progress)
-        _anneal_on_futures(search, futures, progress, int(tune[23] * effort) + 1)
-    decode_champion(search)
+    return risky
 
 
 @inlined
 def _sort_by_start(search: Search, plan: Plan) -> None:
+    """A playout never fits a task into an earlier gap, so it needs the order in which they start."""
     problem, start = search.problem, search.start
+    decode(problem, search.decoder, plan)
     for position in range(problem.tasks):
         task = plan.order[position]
         start[task] = finish_of(search.decoder, task) - problem.duration[plan.choice[task]]
@@ -59,54 +87,52 @@ def _sort_by_start(search: Search, plan: Plan) -> None:
         plan.order[position] = task
 
 
-@compiled
-def _expected_penalty(search: Search, futures: Futures, progress: Progress, first: int, latest: float) -> float:
-    """Play the current plan from position `first` on. Infinite as soon as its mean end must be after `latest`."""
-    problem, plan = search.problem, search.current
-    copy_prefix(futures, progress.tables)
-    for position in range(first, problem.tasks):
-        task = plan.order[position]
-        finish = play_task(problem, futures, progress, futures.frontier, task, plan.choice[task])
-        if finish + search.decoder.tail[task] > latest:
-            return math.inf
-    # The penalty's corner is rounded, so that the search does not fit the very futures that it drew.
-    end, width = load(futures.frontier.end, 0), search.tune[27] * progress.tables.horizon
-    late = end * search.tune[34] + mean(end) * (1 - search.tune[34]) - (problem.days_left - width * search.tune[26])
-    corner = minimum(maximum(late, 0.0), width)
-    futures.mean_end, futures.delay_price = mean(end), problem.penalty * mean(corner) / width
-    return problem.penalty * mean(corner * corner * (0.5 / width) + maximum(late - width, 0.0)) + search.tune[33] * search.day_price * futures.mean_end
+@inlined
+def _expected_cost(search: Search, futures: Futures, progress: Progress, plan: Plan) -> float:
+    begin_prefix(search.problem, futures, progress)
+    return plan.cost + expected_penalty(search, futures, progress, plan, 0, math.inf)
 
 
 @inlined
+def _wins_on_fresh_samples(search: Search, futures: Futures, progress: Progress) -> bool:
+    lead = 0.0
+    for _ in range(_SAMPLES_PER_CONTEST):
+        sample_futures(futures, progress, search.random)
+        lead += _expected_cost(search, futures, progress, search.champion)
+        lead -= _expected_cost(search, futures, progress, search.best)
+    return lead >= 0
+
+
+@compiled
 def _anneal_on_futures(search: Search, futures: Futures, progress: Progress, sweeps: int) -> None:
-    problem, plan, move, tune = search.problem, search.current, search.move, search.tune
-    best = math.inf
-    for sweep in range(sweeps):
-        temperature = search.step_cost * tune[28] * (tune[29] / tune[28]) ** (sweep / max(sweeps - 1, 1))
-        begin_prefix(problem, futures, progress)
+    """Anneal a copy of the champion, leaving the best plan met in `best`."""
+    problem, plan, move, best = search.problem, search.current, search.move, math.inf
+    copy_plan(problem, search.champion, plan)
+    for sweep in range(1, sweeps + 1):
+        temperature = search.step_cost * _HOT * (_COLD / _HOT) ** (sweep / sweeps)
         measure_tails(problem, search.decoder, plan, 0)
-        value = plan.cost + _expected_penalty(search, futures, progress, 0, math.inf)
-        mean_end, price = futures.mean_end, futures.delay_price
-        if value < best:
-            best = value
-            copy_plan(problem, plan, search.champion)
+        value = _expected_cost(search, futures, progress, plan)
+        mean_end, delay_price = futures.mean_end, futures.delay_price
         for position in range(problem.tasks):
-            if out_of_time(search):
-                return
-            for _ in range(int(tune[31]) if position < 3 else 3):
+            for _ in range(MOVES_PER_POSITION * (2 if position < _ABOUT_TO_START else 1)):
+                if value < best:
+                    best = value
+                    copy_plan(problem, plan, search.best)
+                if out_of_time(search):
+                    return
                 if not propose(search, plan, position):
                     continue
-                limit = value - plan.cost + temperature * exponential(search.random)
-                latest = mean_end + (limit - (value - move.old_cost)) / (price + 1e-9) + move.days_saved_later + tune[36]
-                penalty = _expected_penalty(search, futures, progress, position, latest) if limit >= 0 else math.inf
+                spare = move.old_cost - plan.cost + temperature * exponential(search.random)
+                # The penalty is convex in the end, so its tangent says about how late an end the spare money allows.
+                latest = mean_end + spare / (delay_price + 1e-300) + _DOUBT * progress.tables.horizon
+                limit, penalty = value - move.old_cost + spare, math.inf
+                if limit >= 0:
+                    penalty = expected_penalty(search, futures, progress, plan, position, latest + move.days_saved_later)
                 if penalty > limit:
                     undo(search, plan)
                     continue
-                value, mean_end, price = plan.cost + penalty, futures.mean_end, futures.delay_price
-                if move.changes > 1 or (move.changes == 1 and move.source != move.target):
+                value, mean_end, delay_price = plan.cost + penalty, futures.mean_end, futures.delay_price
+                if changes_tails(move):
                     measure_tails(problem, search.decoder, plan, position)
-                if value < best:
-                    best = value
-                    copy_plan(problem, plan, search.champion)
             task = plan.order[position]
             play_task(problem, futures, progress, futures.prefix, task, plan.choice[task])
