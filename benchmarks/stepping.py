@@ -77,7 +77,9 @@ def main() -> None:
     project = rework_env.load_project(parser.parse_args().project)
     heading = ["Planner", "Plain Python", "Single", "Batch, 1 thread", "2 threads", "Speed-up", "Outside the kernel"]
     print_table(heading, (step_rates(project, planner) for planner in ("paper", "improved")))
-    print_table(["Project", "A `paper` step", "`improved` / `paper`", "`scenario` / `paper`"], map(planner_times, BUNDLED))
+    print_table(
+        ["Project", "A `paper` step", "`improved` / `paper`", "`scenario` / `paper`"], map(planner_times, BUNDLED)
+    )
 
 
 if __name__ == "__main__":

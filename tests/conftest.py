@@ -32,7 +32,6 @@ def rework(capsys, tmp_path, monkeypatch):
 
     def call(*arguments):
 
-
         with warnings.catch_warnings(), pytest.raises(SystemExit) as stopped:  # noqa: PT012
             warnings.simplefilter("default")
             main(list(map(str, arguments)))

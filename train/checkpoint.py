@@ -30,6 +30,7 @@ class Checkpoint:
     history: list[dict[str, float]] = field(default_factory=list)  # a row per evaluation
     network: dict[str, Any] = field(default_factory=dict)
     optimizer: dict[str, Any] = field(default_factory=dict)
+    critic: dict[str, Any] = field(default_factory=dict)
     best_network: dict[str, Any] = field(default_factory=dict)
 
     @property

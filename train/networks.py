@@ -60,14 +60,11 @@ class _SharedBody(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.latent_dim_pi, self.latent_dim_vf = ACTIVITY_WIDTH, WIDTH
+        self.latent_dim_pi, self.latent_dim_vf = ACTIVITY_WIDTH, len(SUMMARY_FEATURES)
         self.input = nn.Linear(len(SUMMARY_FEATURES), ACTIVITY_WIDTH)
         self.activity = nn.Linear(len(ACTIVITY_FEATURES), ACTIVITY_WIDTH)
         self.hidden = nn.Linear(ACTIVITY_WIDTH, ACTIVITY_WIDTH)
         self.context = nn.Linear(ACTIVITY_WIDTH, ACTIVITY_WIDTH)
-        self.critic = nn.Sequential(
-            nn.Linear(len(SUMMARY_FEATURES), WIDTH), nn.Tanh(), nn.Linear(WIDTH, WIDTH), nn.Tanh()
-        )
 
     def forward(self, features: Any) -> tuple[Any, Tensor]:
         return self.forward_actor(features), self.forward_critic(features)
@@ -79,7 +76,7 @@ class _SharedBody(nn.Module):
         return torch.tanh(self.hidden(own) + self.context(pooled)[:, None]), buffered
 
     def forward_critic(self, features: Any) -> Any:
-        return self.critic(features[0])
+        return features[0]
 
 
 class _BufferedGaussian(DiagGaussianDistribution):

@@ -20,9 +20,9 @@ class Settings:
     base_multiplier: float = 1.0
     max_action: float = 8.0
     seed: int = 0
-    envs: int = 64
-    eval_every: int = 100_000
-    eval_episodes: int = 1000
+    envs: int = 128
+    eval_every: int = 250_000
+    eval_episodes: int = 2000
 
     def __post_init__(self) -> None:
         require_choice("planner", self.planner, PLANNERS)

@@ -21,16 +21,18 @@ from policies.policy_file import write_policy
 from policies.runner import Progress
 from rework_env.formats.files import write_bytes
 from rework_env.formats.tables.writers import delimited
+from rework_env.generator import ProjectGenerator
 from rework_env.model.project import Project
 from rework_env.plots.curves import learning_curve
 from rework_env.plots.style import image_bytes
 from train.adapter import BatchAdapter, ShapedRewards
 from train.checkpoint import Checkpoint
+from train.critic import Critic
 from train.networks import WIDTH, PerActivityPolicy, Standardise, export_weights
 from train.validation import Validation
 
 _ROLLOUT_STEPS = 64
-_MINIBATCHES = 8
+_MINIBATCHES = 4
 _LEARNING_RATE = 1e-3
 _MOST_GENERATED = 4000  # making a project takes as long as playing it, so training draws from a pool
 _STEPS_PER_GENERATED = 200
@@ -56,18 +58,23 @@ class Trainer:
             learning_rate=LinearSchedule(X.get("lr", _LEARNING_RATE), 0.0, 1.0),
             n_steps=_ROLLOUT_STEPS,
             batch_size=settings.envs * _ROLLOUT_STEPS // _MINIBATCHES,
-            n_epochs=X.get("epochs", 4),
+            n_epochs=X.get("epochs", 2),
             gamma=1.0,
-            gae_lambda=X.get("lam", 0.8),
+            gae_lambda=X.get("lam", 0.9),
+            vf_coef=0.0,  # see Critic
             policy_kwargs={
-                "net_arch": [WIDTH, WIDTH],
+                "net_arch": {"pi": [WIDTH, WIDTH], "vf": []},
                 "log_std_init": X.get("std", -1.6),
                 "features_extractor_class": Standardise,
             },
             seed=(settings.seed + 7919 * state.steps) % 2**32,  # a resumed run must not replay its first episodes
             device="cpu",
         )
+        # Left to learn, the noise would shrink, and with it the signal.
+        getattr(self.model.policy, "log_std", torch.empty(0)).requires_grad_(False)
+        self._critic = Critic(env.batch._core.simulator)
         if state.network:
+            self._critic.restore(state.critic)
             self.model.policy.load_state_dict(state.network)
             self.model.policy.optimizer.load_state_dict(state.optimizer)
             self.model.num_timesteps = state.steps
@@ -82,9 +89,8 @@ class Trainer:
         torch.set_num_threads(1)  # torch's idle threads spin, and would take the cores from the planner
         try:
             if state.steps < state.total_steps:
-                model.learn(
-                    state.total_steps - state.steps, _BetweenUpdates(self._between_updates), reset_num_timesteps=False
-                )
+                callbacks = [self._critic, _BetweenUpdates(self._between_updates)]
+                model.learn(state.total_steps - state.steps, callbacks, reset_num_timesteps=False)
                 self._validate_and_save()
                 model.logger.dump(state.steps)
             else:
@@ -95,14 +101,15 @@ class Trainer:
         if self._progress:
             self._progress("Training", state.total_steps, state.total_steps)
 
-    def _training_projects(self) -> list[Project]:
+    def _training_projects(self) -> list[Project | ProjectGenerator]:
         state, projects = self.state, []
         count = min(_MOST_GENERATED, 1 + state.total_steps // _STEPS_PER_GENERATED)
         seeds = episode_seeds(state.settings.seed, count, "training")
         if all(isinstance(each, Project) for each in state.projects):
-            seeds = seeds[:1]
+            seeds = seeds[:0]
         for each in state.projects:
-            projects += [each if isinstance(each, Project) else each.generate(seed) for seed in seeds]
+            # A generator stays in its pool, so that the spaces are those of an environment made from it.
+            projects += [each, *(each if isinstance(each, Project) else each.generate(seed) for seed in seeds)]
         return projects
 
     def _start_at_best_constant(self, env: BatchAdapter) -> None:
@@ -135,6 +142,7 @@ class Trainer:
         row = {"steps": state.steps, **self._validation.measure(export_weights(policy))}
         state.history.append(row)
         state.network, state.optimizer = copy.deepcopy(policy.state_dict()), policy.optimizer.state_dict()
+        state.critic = self._critic.state()
         if state.best is row:
             state.best_network = state.network
         state.save(self.folder / "checkpoint.pt")

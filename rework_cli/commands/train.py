@@ -17,10 +17,10 @@ def train(
     base_multiplier: Annotated[float | None, Option(help="The paper's M, which the action scales. Default: 1.")] = None,
     max_action: Annotated[float | None, Option(help="The largest value that an action selects. Default: 8.")] = None,
     seed: Annotated[int | None, Option(min=0, help="Fixes all random numbers. Default: 0.")] = None,
-    envs: Annotated[int | None, Option(min=1, help="Episodes stepped together. Default: 64.")] = None,
-    eval_every: Annotated[int | None, Option(min=1, help="Steps between checkpoints. Default: 100,000.")] = None,
+    envs: Annotated[int | None, Option(min=1, help="Episodes stepped together. Default: 128.")] = None,
+    eval_every: Annotated[int | None, Option(min=1, help="Steps between checkpoints. Default: 250,000.")] = None,
     eval_episodes: Annotated[
-        int | None, Option("--eval-episodes", "--episodes", min=2, help="Episodes of each validation. Default: 1,000.")
+        int | None, Option("--eval-episodes", "--episodes", min=2, help="Episodes of each validation. Default: 2,000.")
     ] = None,
     as_json: options.Json = False,
     workers: options.Workers = None,

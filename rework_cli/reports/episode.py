@@ -21,6 +21,7 @@ def show(story: Story) -> None:
     say()
     print(gantt_text(project, outcome, outcome.makespan))
     total, work, penalty = (
-        amount(cost, like=outcome.total_cost) for cost in (outcome.total_cost, outcome.activity_cost, outcome.penalty_cost)
+        amount(cost, like=outcome.total_cost)
+        for cost in (outcome.total_cost, outcome.activity_cost, outcome.penalty_cost)
     )
     say(f"Finished on day {outcome.makespan}. Total cost {total} = {work} for activities + {penalty} in penalties.")

@@ -5,12 +5,13 @@ from __future__ import annotations
 import time
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rework_env.env.episode import begin_episode, new_episode, schedule_of, with_foresight
 from rework_env.errors import require_choice
 from rework_env.kernel import threads
 from rework_env.kernel.batch import OBSERVE, PLAN, PLANNERS, REST, STEP, Batch, Worker
+from rework_env.kernel.luck_ahead import LUCK_FEATURES, write_luck_ahead
 from rework_env.kernel.observe import ACTIVITY_FEATURES, SUMMARY_FEATURES, new_outlook
 from rework_env.kernel.planners.futures import new_futures
 from rework_env.kernel.search import Allowance, new_search
@@ -143,6 +144,12 @@ class Simulator:
         self.batch.command[:] = PLAN
         threads.run_watched(PLANNERS[self.planner], self.batch, self._workers, seconds)
         self.batch.command[:] = REST
+
+    def luck_ahead(self) -> NDArray[np.float32]:
+        """The LUCK_FEATURES of each episode. They come from the future, so no policy or planner may be given them."""
+        features = np.zeros((self.batch.size, len(LUCK_FEATURES)), dtype=np.float32)
+        threads.run_briefly(write_luck_ahead, self.batch.replace(summary=features), self._workers[:1])
+        return features
 
     def schedule(self, slot: int) -> Schedule:
         """What has happened in an episode and, until it ends, what its last plan intends."""

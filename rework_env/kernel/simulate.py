@@ -1,4 +1,4 @@
-"""Following a plan to the next judgement. Only this module reads the scenario."""
+"""Following a plan to the next judgement. Of all that an episode runs, only this module reads the scenario."""
 
 from __future__ import annotations
 

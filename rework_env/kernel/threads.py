@@ -32,8 +32,8 @@ if hasattr(os, "register_at_fork"):
 def ready(entry: Any) -> Callable[[Batch, Worker], None]:
     """Load or compile an entry point now, on this thread, where Ctrl-C can reach it."""
     if numba.config.DISABLE_JIT:
-        return entry  # type: ignore[no-any-return]
-    return entry.compile((Batch._numba_type_, Worker._numba_type_))  # type: ignore[no-any-return]
+        return entry
+    return entry.compile((Batch._numba_type_, Worker._numba_type_))
 
 
 def run_briefly(entry: Any, batch: Batch, workers: Sequence[Worker]) -> None:

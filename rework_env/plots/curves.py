@@ -32,6 +32,7 @@ def distributions_figure(costs: NDArray[Any], finishes: NDArray[Any], due_date: 
             value = np.percentile(values, percent, method="inverted_cdf")
             axes.axvline(value, color=INK, linestyle=dashes, linewidth=1, label=f"P{percent}: {value:,.0f}")
         axes.set_title(title)
+        axes.locator_params(axis="y", steps=[1, 2, 5, 10])
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     if abs(due_date - np.median(finishes)) <= 2 * np.ptp(finishes) + 5:
         right.axvline(due_date, color=DUE, linestyle="--", linewidth=1.2, label=f"Due: {due_date}")

@@ -56,7 +56,11 @@ def test_bad_input_is_one_message_and_status_2(rework, command, message):
 
 @pytest.mark.parametrize(
     ("command", "module", "extra"),
-    [("train", "torch", "train"), ("evaluate --hindsight exact", "ortools.sat.python.cp_model", "exact"), ("evaluate --cluster 127.0.0.1:1", "distributed", "cluster")],
+    [
+        ("train", "torch", "train"),
+        ("evaluate --hindsight exact", "ortools.sat.python.cp_model", "exact"),
+        ("evaluate --cluster 127.0.0.1:1", "distributed", "cluster"),
+    ],
 )
 def test_a_missing_extra_says_how_to_install_it(rework, monkeypatch, command, module, extra):
     monkeypatch.setitem(sys.modules, module, None)
@@ -67,22 +71,38 @@ def test_a_missing_extra_says_how_to_install_it(rework, monkeypatch, command, mo
 
 def test_evaluate_prints_rows_in_the_order_of_the_flags(rework):
     specs = ["f3:1.6", "constant:1@scenario", "best-constant"]
-    rows = rework("evaluate", "--hindsight", "paper-2", *(f"--policy={spec}" for spec in specs), "--episodes=8", "--json").json
+    rows = rework(
+        "evaluate", "--hindsight", "paper-2", *(f"--policy={spec}" for spec in specs), "--episodes=8", "--json"
+    ).json
     assert rows == policies.evaluate("paper-2", specs, 8, hindsight=True).to_dict()
     named = [(row["policy"], row["planner"]) for row in rows["results"]]
-    assert named == [("f3:1.6", "paper"), ("constant:1", "scenario"), ("best-constant", "paper"), ("hindsight", "improved")]
+    assert named == [
+        ("f3:1.6", "paper"),
+        ("constant:1", "scenario"),
+        ("best-constant", "paper"),
+        ("hindsight", "improved"),
+    ]
 
 
 def test_evaluate_defaults_to_the_papers_baselines(rework):
     result = rework("evaluate", "--episodes=4", "--report=page.html")
-    assert [line.split()[0] for line in result.out.splitlines()[3:21:3]] == ["constant:0", "constant:1.2", "constant:2.4", "constant:3.6", "f1", "f4"]
+    assert [line.split()[0] for line in result.out.splitlines()[3:21:3]] == [
+        "constant:0",
+        "constant:1.2",
+        "constant:2.4",
+        "constant:3.6",
+        "f1",
+        "f4",
+    ]
     assert "Evaluating" in result.err
     assert all(title in Path("page.html").read_text("utf-8") for title in ("Cost against M", "Paired differences"))
 
 
 def test_simulate_tells_the_episode_that_evaluate_counts(rework):
     schedule = rework("simulate", "paper-3", "--policy=f1:1.2", "--seed=2", "--json").json
-    assert schedule["total_cost"] == pytest.approx(policies.evaluate("paper-3", ["f1:1.2"], 3).results[0].total_costs[2])
+    assert schedule["total_cost"] == pytest.approx(
+        policies.evaluate("paper-3", ["f1:1.2"], 3).results[0].total_costs[2]
+    )
     told = rework("simulate", "paper-3", "--policy=f1:1.2", "--seed=2").out
     assert told.count("is sent back") == sum(len(row["restarts"]) for row in schedule["activities"]) > 0
 
@@ -131,7 +151,9 @@ def test_reproduce_writes_the_same_tables_every_time(rework):
     first = rework("reproduce", "--out=first", "--episodes=20", "--effort=0.1", "--workers=1")
     second = rework("reproduce", "--out=second", "--episodes=20", "--effort=0.1", "--workers=2")
     names = sorted(path.name for path in Path("first").glob("*.*"))
-    assert [name for name in names if name.startswith("table")] == [f"table-{n}.{kind}" for n in "2345" for kind in ("csv", "md")]
+    assert [name for name in names if name.startswith("table")] == [
+        f"table-{n}.{kind}" for n in "2345" for kind in ("csv", "md")
+    ]
     assert [name for name in names if Path("first", name).read_bytes() != Path("second", name).read_bytes()] == []
     assert first.out == second.out
     assert first.out.count("M = 0 is worst") == 3
@@ -139,4 +161,6 @@ def test_reproduce_writes_the_same_tables_every_time(rework):
     assert (rows[2]["M"], rows[2]["published_total_cost"]) == ("0.8", "2891")
     episodes = list(csv.DictReader(Path("first/episodes.csv").read_text().splitlines()))
     assert len(episodes) == 3 * 18 * 20
-    assert sum(float(row["total_cost"]) for row in episodes[40:60]) / 20 == pytest.approx(float(rows[2]["total_cost"]), abs=0.05)
+    assert sum(float(row["total_cost"]) for row in episodes[40:60]) / 20 == pytest.approx(
+        float(rows[2]["total_cost"]), abs=0.05
+    )

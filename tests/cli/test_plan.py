@@ -20,7 +20,10 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shuti
 
 @pytest.fixture
 def hostile(rework):
-    activities = [Activity(str(i), [Mode(3 + i, 10, {"<b>$x^</b>": 1})], rework=[0.5], name=name) for i, name in enumerate(HOSTILE_NAMES)]
+    activities = [
+        Activity(str(i), [Mode(3 + i, 10, {"<b>$x^</b>": 1})], rework=[0.5], name=name)
+        for i, name in enumerate(HOSTILE_NAMES)
+    ]
     save_project(Project(activities, [Resource("<b>$x^</b>", 2)], 20, 5, HOSTILE_NAMES[0]), "hostile.json")
     return "hostile.json"
 
@@ -49,8 +52,8 @@ def test_the_cost_of_rework_by_hand(rework):
 
 
 def test_a_project_without_risk_is_solved_and_not_simulated(rework):
-    answer = rework("plan", DATA / "small.mm", "--time-limit=0.05", "--json").json
-    assert (answer["makespan"], answer["total_cost"], answer["forecast"]) == (8, 14, None)
+    answer = rework("plan", DATA / "small.mm", "--time-limit=0.05", "--due-date=4", "--json").json
+    assert (answer["makespan"], answer["total_cost"], answer["forecast"]) == (6, 14, None)
 
 
 def test_dates_skip_weekends_and_holidays(rework):
@@ -85,7 +88,13 @@ def test_the_report_in_a_browser(rework, hostile):
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     page = run(CHROMIUM, "--headless", *quiet, *as_root, "--dump-dom", Path("plan.html").resolve().as_uri()).stdout
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
-        "Start now", "Gantt chart", "Resource use", "Precedence network", "Cost and finish", "Rework that costs most", "Schedule"
+        "Start now",
+        "Gantt chart",
+        "Resource use",
+        "Precedence network",
+        "Cost and finish",
+        "Rework that costs most",
+        "Schedule",
     ]
     assert (page.count("<svg"), page.count("<script")) == (4, 0)
     assert "<h1>&lt;script&gt;alert(1)&lt;/script&gt;</h1>" in page

@@ -26,7 +26,8 @@ def cost_by_hand(policy, env, seed):
 
 
 @pytest.mark.parametrize(
-    ("name", "factor"), [("constant", 1), ("f1", 0.75), ("f2", 1.75), ("f3", 2.25), ("f4", 1.125), ("f5", 3.375), ("f6", 0.5)]
+    ("name", "factor"),
+    [("constant", 1), ("f1", 0.75), ("f2", 1.75), ("f3", 2.25), ("f4", 1.125), ("f5", 3.375), ("f6", 0.5)],
 )
 def test_the_papers_schedules_a_quarter_of_the_way_to_the_due_date(name, factor):
     env = ReworkEnv(DATA / "worked-example.json")
@@ -50,8 +51,12 @@ def test_a_baseline_that_an_environment_cannot_reach_is_an_error():
 def test_the_statistics_are_the_textbook_ones():
     first, second = policies.evaluate("paper-1", ["constant:0.8", "random"], episodes=40, effort=0.1)
     paired = stats.ttest_rel(second.total_costs, first.total_costs).confidence_interval()
-    assert (second.difference - second.difference_ci95, second.difference + second.difference_ci95) == pytest.approx(paired)
-    assert first.mean_total_cost + first.ci95 == pytest.approx(stats.ttest_1samp(first.total_costs, 0).confidence_interval().high)
+    assert (second.difference - second.difference_ci95, second.difference + second.difference_ci95) == pytest.approx(
+        paired
+    )
+    assert first.mean_total_cost + first.ci95 == pytest.approx(
+        stats.ttest_1samp(first.total_costs, 0).confidence_interval().high
+    )
     assert first.mean_activity_cost + first.mean_penalty_cost == pytest.approx(first.mean_total_cost)
     assert first.p90_total_cost == sorted(first.total_costs)[35]
     env = ReworkEnv(effort=0.1)
@@ -59,7 +64,9 @@ def test_the_statistics_are_the_textbook_ones():
 
 
 def test_no_two_runs_or_purposes_share_a_seed():
-    ranges = [episode_seeds(seed, 2**30, use) for seed in (0, 1) for use in ("report", "tuning", "validation", "training")]
+    ranges = [
+        episode_seeds(seed, 2**30, use) for seed in (0, 1) for use in ("report", "tuning", "validation", "training")
+    ]
     assert all(earlier.stop <= later.start for earlier, later in zip(ranges, ranges[1:], strict=False))  # noqa: RUF007
 
 
@@ -97,7 +104,9 @@ def test_a_failing_policy_is_named_with_its_episode():
         policies.evaluate("paper-1", [lambda obs, env: 1 / 0], episodes=2)
 
 
-@pytest.mark.parametrize("spec", ["", "constant", "constant:x", "constant:-1", "constant:nan", "f7:1", "random@best", "no.npz"])
+@pytest.mark.parametrize(
+    "spec", ["", "constant", "constant:x", "constant:-1", "constant:nan", "f7:1", "random@best", "no.npz"]
+)
 def test_bad_specs_are_refused(spec):
     with pytest.raises(ProjectError):
         policies.from_spec(spec)

@@ -22,7 +22,9 @@ RUN = ["evaluate", "paper-1", "--episodes", "1500", "--effort", "0.5", *(f"--pol
 
 
 def small_run(folder, **changes):
-    return policies.evaluate(**{"project": SHEETS / "clean.csv", "policies": SPECS, "episodes": 300, "out": folder} | changes)
+    return policies.evaluate(
+        **{"project": SHEETS / "clean.csv", "policies": SPECS, "episodes": 300, "out": folder} | changes
+    )
 
 
 def chunk_files(folder):
@@ -38,7 +40,9 @@ def wait_until(condition):
 
 @contextlib.contextmanager
 def background(*command, **options):
-    with subprocess.Popen(list(map(str, command)), **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options) as process:
+    with subprocess.Popen(
+        list(map(str, command)), **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | options
+    ) as process:
         try:
             yield process
         finally:
@@ -104,7 +108,9 @@ def test_an_unreachable_cluster_is_named(rework):
     assert f"cannot reach a Dask scheduler at {address}" in result.err
 
 
-@pytest.mark.parametrize("change", [{"seed": 1}, {"episodes": 200}, {"effort": 2}, {"policies": ["random"]}, {"project": "paper-1"}])
+@pytest.mark.parametrize(
+    "change", [{"seed": 1}, {"episodes": 200}, {"effort": 2}, {"policies": ["random"]}, {"project": "paper-1"}]
+)
 def test_other_settings_are_refused_rather_than_mixed(tmp_path, change):
     small_run(tmp_path)
     before = chunk_files(tmp_path)

@@ -71,7 +71,9 @@ def test_the_reference_simulator_agrees_and_every_plan_is_feasible(planner, proj
         total += reward
     outcome = env.outcome()
     assert not faults(project, spans_of(outcome))
-    assert {row.id: list(row.restarts) for row in outcome.activities} == {k: r.restarts for k, r in reference.runs.items()}
+    assert {row.id: list(row.restarts) for row in outcome.activities} == {
+        k: r.restarts for k, r in reference.runs.items()
+    }
     assert -total == pytest.approx(info["total_cost"]) == outcome.total_cost
     assert info["makespan"] == outcome.makespan
 
@@ -82,7 +84,10 @@ def test_nothing_sees_the_future(planner, project, seed, cut):
     """Redraw every judgement still to come after a step, its day included: nothing up to then may change."""
     dice = random.Random(seed)
     scenario = draw_scenario(project, dice)
-    env, reference = ReworkEnv(project, planner, 0.3, observation_mode="activities"), ReferenceSimulator(project, scenario)
+    env, reference = (
+        ReworkEnv(project, planner, 0.3, observation_mode="activities"),
+        ReferenceSimulator(project, scenario),
+    )
 
     def history(luck, follow=None):
         seen = [env.reset(seed=seed, options={"scenario": luck})]
@@ -140,7 +145,9 @@ def test_rework_rates_and_extra_days_match_the_formula(duration, rework):
         restarts.append(len(row.restarts))
         extra.append(row.finish - duration)
     for times, chance in enumerate(np.cumprod(rework), start=1):
-        assert np.mean(np.array(restarts) >= times) == pytest.approx(chance, abs=4 * (chance * (1 - chance) / count) ** 0.5)
+        assert np.mean(np.array(restarts) >= times) == pytest.approx(
+            chance, abs=4 * (chance * (1 - chance) / count) ** 0.5
+        )
     expected = (duration + 1) / 2 * np.cumprod(rework).sum()
     assert np.mean(extra) == pytest.approx(expected, abs=4 * np.std(extra) / count**0.5)
 
@@ -154,12 +161,17 @@ def test_the_compiled_heuristic_costs_what_the_plain_one_does():
     assert np.mean(plain) == pytest.approx(compiled.mean_total_cost, abs=4 * np.std(compiled.total_costs) / 30**0.5)
 
 
-@pytest.mark.parametrize(("project", "digest"), [("paper-1", "GOLD1"), ("random-varied", "GOLD2"), (DATA / "small.mm", "GOLD3")])
+@pytest.mark.parametrize(
+    ("project", "digest"),
+    [("paper-1", "317ab346616a"), ("random-varied", "371c312ed036"), (DATA / "small.mm", "eb6cb3b3043a")],
+)
 def test_v0_stays_as_released(project, digest):
     """Scenarios, the paper planner, rewards and observations. If this fails, the change belongs in a v1."""
     env, seen = ReworkEnv(project, observation_mode="activities"), hashlib.sha256()
     for seed in range(10):
         for obs, reward, *_ in play(env, 1.6, seed=seed):
-            seen.update(repr((round(reward, 6), [obs[key].astype(float).round(4).tolist() for key in sorted(obs)])).encode())
+            seen.update(
+                repr((round(reward, 6), [obs[key].astype(float).round(4).tolist() for key in sorted(obs)])).encode()
+            )
         seen.update(repr(spans_of(env.outcome())).encode())
     assert seen.hexdigest()[:12] == digest

@@ -101,7 +101,9 @@ def test_action_for_is_the_inverse(ten_thousandths):
     assert play(env, wanted)[0][-1]["multiplier"] == wanted
 
 
-@pytest.mark.parametrize(("settings", "multiplier"), [({}, 8.1), ({}, -1), ({}, np.nan), ({"action_mode": "discrete"}, 1)])
+@pytest.mark.parametrize(
+    ("settings", "multiplier"), [({}, 8.1), ({}, -1), ({}, np.nan), ({"action_mode": "discrete"}, 1)]
+)
 def test_action_for_refuses_what_no_action_selects(settings, multiplier):
     with pytest.raises(ProjectError, match="no action selects"):
         ReworkEnv(**settings).action_for(multiplier)

@@ -34,7 +34,11 @@ def test_what_has_happened_is_kept(planner, office):
     for seed in range(20):
         steps = play(env, seed=seed, options={"status": SHEETS / "status-day-20.csv", "day": 20})
         rows = env.outcome().activities
-        assert [(r.mode, r.start, r.restarts, r.finish) for r in rows[:3]] == [(1, 0, (), 3), (2, 3, (7,), 16), (1, 3, (), 11)]
+        assert [(r.mode, r.start, r.restarts, r.finish) for r in rows[:3]] == [
+            (1, 0, (), 3),
+            (2, 3, (7,), 16),
+            (1, 3, (), 11),
+        ]
         assert (rows[3].start, rows[3].restarts[0]) == (16, 19)
         assert 20 < steps[0][-1]["day"] <= 29
         assert min(row.start for row in rows[4:]) >= 29
@@ -109,11 +113,19 @@ def test_no_past_makes_the_future_infeasible(planner, project, data):
     assert all(step[0] in env.observation_space for step in steps)
     for activity, row in zip(project.activities, outcome.activities, strict=True):
         if was := past.get(row.id):
-            assert (row.mode, row.start, row.restarts[: len(was.restarts)]) == (was.mode, was.start, tuple(was.restarts))
+            assert (row.mode, row.start, row.restarts[: len(was.restarts)]) == (
+                was.mode,
+                was.start,
+                tuple(was.restarts),
+            )
             assert was.finish in (None, row.finish)
             continue
         assert row.start >= max([today, *(spans[key][2] for key in activity.predecessors)])
-        for resource in (r for r in project.resources if r.renewable and r.name in activity.modes[row.mode - 1].demands):
+        for resource in (
+            r for r in project.resources if r.renewable and r.name in activity.modes[row.mode - 1].demands
+        ):
             for day in range(row.start, row.finish):
-                running = [a.modes[spans[a.id][0]] for a in project.activities if spans[a.id][1] <= day < spans[a.id][2]]
+                running = [
+                    a.modes[spans[a.id][0]] for a in project.activities if spans[a.id][1] <= day < spans[a.id][2]
+                ]
                 assert sum(mode.demands.get(resource.name, 0) for mode in running if mode.duration) <= resource.capacity

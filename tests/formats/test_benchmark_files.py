@@ -26,7 +26,11 @@ def edited(tmp_path):
 def test_a_psplib_file_keeps_its_due_date_budgets_and_mode_numbers():
     project = load_project(DATA / "small.mm")
     assert (project.due_date, project.penalty_per_day) == (6, 7)
-    assert [(r.name, r.capacity, r.renewable) for r in project.resources] == [("R1", 4, True), ("R2", 3, True), ("N1", 11, False)]
+    assert [(r.name, r.capacity, r.renewable) for r in project.resources] == [
+        ("R1", 4, True),
+        ("R2", 3, True),
+        ("N1", 11, False),
+    ]
     assert list(project._index) == ["1", "2", "3", "4", "5"]
     assert project._usable_modes[2] == (1, 2)
 

@@ -1,4 +1,4 @@
-"""Any input gives a project that runs, or a ProjectError. REWORK_FUZZ=20000 makes it a long run."""
+"""Any input gives a project that runs, or a ProjectError. REWORK_FUZZ=5000 makes it a long run."""
 
 import contextlib
 import io
@@ -14,8 +14,9 @@ from tests.support import DATA, PLANNERS, SHEETS, play
 
 ROUNDS = int(os.environ.get("REWORK_FUZZ", 300))
 SPLINTERS = [
-    *b'0 1 -1 2.5 1,200 1e999 1e-999 NaN null true [] {} [ " , ; % / . : * = FS SS+2 Total Crew "\\ud800" 100000'.split(),
-    *(b"", b"\n", b"\t", b"\r", b"\0", b"\xff", b"9" * 30, b"9" * 5000, "²٣한€".encode(), b"1000000000", b"Capacity x,1\n"),
+    *b"0 1 -1 2.5 1,200 1e999 1e-999 100000 1000000000 NaN null true".split(),
+    *b'[] {} [ " , ; % / . : * = FS SS+2 Total Crew "\\ud800"'.split(),
+    *(b"", b"\n", b"\t", b"\r", b"\0", b"\xff", b"9" * 30, b"9" * 5000, "²٣한€".encode(), b"Capacity x,1\n"),
 ]
 SAMPLES = [DATA / "small.mm", DATA / "small.rcp", DATA / "worked-example.json", *sorted(SHEETS.glob("*.*"))]
 
@@ -24,7 +25,9 @@ def mutate(data, dice):
     for _ in range(dice.choice([1, 1, 2, 4])):
         pieces = dice.choice([re.split(rb"(\W)", data), re.split(rb"(\n)", data), re.split(rb"(\d+)", data)])
         one, other = dice.randrange(len(pieces)), dice.randrange(len(pieces))
-        pieces[one] = dice.choice([dice.choice(SPLINTERS), pieces[other], pieces[one] * 2, pieces[one] + dice.choice(SPLINTERS)])
+        pieces[one] = dice.choice(
+            [dice.choice(SPLINTERS), pieces[other], pieces[one] * 2, pieces[one] + dice.choice(SPLINTERS)]
+        )
         data = b"".join(pieces[: one + 1] if dice.random() < 0.03 else pieces)
     return data
 
@@ -41,15 +44,20 @@ def mutate_inside(data, dice):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 def test_a_damaged_file_is_read_or_refused(sample, tmp_path):
-    dice, path, office, accepted = random.Random(sample.name), tmp_path / sample.name, load_project(SHEETS / "clean.csv"), 0
+    dice, path = random.Random(sample.name), tmp_path / sample.name
+    office, accepted = load_project(SHEETS / "clean.csv"), 0
     for _ in range(ROUNDS):
         damage = mutate_inside if sample.suffix == ".xlsx" and dice.random() < 0.9 else mutate
         path.write_bytes(damage(sample.read_bytes(), dice))
         project = status = None
         with contextlib.suppress(ProjectError):
-            project, status = (office, load_status(path, office, 20)) if "status" in sample.name else (load_project(path), None)
+            project, status = (
+                (office, load_status(path, office, 20)) if "status" in sample.name else (load_project(path), None)
+            )
         if project:
             env = ReworkEnv(project, dice.choice(PLANNERS), effort=0.05)
-            assert -sum(step[1] for step in play(env, seed=0, options={"status": status})) == pytest.approx(env.outcome().total_cost)
+            assert -sum(step[1] for step in play(env, seed=0, options={"status": status})) == pytest.approx(
+                env.outcome().total_cost
+            )
             accepted += 1
     assert 0 < accepted < ROUNDS

@@ -39,18 +39,27 @@ def workbook(tmp_path):
     return load
 
 
-@pytest.mark.parametrize("name", ["table-only.csv", "excel-german.csv", "excel-korean.csv", "pasted.txt", "workbook.xlsx"])
+@pytest.mark.parametrize(
+    "name", ["table-only.csv", "excel-german.csv", "excel-korean.csv", "pasted.txt", "workbook.xlsx"]
+)
 def test_every_sample_is_the_same_project(name):
     flags = {"due_date": 70, "penalty_per_day": 1500, "capacities": {"Crew": 7, "Lifts": 2}} if "only" in name else {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*not Unicode")
         project, clean = load_project(SHEETS / name, **flags), load_project(SHEETS / "clean.csv")
     assert clean.activities[4] == Activity(
-        "5", (Mode(10, 11000, {"Crew": 3, "Lifts": 1}), Mode(7, 14250.5, {"Crew": 5, "Lifts": 1})), ("3", "4"), (0.2,) * 3, "Partitions"
+        "5",
+        (Mode(10, 11000, {"Crew": 3, "Lifts": 1}), Mode(7, 14250.5, {"Crew": 5, "Lifts": 1})),
+        ("3", "4"),
+        (0.2,) * 3,
+        "Partitions",
     )
     if "korean" in name:
         assert project.activities[0].name == "현장 조사"
-        project = replace(project, activities=[replace(a, name=b.name) for a, b in zip(project.activities, clean.activities, strict=True)])
+        project = replace(
+            project,
+            activities=[replace(a, name=b.name) for a, b in zip(project.activities, clean.activities, strict=True)],
+        )
     assert replace(project, name="clean") == clean
 
 
@@ -151,7 +160,13 @@ def test_nothing_is_dropped_silently(table, row, header, message):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1252", "Tür größer"), ("cp949", "설계"), ("cp932", "げんばのちょうさ、設計"), ("cp1251", "Обследование площадки"), ("mac_roman", "Café Façade")],
+    [
+        ("cp1252", "Tür größer"),
+        ("cp949", "설계"),
+        ("cp932", "げんばのちょうさ、設計"),
+        ("cp1251", "Обследование площадки"),
+        ("mac_roman", "Café Façade"),
+    ],
 )
 def test_a_code_page_is_guessed_aloud(table, encoding, name):
     with pytest.warns(ProjectWarning, match="not Unicode"):
@@ -173,7 +188,7 @@ def test_what_a_workbook_has_mangled_is_refused(workbook, row, message):
 
 
 def test_two_tables_in_a_workbook_need_a_choice(workbook):
-    with pytest.raises(ProjectError, match="'Tasks', 'Tasks1'.*--sheet"):
+    with pytest.raises(ProjectError, match=r"'Tasks', 'Tasks1'.*--sheet"):
         workbook([1, None, 4], copies=2)
     assert workbook([1, None, 4], copies=2, sheet="Tasks1").activities[0].modes[0].duration == 4
 
@@ -188,10 +203,27 @@ def test_a_project_survives_the_round_trip(tmp_path_factory, suffix, project, co
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_awkward_names_survive_the_round_trip_as_text(tmp_path, suffix):
-    ids = [*HOSTILE_NAMES, "'=1", "-", "Total", "a, b", 'say "x"; y', "1", "2", "1.2", "1; 2", "007", "#N/A", "_x000D_", "3FS"]
+    ids = [
+        *HOSTILE_NAMES,
+        "'=1",
+        "-",
+        "Total",
+        "a, b",
+        'say "x"; y',
+        "1",
+        "2",
+        "1.2",
+        "1; 2",
+        "007",
+        "#N/A",
+        "_x000D_",
+        "3FS",
+    ]
     resources = [Resource(name, 5, renewable=name != "Cost") for name in ("Cost", "Days", "=1+1", "crew", "Crew")]
     demands = {resource.name: index for index, resource in enumerate(resources)}
-    activities = [Activity(key, [Mode(1, 0, demands)] * 2, ids[max(0, i - 1 - i % 2) : i], name=key) for i, key in enumerate(ids)]
+    activities = [
+        Activity(key, [Mode(1, 0, demands)] * 2, ids[max(0, i - 1 - i % 2) : i], name=key) for i, key in enumerate(ids)
+    ]
     project = Project(activities, resources, name="@name")
     save_project(project, path := tmp_path / f"names{suffix}")
     assert load_project(path) == project

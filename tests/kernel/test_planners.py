@@ -51,7 +51,10 @@ def test_a_seed_fixes_the_plan_and_it_is_the_first_of_the_episode(planner):
     env = ReworkEnv("paper-2", planner)
     env.reset(seed=4)
     env.step(env.action_for(1))
-    starts = [[(row.mode, row.start) for row in each.activities] for each in (plan("paper-2", planner, seed=4), env.last_plan())]
+    starts = [
+        [(row.mode, row.start) for row in each.activities]
+        for each in (plan("paper-2", planner, seed=4), env.last_plan())
+    ]
     assert starts[0] == starts[1]
 
 
@@ -76,7 +79,9 @@ def test_fifty_resources_at_the_greatest_capacity_are_kept_apart(planner):
 @pytest.mark.parametrize("planner", PLANNERS)
 def test_the_largest_numbers_do_not_overflow(planner):
     chain = [Activity(str(i), [Mode(100_000, 1e15)], [str(i - 1)] * (i > 0), [1] * 20) for i in range(30)]
-    assert plan(Project(chain, penalty_per_day=1e15), planner, multiplier=10**6).makespan == 30 * (100_000 + 1_000_010 * 10**6)
+    assert plan(Project(chain, penalty_per_day=1e15), planner, multiplier=10**6).makespan == 30 * (
+        100_000 + 1_000_010 * 10**6
+    )
 
 
 def test_each_planner_beats_the_one_before_it():
@@ -110,16 +115,23 @@ def test_bad_arguments_are_refused(arguments):
 def test_plans_are_as_good_on_any_day_scale():
     project = load_project("paper-3")
     slow = [replace(a, modes=[replace(m, duration=100 * m.duration) for m in a.modes]) for a in project.activities]
-    scaled = replace(project, activities=slow, due_date=100 * project.due_date, penalty_per_day=project.penalty_per_day / 100)
-    assert plan(scaled, multiplier=0, effort=50).total_cost == pytest.approx(plan(project, multiplier=0, effort=50).total_cost, rel=0.01)
+    scaled = replace(
+        project, activities=slow, due_date=100 * project.due_date, penalty_per_day=project.penalty_per_day / 100
+    )
+    assert plan(scaled, multiplier=0, effort=50).total_cost == pytest.approx(
+        plan(project, multiplier=0, effort=50).total_cost, rel=0.01
+    )
 
 
 def test_ctrl_c_stops_a_search_of_an_hour():
     script = (
         "import threading, rework_env; rework_env.plan('paper-1');"
-        "threading.Timer(0.3, print, ['searching'], {'flush': True}).start(); rework_env.plan('paper-1', time_limit=3600)"
+        "threading.Timer(0.3, print, ['searching'], {'flush': True}).start();"
+        "rework_env.plan('paper-1', time_limit=3600)"
     )
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as child:
         try:
             child.stdout.readline()
             child.send_signal(signal.SIGINT)
@@ -130,7 +142,8 @@ def test_ctrl_c_stops_a_search_of_an_hour():
 
 def test_the_property_tests_pass_with_every_index_checked():
     chosen = "reference_simulator or no_past or any_mix or tiny_project or fifty or out_of_bounds"
-    result = run(sys.executable, "-m", "pytest", "-q", "tests/env", "tests/kernel", "-k", chosen, cwd=ROOT, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"})
+    command = [sys.executable, "-m", "pytest", "-q", "tests/env", "tests/kernel", "-k", chosen]
+    result = run(*command, cwd=ROOT, env=os.environ | {"NUMBA_BOUNDSCHECK": "1"})
     assert result.returncode == 0, result.stdout
     assert "skipped" not in result.stdout
 

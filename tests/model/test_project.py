@@ -82,7 +82,9 @@ def test_adding_rework_keeps_the_network():
     risky = ProjectGenerator(rework_share=1).add_rework(plain, 3)
 
     def network(project):
-        return project.resources, [(a.id, a.predecessors, [(m.duration, m.demands) for m in a.modes]) for a in project.activities]
+        return project.resources, [
+            (a.id, a.predecessors, [(m.duration, m.demands) for m in a.modes]) for a in project.activities
+        ]
 
     assert network(risky) == network(plain)
     assert [bool(each.rework) for each in risky.activities] == [False, True, True, True, False]

@@ -51,7 +51,9 @@ def test_the_adapter_resets_in_the_same_step_and_shaping_only_shifts_returns():
     assert ended
     assert (info["terminal_observation"] == steps[-1][0]).all()
     assert (observations[0] == single.reset()[0]).all()
-    assert sum(result[1][0] for result in results) == pytest.approx(10 * (potential - info["total_cost"] / typical_cost), rel=1e-5)
+    assert sum(result[1][0] for result in results) == pytest.approx(
+        10 * (potential - info["total_cost"] / typical_cost), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("action_mode", ["scalar", "discrete", "per_activity"])
@@ -70,7 +72,11 @@ def test_ppo_finds_the_known_best_action(tmp_path, action_mode):
 @pytest.mark.parametrize("action_mode", ["scalar", "discrete", "per_activity"])
 def test_numpy_gives_sb3s_deterministic_actions(tmp_path, monkeypatch, action_mode):
     costs = iter(range(0, -99, -1))  # so that the last weights are kept, not the untrained first ones
-    monkeypatch.setattr(Validation, "measure", lambda *_: dict.fromkeys(("best_constant_cost", "difference_ci95", "difference"), 0) | {"cost": next(costs)})
+    monkeypatch.setattr(
+        Validation,
+        "measure",
+        lambda *_: dict.fromkeys(("best_constant_cost", "difference_ci95", "difference"), 0) | {"cost": next(costs)},
+    )
     train("random-varied", out=tmp_path, steps=2048, action_mode=action_mode, **QUICK)
     policy, model = policies.from_spec(str(tmp_path / "policy.npz")), PPO.load(tmp_path / "policy.zip")
     env = ReworkEnv("random-varied", **policy.env_settings)
@@ -90,7 +96,10 @@ def test_a_run_resumes_from_its_checkpoint_and_keeps_the_best_weights(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         train(SHEETS / "clean.csv", out=tmp_path, steps=2048, progress=interrupt, **QUICK)
     before = Checkpoint.load(tmp_path / "checkpoint.pt")
-    for arguments, message in ({}, "already holds a run"), ({"resume": True, "planner": "improved"}, "planner is paper"):
+    for arguments, message in (
+        ({}, "already holds a run"),
+        ({"resume": True, "planner": "improved"}, "planner is paper"),
+    ):
         with pytest.raises(ProjectError, match=message):
             train(out=tmp_path, **arguments)
     best = train(out=tmp_path, resume=True)
@@ -98,7 +107,11 @@ def test_a_run_resumes_from_its_checkpoint_and_keeps_the_best_weights(tmp_path):
     assert [row["steps"] for row in after.history] == [0, 512, 1024, 1536, 2048]
     assert after.history[:3] == before.history
     weights = policies.from_spec(str(tmp_path))._weights
-    assert Validation(after.projects, after.settings, 1, 1, None).measure(weights)["cost"] == best["cost"] == min(row["cost"] for row in after.history)
+    assert (
+        Validation(after.projects, after.settings, 1, 1, None).measure(weights)["cost"]
+        == best["cost"]
+        == min(row["cost"] for row in after.history)
+    )
     assert (tmp_path / "learning-curve.png").read_bytes().startswith(b"\x89PNG")
     assert list(tmp_path.glob("tensorboard/events.*"))
     (tmp_path / "checkpoint.pt").write_bytes(b"damaged")
@@ -107,6 +120,8 @@ def test_a_run_resumes_from_its_checkpoint_and_keeps_the_best_weights(tmp_path):
 
 
 def test_the_module_runs_as_a_script(tmp_path):
-    result = run(sys.executable, "-m", "train.ppo", "paper-2", "--steps=1", "--envs=2", "--eval-episodes=2", "--out", tmp_path)
+    result = run(
+        sys.executable, "-m", "train.ppo", "paper-2", "--steps=1", "--envs=2", "--eval-episodes=2", "--out", tmp_path
+    )
     assert result.returncode == 0, result.stderr
     assert policies.from_spec(str(tmp_path / "policy.npz")).env_settings["planner"] == "paper"

@@ -10,8 +10,8 @@ from rework_env.kernel.problem import drop_dominated_options, pose
 from rework_env.kernel.progress import Progress
 from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion
 
-SWEEPS = 12  # at effort 1
-FIRST_PLAN_EFFORT = 2  # it has no last plan to start from
+SWEEPS = 13  # at effort 1
+FIRST_PLAN_EFFORT = 3  # it has no last plan to start from
 _EVOLVE_FROM_SWEEPS = 200
 _FEWEST_CHILDREN = 100
 

@@ -11,11 +11,11 @@ import math
 from rework_env.kernel.compiling import compiled, inlined
 from rework_env.kernel.lanes import Lanes, everywhere, load, maximum, mean, minimum, store, where_above
 from rework_env.kernel.planners.futures import MOST_UNITS, Frontier, Futures
+from rework_env.kernel.plans import Plan
 from rework_env.kernel.problem import Problem
 from rework_env.kernel.progress import Progress
-from rework_env.kernel.tables import Tables
-from rework_env.kernel.plans import Plan
 from rework_env.kernel.search import Search
+from rework_env.kernel.tables import Tables
 
 # A surprise counts in full at the project's end, and fades to this share of itself the earlier it comes...
 _LASTING_SHARE = 0.4
@@ -69,7 +69,9 @@ def begin_prefix(problem: Problem, futures: Futures, progress: Progress) -> None
         if progress.started[activity] and problem.running_finish[activity] <= 0:
             store(futures.finish, activity, today)
         elif progress.started[activity]:
-            rework = _rework_days(futures, progress, activity, progress.mode[activity], problem.running_finish[activity])
+            rework = _rework_days(
+                futures, progress, activity, progress.mode[activity], problem.running_finish[activity]
+            )
             finish = rework + (progress.attempt_end[activity] - progress.today)
             store(futures.finish, activity, finish)
             end = maximum(end, finish)
@@ -79,7 +81,9 @@ def begin_prefix(problem: Problem, futures: Futures, progress: Progress) -> None
 
 
 @compiled
-def expected_penalty(search: Search, futures: Futures, progress: Progress, plan: Plan, first: int, latest: float) -> float:
+def expected_penalty(
+    search: Search, futures: Futures, progress: Progress, plan: Plan, first: int, latest: float
+) -> float:
     """Play the plan from position `first` on, after the prefix. Infinite once its mean end must be after `latest`."""
     problem = search.problem
     _copy_prefix(futures, progress.tables)
@@ -105,7 +109,9 @@ def _copy_prefix(futures: Futures, tables: Tables) -> None:
 
 
 @inlined
-def play_task(problem: Problem, futures: Futures, progress: Progress, frontier: Frontier, task: int, option: int) -> float:
+def play_task(
+    problem: Problem, futures: Futures, progress: Progress, frontier: Frontier, task: int, option: int
+) -> float:
     """Place the task in every future, and return its mean finish."""
     tables, activity, mode = progress.tables, problem.activity[task], problem.mode[option]
     start, links = everywhere(0.0), tables.predecessors

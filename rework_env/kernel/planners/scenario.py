@@ -127,7 +127,9 @@ def _anneal_on_futures(search: Search, futures: Futures, progress: Progress, swe
                 latest = mean_end + spare / (delay_price + 1e-300) + _DOUBT * progress.tables.horizon
                 limit, penalty = value - move.old_cost + spare, math.inf
                 if limit >= 0:
-                    penalty = expected_penalty(search, futures, progress, plan, position, latest + move.days_saved_later)
+                    penalty = expected_penalty(
+                        search, futures, progress, plan, position, latest + move.days_saved_later
+                    )
                 if penalty > limit:
                     undo(search, plan)
                     continue
