@@ -33,15 +33,13 @@ from train.validation import Validation
 
 _ROLLOUT_STEPS = 64
 _MINIBATCHES = 4
-_LEARNING_RATE = 1e-3
+_EPOCHS = 2
+_LOG_STD = -1.8
+# The learning rate and GAE lambda of each action mode. One multiplier changes so little that a faster rate learns
+# noise, and a lower lambda learns the critic's errors.
+_PACE = {"scalar": (1.5e-4, 0.99), "discrete": (1e-3, 0.95), "per_activity": (5e-4, 0.95)}
 _MOST_GENERATED = 4000  # making a project takes as long as playing it, so training draws from a pool
 _STEPS_PER_GENERATED = 200
-
-
-import json
-import os
-
-X = json.loads(os.environ.get("X", "{}"))
 
 
 class Trainer:
@@ -51,20 +49,20 @@ class Trainer:
         self._validation = Validation(state.projects, settings, state.best_constant, workers, progress)
         state.best_constant = self._validation.best_constant
         env = BatchAdapter(settings.envs, project=self._training_projects(), workers=workers, **settings.env_settings)
-        per_activity = settings.action_mode == "per_activity"
+        learning_rate, gae_lambda = _PACE[settings.action_mode]
         self.model = PPO(
-            PerActivityPolicy if per_activity else "MlpPolicy",
+            PerActivityPolicy if settings.action_mode == "per_activity" else "MlpPolicy",
             ShapedRewards(env),
-            learning_rate=LinearSchedule(X.get("lr", _LEARNING_RATE), 0.0, 1.0),
+            learning_rate=LinearSchedule(learning_rate, 0.0, 1.0),
             n_steps=_ROLLOUT_STEPS,
             batch_size=settings.envs * _ROLLOUT_STEPS // _MINIBATCHES,
-            n_epochs=X.get("epochs", 2),
+            n_epochs=_EPOCHS,
             gamma=1.0,
-            gae_lambda=X.get("lam", 0.9),
+            gae_lambda=gae_lambda,
             vf_coef=0.0,  # see Critic
             policy_kwargs={
                 "net_arch": {"pi": [WIDTH, WIDTH], "vf": []},
-                "log_std_init": X.get("std", -1.6),
+                "log_std_init": _LOG_STD,
                 "features_extractor_class": Standardise,
             },
             seed=(settings.seed + 7919 * state.steps) % 2**32,  # a resumed run must not replay its first episodes

@@ -70,7 +70,8 @@ def decode_text(data: bytes, path: StrPath, encoding: str | None = None) -> str:
         raise ProjectError(f"line {line}: not valid {encoding} text") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # byte-order marks, and DOS's end-of-file mark
     if "\0" in text:
-        raise ProjectError("this is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ProjectError(f"line {line}: holds a zero byte, so this is not a text file, or a damaged one")
     if not text.strip():
         raise ProjectError("the file is empty")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -103,7 +104,11 @@ def _code_page(data: bytes) -> str:
                 return encoding
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     if best is None:
-        raise ProjectError("its encoding cannot be told; save it as UTF-8, or give --encoding")
+        text = data.decode("utf-8", "replace")
+        line = text.count("\n", 0, text.find("\ufffd")) + 1
+        raise ProjectError(
+            f"line {line}: not UTF-8, and its encoding cannot be told; save as UTF-8, or give --encoding"
+        )
     return best.encoding
 
 

@@ -60,7 +60,7 @@ def read(text: str, name: str) -> Draft:
     document = parse_json(text)
     if not isinstance(document, dict):
         raise ProjectError("a project file holds one JSON object, with a list of 'activities'")
-    if document.get("format", FORMAT) != FORMAT:
+    if isinstance(document.get("format"), int | float) and document["format"] != FORMAT:
         raise ProjectError(f"format {quoted(document['format'])} is not known; this version reads format {FORMAT}")
     _check_counts(document)
     try:

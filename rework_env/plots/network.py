@@ -6,8 +6,10 @@ from collections import defaultdict
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
+from rich.cells import cell_len
 
 from rework_env.model.project import Project
 from rework_env.plots.style import BUFFER, GRID, MUTED, new_figure, styled
@@ -38,22 +40,26 @@ def network_figure(project: Project) -> Figure | None:
     if len(hops) > _MOST_HOPS:
         return None
     height, layers = _heights(nodes, hops), 1 + max(node.layer for node in nodes)
-    named = layers <= 10 and any(activity.name for activity in project.activities)
-    top = max(map(abs, height.values())) + 0.6
-    figure, [axes] = new_figure(max(_WIDTH, 0.5 * layers), 0.3 + (0.62 if named else 0.33) * 2 * top)
-    boxes = {}
+    named = layers <= 14 and any(activity.name for activity in project.activities)
+    top, layer_inches = max(map(abs, height.values())) + 0.6, max(_WIDTH / layers, 1.06 if named else 0.6)
+    figure, [axes] = new_figure(layer_inches * layers, 0.3 + (0.62 if named else 0.33) * 2 * top)
+    reach = [0.0] * layers  # links run level this far on each side of a layer's middle, so that they cross no box
     for node in nodes:
-        activity = project.activities[node.activity]
-        label = printable(activity.id, 12 if named else 8) + (f"\n{printable(activity.name, 12)}" if named else "")
+        activity, y = project.activities[node.activity], height[node]
+        lines = [printable(activity.id, 12), printable(activity.name, 12)] if named else [printable(activity.id, 5)]
+        half_width = min(0.45, (0.13 + 0.032 * max(map(cell_len, lines))) / layer_inches)
+        reach[node.layer] = max(reach[node.layer], half_width)
         style = {"boxstyle": "round,pad=0.3", "facecolor": BUFFER if activity.risks else GRID, "edgecolor": MUTED}
-        text = axes.text(node.layer, height[node], label, ha="center", va="center", fontsize=7.5, bbox=style)
-        boxes[node] = text.get_bbox_patch()
-    look: dict[str, Any] = {"mutation_scale": 8, "color": MUTED, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
-    for tail, head in hops:
-        ends = {"patchA": boxes.get(tail), "patchB": boxes.get(head), "arrowstyle": "-|>" if head.is_box else "-"}
-        axes.add_artist(
-            FancyArrowPatch((tail.layer, height[tail]), (head.layer, height[head]), zorder=4, **look | ends)
-        )
+        text = axes.text(node.layer, y, "\n".join(lines), ha="center", va="center", fontsize=7.5, bbox=style)
+        if node.layer > 0:
+            look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 8, "color": MUTED, "linewidth": 0.7}
+            look |= {"patchB": text.get_bbox_patch(), "shrinkA": 0, "shrinkB": 0, "zorder": 4}
+            axes.add_artist(FancyArrowPatch((node.layer - half_width, y), (node.layer, y), **look))
+    paths = [
+        [(node.layer + side * reach[node.layer], height[node]) for node, side in ((a, 0), (a, 1), (b, -1), (b, 0))]
+        for a, b in hops
+    ]
+    axes.add_collection(LineCollection(paths, colors=MUTED, linewidths=0.7))
     axes.set(xlim=(-0.5, layers - 0.5), ylim=(top, -top))
     axes.set_axis_off()
     return figure

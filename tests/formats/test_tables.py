@@ -9,7 +9,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rework_env import Activity, Mode, Project, ProjectError, ProjectWarning, Resource, load_project, save_project
+from rework_env import (
+    Activity,
+    Mode,
+    Project,
+    ProjectError,
+    ProjectWarning,
+    Resource,
+    load_project,
+    load_status,
+    save_project,
+)
 from tests.support import HOSTILE_NAMES, SHEETS, projects
 
 SETTINGS = "Due date\t20\nPenalty per day\t100\nCapacity Crew\t3\n"
@@ -148,8 +158,8 @@ def test_what_is_ambiguous_or_unsupported_is_refused_by_cell(table, row, message
     [
         ("Total||3|50", HEADER, "row 6: skipped as a total"),
         ("Prices are without any tax", HEADER, "row 6: skipped as a note"),
-        ("B||1||||4", HEADER.replace("\n", "\tCranes\n"), "numeric column 'Cranes' was not used"),
-        ("B||1", HEADER.replace("Predecessors", "Vorgänger"), "no column is headed Predecessors"),
+        ("B||1|1|||4", HEADER.replace("\n", "\tCranes\n"), "numeric column 'Cranes' was not used"),
+        ("B||1|1", HEADER.replace("Predecessors", "Vorgänger"), "no column is headed Predecessors"),
     ],
 )
 def test_nothing_is_dropped_silently(table, row, header, message):
@@ -231,3 +241,24 @@ def test_awkward_names_survive_the_round_trip_as_text(tmp_path, suffix):
         assert "\n'=SUM(A1),'=SUM(A1)," in path.read_text("utf-8")
     else:
         assert {cell.data_type for row in openpyxl.load_workbook(path).active for cell in row} == {"s", "n"}
+
+
+@pytest.mark.parametrize(("key", "link"), [("1.0", "1"), ("1", "1.0"), ("1", "１")])
+def test_an_id_is_found_however_its_number_was_exported(table, tmp_path, key, link):
+    project = table(f"{key}||3|5||1", f"2|{link}|3|5||1")
+    assert project.activities[1].predecessors == (key,)
+    (tmp_path / "status.csv").write_text(f"Activity,Start\n{link},0\n", "utf-8")
+    assert load_status(tmp_path / "status.csv", project, 1).activities[0].id == key
+
+
+@pytest.mark.parametrize("blank", ["", "n/a"])
+def test_a_missing_cost_is_named_unless_it_is_a_milestones(table, blank):
+    with pytest.warns(ProjectWarning, match=r"cell D7: no cost is given, so it is 0$"):
+        assert table("A||3|5||1", f"B||0|{blank}||0", f"C||2|{blank}||1").activities[2].modes[0].cost == 0
+
+
+@pytest.mark.parametrize("damage", [b"\x00", b"\x81\xff\x81"])
+def test_a_damaged_byte_is_placed(tmp_path, damage):
+    (tmp_path / "t.csv").write_bytes(b"Activity,Duration\nA,1\nB" + damage + b",2\n")
+    with pytest.raises(ProjectError, match="line 3"):
+        load_project(tmp_path / "t.csv", encoding="utf-8")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -32,6 +32,12 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)
+
+
+def known_id(text: str, ids: Collection[str]) -> str:
+    """The id that a text means: 3 is 3.0, as some programs export it. The text itself if there is none."""
+    plain = re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", text[:200]))
+    return next((key for key in (text, plain, f"{plain}.0") if key in ids), text)
 
 
 def is_date(cell: Any) -> bool:

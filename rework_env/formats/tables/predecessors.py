@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from rework_env.errors import ProjectError, quoted
-from rework_env.formats.tables.numbers import as_text, is_blank, is_date
+from rework_env.formats.tables.numbers import as_text, is_blank, is_date, known_id
 
 _LINK = re.compile(r"(?P<id>.+?) ?(?P<type>FS|SS|FF|SF)? ?(?P<lag>[+-] ?\d[\d.,]* ?[a-z%]*)?", re.IGNORECASE)
 _LINK_NAMES = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
@@ -48,7 +48,7 @@ def _ids_in(entry: str, ids: Collection[str]) -> list[str]:
         return [entry]
     if all(word in ids for word in entry.split()):
         return entry.split()
-    key = re.sub(r"(?<=\d)\.0+$", "", link["id"]) if link["id"] not in ids else link["id"]
+    key = known_id(link["id"], ids)
     if key not in ids:
         return [entry]
     if kind := _LINK_NAMES.get((link["type"] or "").upper()):

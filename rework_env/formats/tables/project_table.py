@@ -61,6 +61,7 @@ class _Reader:
             draft.activities.append(self._activity(key, rows))
             draft.places.append([self.table.sheet.place(row.number) for row in rows])
         self._warn_of_unused_columns()
+        self._warn_of_missing_costs()
         return draft
 
     def _settings_above(self) -> list[Setting]:
@@ -226,6 +227,14 @@ class _Reader:
                 advice = f"; if it is a resource, add a row 'Capacity {heading}' or give --capacity" if heading else ""
                 place = self.table.sheet.place(self.table.header.number, column)
                 warn(self.path, f"{place}: the numeric column {quoted(heading or '')} was not used{advice}")
+
+    def _warn_of_missing_costs(self) -> None:
+        """A planner will always prefer a mode that seems to be free."""
+        cost, duration = self.columns.get("cost"), self.columns["duration"]
+        blank = [row for row in self.rows if is_blank(row.cell(cost)) and self.numbers.days(row.cell(duration))]
+        if blank and not all(is_blank(row.cell(cost)) for row in self.rows):
+            more = f", as in {len(blank) - 1:,} more rows" if len(blank) > 1 else ""
+            warn(self.path, f"{self.table.sheet.place(blank[0].number, cost)}: no cost is given, so it is 0{more}")
 
     def _warn(self, row: Row, message: str) -> None:
         warn(self.path, f"{self.table.sheet.place(row.number)}: {message}")

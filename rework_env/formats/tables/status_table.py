@@ -8,7 +8,7 @@ from typing import Any
 from rework_env.errors import ActivityError, ProjectError, quoted
 from rework_env.formats.files import StrPath, warn
 from rework_env.formats.tables.grid import MOST_ROWS, Row, Sheet
-from rework_env.formats.tables.numbers import Numbers, as_text, is_blank, is_date
+from rework_env.formats.tables.numbers import Numbers, as_text, is_blank, is_date, known_id
 from rework_env.formats.tables.project_table import ID_HEADINGS
 from rework_env.formats.tables.settings import settings_in
 from rework_env.formats.tables.table import Table, find_table, is_total
@@ -43,7 +43,7 @@ def read(sheets: list[Sheet], path: StrPath, project: Project, day: int | None) 
     for count, row in enumerate(table.body):
         limits.check_count("rows", count, MOST_ROWS)
         table.check_width(row)
-        key = table.read(row, columns["activity"], as_text)
+        key = known_id(table.read(row, columns["activity"], as_text), project._index)
         if key not in project._index and (is_total(key) or row.cells == table.header.cells):
             warn(path, f"{table.sheet.place(row.number)}: skipped, as it is a total or repeats the header")
         elif key not in project._index or not _has_not_started(row, columns):
