@@ -26,7 +26,7 @@ _IN_FLIGHT = 512
 def cluster_executor(address: str) -> Iterator[Executor]:
     distributed = import_extra("distributed", "cluster")
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError, TypeError, OverflowError) as error:
         raise ProjectError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     try:

@@ -18,7 +18,7 @@ from rework_env import ProjectError, ProjectWarning
 from tests.support import REWORK, SHEETS, run
 
 SPECS = ["best-constant", "random", "pretrained@improved"]
-RUN = ["evaluate", "paper-1", "--episodes", "1500", "--effort", "0.5", *(f"--policy={spec}" for spec in SPECS)]
+RUN = ["evaluate", "paper-1", "--episodes", "1500", "--effort", "0.2", *(f"--policy={spec}" for spec in SPECS)]
 
 
 def small_run(folder, **changes):
@@ -31,9 +31,10 @@ def chunk_files(folder):
     return {path: path.read_bytes() for path in folder.glob("chunks/*.npz")}
 
 
-def wait_until(condition):
+def wait_until_under_way(process, folder):
     deadline = time.monotonic() + 200
-    while not condition():
+    while len(list(folder.glob("chunks/*.npz"))) < 15:
+        assert process.poll() is None
         assert time.monotonic() < deadline
         time.sleep(0.02)
 
@@ -65,7 +66,7 @@ def undisturbed(tmp_path_factory):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_run_resumes_to_the_same_episodes(tmp_path, undisturbed, stop):
     with background(REWORK, *RUN, "--out", tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        wait_until(lambda: len(chunk_files(tmp_path)) >= 15)
+        wait_until_under_way(process, tmp_path)
         process.send_signal(stop)
         said = process.communicate(timeout=60)[1]
     if stop == signal.SIGINT:
@@ -93,7 +94,7 @@ def test_a_cluster_gives_the_same_episodes_though_a_worker_is_killed(tmp_path, u
         with distributed.Client(address, timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
         with background(REWORK, *RUN, "--cluster", address, "--out", tmp_path / "run") as process:
-            wait_until(lambda: len(chunk_files(tmp_path / "run")) >= 15)
+            wait_until_under_way(process, tmp_path / "run")
             doomed.kill()
             assert process.wait(timeout=200) == 0
         own = ["--policy=constant:1.6", "--policy=mine:act", "--episodes=5", "--json"]
