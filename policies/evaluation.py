@@ -7,6 +7,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
@@ -83,7 +84,9 @@ def evaluate(
         columns = zip(entries, zip(*table, strict=True), strict=True)
         common = [own[0] if len({each.fingerprint for each in own}) == 1 else entry for entry, own in columns]
         pooled = [_mean_over_projects(own) for own in zip(*by_project, strict=True)]
-        overall = list(_results(f"all {len(subjects)} projects", common, pooled, shown))
+        for column, row in enumerate(_results(f"all {len(subjects)} projects", common, pooled, shown)):
+            # The P90 of a mean over projects would hide their risk, so this is the mean of their P90s.
+            overall.append(replace(row, p90_total_cost=fmean(own.p90_total_cost for own in results[column::shown])))
     report = Report(tuple(results), tuple(overall), seed)
     if out is not None:
         _write_outputs(Path(out), report)

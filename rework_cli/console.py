@@ -61,7 +61,7 @@ def share(value: float | None) -> str:
     """A percentage that reads 0% or 100% only when it is."""
     if value is None:
         return "-"
-    return "<1%" if 0 < value < 0.005 else ">99%" if 0.995 <= value < 1 else f"{value:.0%}"
+    return "<1%" if 0 < value < 0.005 else ">99%" if 0.995 <= value < 1 else f"{value:z.0%}"
 
 
 def warning_printer() -> Callable[..., None]:

@@ -114,8 +114,10 @@ def _check_counts(document: dict[str, Any]) -> None:
         limits.check_count(f"modes {owner}", len(listed(activity, "modes")), limits.MAX_MODES)
         limits.check_count(f"rework probabilities {owner}", len(listed(activity, "rework")), limits.MAX_ATTEMPTS)
         limits.check_count(f"predecessors {owner}", len(listed(activity, "predecessors")), limits.MAX_ACTIVITIES)
-        for mode in listed(activity, "modes"):
+        for number, mode in enumerate(listed(activity, "modes"), start=1):
             limits.check_count(f"demands {owner}", len(listed(mode, "demands")), limits.MAX_RESOURCES)
+            if isinstance(mode, dict) and type(days := mode.get("duration")) is int and days > limits.MAX_DURATION:
+                limits.whole_number(f"the duration in days of mode {number} {owner}", days, limits.MAX_DURATION)
 
 
 def _explain(error: ValidationError, document: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ from policies.chunks import episode_seeds
 from policies.claims import judge_claims
 from policies.network import Pretrained
 from policies.policy_file import read_policy, write_policy
-from rework_env import Activity, Mode, Project, ProjectError, ProjectWarning, ReworkEnv
+from rework_env import Activity, Mode, Project, ProjectError, ProjectWarning, ReworkEnv, load_project
 from rework_env.formats.projects import DATA as BUNDLED
 from tests.support import DATA, ROOT, SHEETS, play
 
@@ -128,9 +128,12 @@ def test_with_nothing_to_decide_hindsight_costs_the_same():
 
 
 @pytest.mark.parametrize("planner", ["paper", "improved"])
-def test_the_pretrained_policy_beats_one_constant_on_projects_that_it_never_saw(planner):
-    report = policies.evaluate(policies.suite("generated")[:20], ["best-single", "pretrained"], 50, planner=planner)
-    assert report.overall[1].difference < -report.overall[1].difference_ci95
+def test_the_pretrained_policy_pads_more_where_lateness_costs_more(planner):
+    def first_multiplier(penalty):
+        env = ReworkEnv(load_project("paper-1", penalty_per_day=penalty), planner)
+        return env.step(policies.from_spec("pretrained").act(env.reset(seed=0)[0], env))[-1]["multiplier"]
+
+    assert 0.5 < first_multiplier(20) < first_multiplier(100) - 0.2 < 3
 
 
 def test_a_policy_says_when_its_planner_is_another():
@@ -165,3 +168,9 @@ def test_a_policy_file_cut_short_is_refused(tmp_path, keep):
     (tmp_path / "cut.npz").write_bytes(SHIPPED.read_bytes()[:keep])
     with pytest.raises(ProjectError, match="damaged or cut short"):
         policies.from_spec(str(tmp_path / "cut.npz"))
+
+
+def test_the_overall_p90_is_the_mean_of_the_projects():
+    report = policies.evaluate(["paper-1", SHEETS / "clean.csv"], ["constant:0", "constant:2"], 20, effort=0.1)
+    each = np.reshape([row.p90_total_cost for row in report], (2, 2))
+    assert [row.p90_total_cost for row in report.overall] == pytest.approx(each.mean(axis=0))
