@@ -113,6 +113,9 @@ class _Reader:
             if not key:
                 raise table.refuse(row, self.columns["activity"], "the activity is missing")
             groups.setdefault(key, []).append(row)
+            # Now, because reading every mode of a full table first would take seconds.
+            if len(days := str(row.cell(self.columns["duration"]))) > 5 and days.isdecimal():
+                table.read(row, self.columns["duration"], _at_most(Numbers([]).days, limits.MAX_DURATION))
             if len(groups) > limits.MAX_ACTIVITIES:
                 raise table.refuse(row, None, f"past the limit of {limits.MAX_ACTIVITIES:,} activities")
             if len(groups[key]) > limits.MAX_MODES:
