@@ -1,23 +1,13 @@
 """How time grows with the number of activities and with the length of a day scale: python -m benchmarks.growth"""
 
 import functools
-from dataclasses import replace
 
 from benchmarks.timing import print_table, seconds_each
 from benchmarks.workloads import RandomLists, batch_steps, decode_all, random_lists
-from rework_env import Project, ProjectGenerator
+from rework_env import ProjectGenerator
+from tests.support import stretched
 
 PROJECTS = 4
-
-
-def stretched(project: Project, factor: int) -> Project:
-    """The same project on a finer scale of days."""
-    activities = [
-        replace(each, modes=[replace(mode, duration=mode.duration * factor) for mode in each.modes])
-        for each in project.activities
-    ]
-    due_date, penalty = project.due_date * factor, project.penalty_per_day / factor
-    return replace(project, activities=activities, due_date=due_date, penalty_per_day=penalty)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from hypothesis import strategies as st
@@ -38,6 +39,16 @@ def projects(draw, most_activities=7, most_resources=12, risky=True):
     resources += [Resource(name, least + draw(st.integers(0, 3)), False) for name, least in least_drawn.items()]
     due_date, penalty = draw(st.integers(0, 30)), draw(st.sampled_from([0, 1, 50]))
     return Project(draw(st.permutations(activities)), resources, due_date, penalty)
+
+
+def stretched(project, factor):
+    """The same project on a finer scale of days."""
+    activities = [
+        replace(each, modes=[replace(mode, duration=mode.duration * factor) for mode in each.modes])
+        for each in project.activities
+    ]
+    due_date, penalty = project.due_date * factor, project.penalty_per_day / factor
+    return replace(project, activities=activities, due_date=due_date, penalty_per_day=penalty)
 
 
 def draw_scenario(project, random):

@@ -101,10 +101,10 @@ class Trainer:
 
     def _training_projects(self) -> list[Project | ProjectGenerator]:
         state, projects = self.state, []
+        if all(isinstance(each, Project) for each in state.projects):
+            return state.projects
         count = min(_MOST_GENERATED, 1 + state.total_steps // _STEPS_PER_GENERATED)
         seeds = episode_seeds(state.settings.seed, count, "training")
-        if all(isinstance(each, Project) for each in state.projects):
-            seeds = seeds[:0]
         for each in state.projects:
             # A generator stays in its pool, so that the spaces are those of an environment made from it.
             projects += [each, *(each if isinstance(each, Project) else each.generate(seed) for seed in seeds)]

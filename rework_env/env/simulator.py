@@ -60,7 +60,12 @@ class Simulator:
         self._sizes = sizes = sizes or example.sizes
         self.threads = min(size, cores)
         self._workers = [
-            Worker(search=new_search(sizes, allowance), outlook=new_outlook(sizes), futures=new_futures(sizes))
+            Worker(
+                search=new_search(sizes, allowance),
+                outlook=new_outlook(sizes),
+                futures=new_futures(sizes),
+                true_multiplier=floats(sizes.activities),
+            )
             for _ in range(self.threads)
         ]
         self._brief = False

@@ -49,6 +49,7 @@ class Worker(Struct):
     outlook: Outlook
     futures: Futures
     slot: int = 0  # the episode in hand
+    true_multiplier: Floats  # by activity: the one whose buffer is the rework to come. Only `luck_ahead` uses it
 
 
 # One entry point a planner, so that a command compiles only the planners that it uses.

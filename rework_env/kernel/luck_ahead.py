@@ -15,7 +15,7 @@ LUCK_FEATURES = ("extra_cost", "slack", "penalty", "extra_days", "late_extra_day
 @entry_point
 def write_luck_ahead(batch: Batch, worker: Worker) -> None:
     """Each episode's row of `batch.summary` gets the LUCK_FEATURES: the plan as it would go if it never changed."""
-    search, share = worker.search, worker.outlook.ones
+    search, share = worker.search, worker.true_multiplier
     problem, plan = search.problem, search.current
     for slot in range(batch.size):
         progress, luck = batch.episodes[slot].progress, batch.episodes[slot].luck
@@ -29,7 +29,6 @@ def write_luck_ahead(batch: Batch, worker: Worker) -> None:
         cost = days = late = last = running = 0.0
         for activity in range(tables.activities):
             surprise = (share[activity] - 1) * extra_to_come(progress, activity)
-            share[activity] = 1.0
             if surprise != 0:
                 finish = problem.running_finish[activity]
                 if progress.started[activity]:

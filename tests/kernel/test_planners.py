@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -13,7 +12,7 @@ from hypothesis import given, settings
 import policies
 from rework_env import Activity, Mode, Project, ProjectError, ProjectGenerator, Resource, ReworkEnv, load_project, plan
 from tests.reference import ReferencePlanner, ReferenceSimulator, faults, spans_of
-from tests.support import DATA, PLANNERS, ROOT, play, projects, run
+from tests.support import DATA, PLANNERS, ROOT, play, projects, run, stretched
 
 
 def least_cost_by_enumeration(project):
@@ -114,10 +113,7 @@ def test_bad_arguments_are_refused(arguments):
 
 def test_plans_are_as_good_on_any_day_scale():
     project = load_project("paper-3")
-    slow = [replace(a, modes=[replace(m, duration=100 * m.duration) for m in a.modes]) for a in project.activities]
-    scaled = replace(
-        project, activities=slow, due_date=100 * project.due_date, penalty_per_day=project.penalty_per_day / 100
-    )
+    scaled = stretched(project, 100)
     assert plan(scaled, multiplier=0, effort=50).total_cost == pytest.approx(
         plan(project, multiplier=0, effort=50).total_cost, rel=0.01
     )
