@@ -4,7 +4,7 @@ import argparse
 
 import policies
 from benchmarks.timing import print_table
-from policies.report import estimate
+from rework_env.estimates import estimate
 from rework_env.formats.projects import BUNDLED
 
 EFFORTS = (0.03, 0.1, 0.3, 1, 3, 10)

@@ -13,7 +13,7 @@ import rework_env
 from benchmarks.timing import print_table, seconds_each
 from benchmarks.workloads import batch_steps
 from rework_env.formats.projects import BUNDLED
-from rework_env.kernel import threads
+from rework_env.kernel.compiler import threads
 from tests.reference import play_reference
 from tests.support import draw_scenario, play
 
@@ -36,10 +36,10 @@ def share_outside_kernel(work: Callable[[], int]) -> float:
     spans: list[tuple[float, float]] = []
     ready = threads.ready
 
-    def timed(entry: Any) -> Callable[..., None]:
+    def timed(*entry: Any) -> Callable[..., None]:
         def run(*arguments: Any) -> None:
             began = time.perf_counter()
-            ready(entry)(*arguments)
+            ready(*entry)(*arguments)
             spans.append((began, time.perf_counter()))
 
         return run

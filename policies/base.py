@@ -26,7 +26,7 @@ class Situation(NamedTuple):
     """What the built-in policies decide on: an entry for each episode of a batch."""
 
     observations: Any
-    progress: NDArray[np.float64]  # the paper's x, day over due date
+    time_gone: NDArray[np.float64]  # the paper's x, day over due date
     seeds: range
     step: int
 

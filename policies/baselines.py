@@ -33,15 +33,15 @@ class Baseline(BatchPolicy):
         self.multiplier = limits.real_number("M", multiplier, limits.MAX_MULTIPLIER)
         self.name = f"{schedule}:{self.multiplier:.12g}"
 
-    def _at(self, progress: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _at(self, time_gone: NDArray[np.float64]) -> NDArray[np.float64]:
         slope, intercept = SCHEDULES[self.schedule]
-        return (self.multiplier * (slope * progress + intercept)).clip(max=limits.MAX_MULTIPLIER).round(4)
+        return (self.multiplier * (slope * time_gone + intercept)).clip(max=limits.MAX_MULTIPLIER).round(4)
 
     def multipliers(self, situation: Situation) -> NDArray[np.float64]:
-        return self._at(situation.progress)
+        return self._at(situation.time_gone)
 
     def act(self, obs: Any, env: Any) -> Any:
-        return env.action_for(self._at(env._core.progress()))
+        return env.action_for(self._at(env.face.episodes.time_gone()))
 
 
 @dataclass(frozen=True)

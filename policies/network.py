@@ -44,7 +44,7 @@ class NetworkPolicy(BatchPolicy):
         return self._range(actions).multipliers(actions, len(actions))
 
     def act(self, obs: Any, env: Any) -> Any:
-        theirs, mode = env._core.actions, self.env_settings["action_mode"]
+        theirs, mode = env.face.actions, self.env_settings["action_mode"]
         if theirs.mode != mode or (mode == "per_activity" and not isinstance(obs, Mapping)):
             needs = {key: self.env_settings[key] for key in ("action_mode", "observation_mode")}
             raise ProjectError(f"{self.name} does not fit this environment: it needs {needs}")

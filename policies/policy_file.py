@@ -15,8 +15,8 @@ import rework_env
 from rework_env.env.actions import PAPER_MULTIPLIERS, Actions
 from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.formats.files import StrPath, atomic_write, naming, read_bytes
-from rework_env.kernel.batch import PLANNERS
 from rework_env.model import limits
+from rework_env.simulation.settings import PLANNERS
 
 FORMAT = 1
 SETTINGS = ("planner", "effort", "action_mode", "base_multiplier", "max_action", "observation_mode")

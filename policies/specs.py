@@ -16,7 +16,7 @@ from policies.base import Policy
 from policies.baselines import SCHEDULES, Baseline, RandomPolicy, Tuned
 from policies.network import NetworkPolicy, Pretrained
 from rework_env.errors import ProjectError, quoted, require_choice
-from rework_env.kernel.batch import PLANNERS
+from rework_env.simulation.settings import PLANNERS
 
 _FORMS = "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, a policy.npz, or module:object"
 _OUR_PACKAGES = ("policies", "train", "rework_env", "rework_cli")

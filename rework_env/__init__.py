@@ -16,10 +16,10 @@ from rework_env.model.schedule import Schedule, ScheduledActivity
 from rework_env.model.status import StartedActivity, Status
 
 if TYPE_CHECKING:
+    from rework_env.advice.planning import plan
     from rework_env.env.batched import ReworkVectorEnv
     from rework_env.env.single import ReworkEnv
-    from rework_env.kernel.observe import ACTIVITY_FEATURES, SUMMARY_FEATURES
-    from rework_env.planning import plan
+    from rework_env.simulation.features import ACTIVITY_FEATURES, SUMMARY_FEATURES
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,11 +46,11 @@ __all__ = [
 
 # These need Numba, which is slow to import, so they are fetched on first use.
 _LATE = {
-    "ACTIVITY_FEATURES": "kernel.observe",
-    "SUMMARY_FEATURES": "kernel.observe",
+    "ACTIVITY_FEATURES": "simulation.features",
+    "SUMMARY_FEATURES": "simulation.features",
     "ReworkEnv": "env.single",
     "ReworkVectorEnv": "env.batched",
-    "plan": "planning",
+    "plan": "advice.planning",
 }
 
 

@@ -77,8 +77,8 @@ class ProjectGenerator:
     def generate(self, seed: int) -> Project:
         """The project of this seed."""
         dice = _Dice(seed)
-        count, modes = dice.whole(*self._range("activities")), dice.whole(*self._range("modes"))
-        resources = [Resource(f"R{index + 1}", _CAPACITY) for index in range(dice.whole(*self._range("resources")))]
+        count, modes = dice.whole(*self.range_of("activities")), dice.whole(*self.range_of("modes"))
+        resources = [Resource(f"R{index + 1}", _CAPACITY) for index in range(dice.whole(*self.range_of("resources")))]
         activities = []
         for index in range(count):
             earlier = range(max(0, index - _NEIGHBOURHOOD), index) if index >= min(3, count // 3) else ()
@@ -100,20 +100,20 @@ class ProjectGenerator:
             activities.append(replace(activity, modes=modes))
         return self._with_rework(dice, replace(project, activities=activities, name=f"{project.name}-rework-{seed}"))
 
-    def _range(self, setting: str) -> tuple[int, int]:
+    def range_of(self, setting: str) -> tuple[int, int]:
         low, high = getattr(self, setting)
         return low, high
 
     def _with_rework(self, dice: _Dice, project: Project) -> Project:
         real = [index for index, each in enumerate(project.activities) if any(mode.duration for mode in each.modes)]
-        risky = dice.sample(real, int(dice.real(*self._range("rework_share")) * len(real) + 0.5))
-        chances = {index: round(dice.real(*self._range("rework_probability")), 4) for index in risky}
+        risky = dice.sample(real, int(dice.real(*self.range_of("rework_share")) * len(real) + 0.5))
+        chances = {index: round(dice.real(*self.range_of("rework_probability")), 4) for index in risky}
         activities = [
             replace(activity, rework=[chances[index]] * ATTEMPTS if chances.get(index) else [])
             for index, activity in enumerate(project.activities)
         ]
         usable = [
-            [each.modes[mode] for mode in own] for each, own in zip(activities, project._usable_modes, strict=True)
+            [each.modes[mode] for mode in own] for each, own in zip(activities, project.usable_modes, strict=True)
         ]
         cheapest = [min(modes, key=lambda mode: mode.cost) for modes in usable]
         fastest = [min(modes, key=lambda mode: mode.duration) for modes in usable]
@@ -123,8 +123,8 @@ class ProjectGenerator:
         ]
         slow = _greedy_makespan(project, cheapest, padded)
         fast = min(slow, _greedy_makespan(project, fastest, [mode.duration for mode in fastest]))
-        due_date = round(slow - dice.real(*self._range("tightness")) * (slow - fast))
-        penalty = round(dice.real(*self._range("penalty_per_day")), 2)
+        due_date = round(slow - dice.real(*self.range_of("tightness")) * (slow - fast))
+        penalty = round(dice.real(*self.range_of("penalty_per_day")), 2)
         return replace(project, activities=activities, due_date=due_date, penalty_per_day=penalty)
 
 
@@ -161,8 +161,8 @@ def _greedy_makespan(project: Project, modes: Sequence[Mode], durations: Sequenc
     """Start whatever fits, in file order. Not a planner's figure, so due dates stay put as planners improve."""
     free = {resource.name: resource.capacity for resource in project.resources if resource.renewable}
     needs = [[item for item in mode.demands.items() if item[0] in free and mode.duration] for mode in modes]
-    successors = successors_of(project._predecessors)
-    waiting_for = [len(earlier) for earlier in project._predecessors]
+    successors = successors_of(project.predecessors)
+    waiting_for = [len(earlier) for earlier in project.predecessors]
     ready = [index for index, count in enumerate(waiting_for) if count == 0]
     running: list[tuple[float, int]] = []
     day = 0.0

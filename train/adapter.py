@@ -79,7 +79,7 @@ class ShapedRewards(VecEnvWrapper):
 
     def __init__(self, adapter: BatchAdapter) -> None:
         super().__init__(adapter)
-        self._projects = adapter.batch._core.simulator.projects
+        self._projects = adapter.batch.face.simulator.projects
 
     def reset(self) -> Any:
         observations = self.venv.reset()
@@ -94,4 +94,4 @@ class ShapedRewards(VecEnvWrapper):
 
     def _note(self, observations: Any) -> None:
         self._cost_left = (observations["summary"] if isinstance(observations, dict) else observations)[:, _COST_LEFT]
-        self._typical_cost = np.array([self._projects[slot].tables.typical_cost for slot in range(self.num_envs)])
+        self._typical_cost = np.array([self._projects[slot].typical_cost for slot in range(self.num_envs)])

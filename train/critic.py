@@ -15,8 +15,8 @@ from stable_baselines3.common.callbacks import BaseCallback
 from torch import Tensor, nn
 
 from rework_env import SUMMARY_FEATURES
-from rework_env.env.simulator import Simulator
-from rework_env.kernel.luck_ahead import LUCK_FEATURES
+from rework_env.simulation.features import LUCK_FEATURES
+from rework_env.simulation.simulator import Simulator
 
 _WIDTH = 64
 _LEARNING_RATE = 2e-3
@@ -48,7 +48,7 @@ class Critic(BaseCallback):
         self._on_step()
 
     def _on_step(self) -> bool:
-        self._seen.append(np.hstack([self._simulator.batch.summary, self._simulator.luck_ahead()]))
+        self._seen.append(np.hstack([self._simulator.summary, self._simulator.luck_ahead()]))
         return True
 
     def _on_rollout_end(self) -> None:

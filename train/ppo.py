@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from policies.runner import Progress
-from rework_env.env.sources import ProjectLike, as_list, resolve
+from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError, import_extra
 from rework_env.formats.files import StrPath
 from rework_env.model import limits
+from rework_env.simulation.sources import ProjectLike, as_list, resolve
 from train.settings import Settings
 
 __all__ = ["train"]
@@ -27,7 +27,7 @@ def train(
     steps: int | None = None,
     resume: bool = False,
     workers: int | None = None,
-    progress: Progress | None = None,
+    progress: OnProgress | None = None,
     **settings: Any,
 ) -> dict[str, float]:
     """Train into the folder `out`, and return the validation figures of the weights that were kept.

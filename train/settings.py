@@ -8,8 +8,8 @@ from typing import Any
 from policies.policy_file import observation_mode_for
 from rework_env.env.actions import Actions
 from rework_env.errors import require_choice
-from rework_env.kernel.batch import PLANNERS
 from rework_env.model import limits
+from rework_env.simulation.settings import PLANNERS
 
 
 @dataclass(frozen=True)

@@ -16,15 +16,15 @@ from stable_baselines3.common.callbacks import ConvertCallback
 from stable_baselines3.common.logger import configure
 from stable_baselines3.common.utils import LinearSchedule
 
-from policies.chunks import episode_seeds
 from policies.policy_file import write_policy
-from policies.runner import Progress
+from rework_env.callbacks import OnProgress
 from rework_env.formats.files import write_bytes
 from rework_env.formats.tables.writers import delimited
 from rework_env.generator import ProjectGenerator
 from rework_env.model.project import Project
 from rework_env.plots.curves import learning_curve
 from rework_env.plots.style import image_bytes
+from rework_env.simulation.seeds import episode_seeds
 from train.adapter import BatchAdapter, ShapedRewards
 from train.checkpoint import Checkpoint
 from train.critic import Critic
@@ -43,7 +43,7 @@ _STEPS_PER_GENERATED = 200
 
 
 class Trainer:
-    def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: Progress | None) -> None:
+    def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: OnProgress | None) -> None:
         self.state, self.folder, self._progress = state, folder, progress
         settings = state.settings
         self._validation = Validation(state.projects, settings, state.best_constant, workers, progress)
@@ -70,7 +70,7 @@ class Trainer:
         )
         # Left to learn, the noise would shrink, and with it the signal.
         getattr(self.model.policy, "log_std", torch.empty(0)).requires_grad_(False)
-        self._critic = Critic(env.batch._core.simulator)
+        self._critic = Critic(env.batch.face.simulator)
         if state.network:
             self._critic.restore(state.critic)
             self.model.policy.load_state_dict(state.network)

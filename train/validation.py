@@ -7,15 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.chunks import Chunk, Subject, episode_seeds
-from policies.entries import Entry
+from policies.evaluation.chunks import Chunk, Testbed
+from policies.evaluation.contenders import Contender
+from policies.evaluation.runner import Runner, local_executor
+from policies.evaluation.tuning import best_constants
 from policies.network import NetworkPolicy
 from policies.policy_file import Weights
-from policies.report import estimate
-from policies.runner import Progress, Runner, local_executor
-from policies.tuning import best_constants
+from rework_env.callbacks import OnProgress
+from rework_env.estimates import estimate
 from rework_env.generator import ProjectGenerator
 from rework_env.model.project import Project
+from rework_env.simulation.seeds import episode_seeds
 from train.settings import Settings
 
 
@@ -26,19 +28,19 @@ class Validation:
         settings: Settings,
         best_constant: float | None,
         workers: int | None,
-        progress: Progress | None,
+        progress: OnProgress | None,
     ) -> None:
-        self._settings, self._subject = settings, Subject("validation", tuple(projects))
+        self._settings, self._testbed = settings, Testbed("validation", tuple(projects))
         self._seeds = episode_seeds(settings.seed, settings.eval_episodes, "validation")
         self._runner = Runner(local_executor(workers), progress=progress)
-        constant = Entry.of("constant:0", settings.planner, settings.effort)
+        constant = Contender.of("constant:0", settings.planner, settings.effort)
         if best_constant is None:
-            [best_constant] = best_constants(self._runner, constant, [[self._subject]], len(self._seeds), settings.seed)
+            [best_constant] = best_constants(self._runner, constant, [[self._testbed]], len(self._seeds), settings.seed)
         self.best_constant, self._runner.progress = best_constant, None
         self._constant_costs = self._costs(constant.with_baseline("constant", best_constant))
 
     def measure(self, weights: Weights) -> dict[str, float]:
-        costs = self._costs(Entry.of(NetworkPolicy("policy", weights, self._settings.env_settings)))
+        costs = self._costs(Contender.of(NetworkPolicy("policy", weights, self._settings.env_settings)))
         difference = estimate(costs - self._constant_costs)
         return {
             "cost": float(costs.mean()),
@@ -47,5 +49,5 @@ class Validation:
             "difference_ci95": difference.ci95 or 0.0,
         }
 
-    def _costs(self, entry: Entry) -> NDArray[np.float64]:
-        return self._runner.run("Validating", [Chunk(self._subject, entry, self._seeds)])[0].total_cost
+    def _costs(self, contender: Contender) -> NDArray[np.float64]:
+        return self._runner.run("Validating", [Chunk(self._testbed, contender, self._seeds)])[0].total_cost

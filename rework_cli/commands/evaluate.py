@@ -48,7 +48,7 @@ def evaluate(
 ) -> None:
     """Compare policies on the same episodes."""
     import policies
-    from policies.evaluation import OUTPUTS
+    from policies.evaluation.outputs import OUTPUTS
     from rework_cli.reports import comparison
     from rework_env import ProjectError
     from rework_env.formats.files import refuse_to_replace, write_bytes

@@ -39,10 +39,10 @@ def plan(
     encoding: options.Encoding = None,
 ) -> None:
     """Say what to start now, and give the odds of cost and finish."""
-    from policies.decision import decide
     from rework_cli.reports import planning
     from rework_cli.reports.calendar import Calendar
     from rework_env import ProjectError, Status, load_status
+    from rework_env.advice.decision import decide
     from rework_env.formats.files import refuse_to_replace, write_bytes
 
     refuse_to_replace([out, report], [project, status])

@@ -18,7 +18,7 @@ def reproduce(
 ) -> None:
     """Run the paper's whole experiment, and test its claims."""
     import policies
-    from policies.reproduction import CAVEAT, write_reproduction
+    from policies.paper.reproduction import CAVEAT, write_reproduction
     from rework_env.formats.projects import BUNDLED
 
     with console.progress_bar(options.RESUME_HELP) as progress:

@@ -22,17 +22,17 @@ def simulate(
     encoding: options.Encoding = None,
 ) -> None:
     """Play one episode, and tell it judgement by judgement."""
-    from policies.entries import Entry
-    from policies.story import play_story
+    from policies.evaluation.contenders import Contender
+    from policies.evaluation.story import play_story
     from rework_cli.reports import episode
     from rework_env.formats.files import refuse_to_replace, write_bytes
 
     options.check_output(gif, ".gif")
     refuse_to_replace([gif], [project])
-    subject = options.Reading(due_date, penalty, capacity, sheet, encoding).project_or_family(project)
+    testbed = options.Reading(due_date, penalty, capacity, sheet, encoding).project_or_family(project)
     with console.progress_bar() as progress:
         story = play_story(
-            subject, Entry.of(policy, planner, effort), seed, workers, progress, keep_plans=gif is not None
+            testbed, Contender.of(policy, planner, effort), seed, workers, progress, keep_plans=gif is not None
         )
     if as_json:
         console.say_json(story.outcome.to_dict())

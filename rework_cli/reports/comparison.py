@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from policies import Report, Result
-from policies.chunks import HINDSIGHT, LOWER_BOUND
+from policies.evaluation.hindsight import HINDSIGHT, LOWER_BOUND
 from rework_cli.console import Table, amount, say, say_table, share
 from rework_cli.reports.page import Fact, Section, render_page
 

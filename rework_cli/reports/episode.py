@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from policies.story import Story
+from policies.evaluation.story import Story
 from rework_cli.console import amount, say
 from rework_env.plots.text import gantt_text
 
 
 def show(story: Story) -> None:
     project, outcome = story.project, story.outcome
-    policy = getattr(story.entry.policy, "name", story.entry.name)
-    say(f"{project.name}: {policy} with the {story.entry.planner} planner")
+    policy = getattr(story.contender.policy, "name", story.contender.name)
+    say(f"{project.name}: {policy} with the {story.contender.planner} planner")
     for step in story.steps:
         least, most = step.multiplier
         multiplier = f"multiplier {least:.3g}" if least == most else f"multipliers {least:.3g} to {most:.3g}"

@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from policies.decision import Decision
-from policies.forecast import PERCENTILES
 from rework_cli.console import Table, amount, say, say_table, share
 from rework_cli.reports.calendar import Calendar
 from rework_cli.reports.page import Fact, Section, render_page
+from rework_env.advice.decision import Decision
+from rework_env.advice.odds import PERCENTILES
 from rework_env.formats.tables.writers import Header, write_tables
 from rework_env.model.rework import pro_rata_cost
 
@@ -90,11 +90,11 @@ class PlanView:
         sections = [Section("Gantt chart", buffers, figure=gantt_figure(project, plan, self.today))]
         if use := resource_figure(project, plan, self.today):
             sections.append(Section("Resource use", "Buffers count as work.", figure=use))
-        if project._budgets:
+        if project.budgets:
             modes = [each.modes[row.mode - 1] for each, row in zip(project.activities, plan.activities, strict=True)]
             drawn = [
                 [b.name, f"{sum(m.demands.get(b.name, 0) for m in modes):,}", f"{b.capacity:,}"]
-                for b in project._budgets
+                for b in project.budgets
             ]
             sections.append(Section("Budgets", table=Table(["Budget", "Drawn", "Available"], drawn)))
         network = network_figure(project)
@@ -215,7 +215,7 @@ class PlanView:
         sections = [Section("Cost and finish", method, Table(["Level", "Total cost", "Finish"], levels))]
         risks = [
             [
-                self.project.activities[self.project._index[risk["id"]]].label,
+                self.project.activities[self.project.index[risk["id"]]].label,
                 share(risk["chance"]),
                 f"{risk['lost_days']:.1f}",
                 amount(risk["lost_work_cost"], like=like),

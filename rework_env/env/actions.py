@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.model import limits
+from rework_env.simulation.settings import ACTION_MODES
 
-ACTION_MODES = ("scalar", "discrete", "per_activity")
 PAPER_MULTIPLIERS = tuple(round(0.4 * step, 1) for step in range(11))
 _DECIMALS = 4
 

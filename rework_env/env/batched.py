@@ -12,11 +12,13 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
-from rework_env.env.core import RENDER_MODES, Core
-from rework_env.env.sources import ProjectLike
+from rework_env.env.face import RENDER_MODES, GymFace
 from rework_env.errors import ProjectError, require_choice
 from rework_env.model import limits
 from rework_env.model.schedule import Schedule
+from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.simulation.settings import EnvSettings
+from rework_env.simulation.sources import ProjectLike
 
 
 class ReworkVectorEnv(VectorEnv[Any, Any, Any]):
@@ -48,22 +50,12 @@ class ReworkVectorEnv(VectorEnv[Any, Any, Any]):
         self.num_envs = size = limits.whole_number("num_envs", num_envs, least=1)
         require_choice("autoreset_mode", getattr(autoreset_mode, "value", autoreset_mode), ("NextStep", "Disabled"))
         self.metadata = self.metadata | {"autoreset_mode": AutoresetMode(autoreset_mode)}
-        self._core = Core(
-            size,
-            project,
-            planner=planner,
-            effort=effort,
-            action_mode=action_mode,
-            base_multiplier=base_multiplier,
-            max_action=max_action,
-            observation_mode=observation_mode,
-            render_mode=render_mode,
-            workers=workers,
-        )
+        settings = EnvSettings(planner, effort, action_mode, base_multiplier, max_action, observation_mode)
+        self.face = GymFace(EpisodeBatch(size, project, settings, workers), render_mode)
         self._rngs: dict[int, np.random.Generator] = {}
         self.render_mode = render_mode
-        self.single_action_space = self._core.actions.space()
-        self.single_observation_space = self._core.observation_space()
+        self.single_action_space = self.face.actions.space()
+        self.single_observation_space = self.face.observation_space()
         self.action_space = batch_space(self.single_action_space, size)
         self.observation_space = batch_space(self.single_observation_space, size)
 
@@ -81,41 +73,41 @@ class ReworkVectorEnv(VectorEnv[Any, Any, Any]):
             own_seed = seed[slot]
             if own_seed is not None or slot not in self._rngs:
                 self._rngs[slot] = seeding.np_random(None if own_seed is None else int(own_seed))[0]
-            self._core.begin(slot, self._rngs[slot], options)
-        self._core.simulator.observe()
-        return self._core.observations(), _masked({"day": self._core.simulator.batch.day.copy()}, mask)
+            self.face.begin(slot, self._rngs[slot], options)
+        self.face.simulator.observe()
+        return self.face.episodes.observations(), _masked({"day": self.face.simulator.day.copy()}, mask)
 
     def step(
         self, actions: Any
     ) -> tuple[Any, NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_], dict[str, Any]]:
-        core, batch = self._core, self._core.simulator.batch
-        if len(core.simulator.projects) < self.num_envs:
+        face, batch = self.face, self.face.simulator
+        if len(face.simulator.projects) < self.num_envs:
             raise gym.error.ResetNeeded("no episodes are under way: call reset")
-        multipliers = core.actions.multipliers(actions, self.num_envs)
+        multipliers = face.actions.multipliers(actions, self.num_envs)
         stepped = ~batch.ended
         if self.metadata["autoreset_mode"] is AutoresetMode.NEXT_STEP:
             for slot in np.flatnonzero(batch.ended).tolist():
-                core.begin(slot, self._rngs[slot])
-        core.simulator.step(multipliers)
-        infos = _masked({"day": batch.day.copy()}, np.ones_like(stepped)) | _masked(core.step_infos(), stepped)
-        infos |= _masked(core.final_infos(), batch.ended & stepped)
-        return core.observations(), batch.reward * stepped, batch.ended.copy(), np.zeros_like(stepped), infos
+                face.begin(slot, self._rngs[slot])
+        face.simulator.step(multipliers)
+        infos = _masked({"day": batch.day.copy()}, np.ones_like(stepped)) | _masked(face.step_infos(), stepped)
+        infos |= _masked(face.final_infos(), batch.ended & stepped)
+        return face.episodes.observations(), batch.reward * stepped, batch.ended.copy(), np.zeros_like(stepped), infos
 
     def render(self) -> tuple[Any, ...] | None:
-        return tuple(map(self._core.render, range(self.num_envs))) if self.render_mode else None
+        return tuple(map(self.face.render, range(self.num_envs))) if self.render_mode else None
 
     def action_for(self, multiplier: ArrayLike) -> Any:
         """The batch of actions that selects one multiplier in every environment, or one each."""
         wanted = np.asarray(multiplier, dtype=np.float64)
         if wanted.ndim == 0:
-            return np.repeat(np.asarray(self._core.actions.action_for(wanted))[None], self.num_envs, axis=0)
+            return np.repeat(np.asarray(self.face.actions.action_for(wanted))[None], self.num_envs, axis=0)
         if len(wanted) != self.num_envs:
             raise ProjectError(f"expected one multiplier or {self.num_envs}, but got {len(wanted)}")
-        return np.stack([self._core.actions.action_for(each) for each in wanted])
+        return np.stack([self.face.actions.action_for(each) for each in wanted])
 
     def outcome(self, index: int) -> Schedule:
         """The episode that has just ended in this environment."""
-        return self._core.outcome(index)
+        return self.face.outcome(index)
 
 
 def _masked(columns: dict[str, NDArray[Any]], mask: NDArray[np.bool_]) -> dict[str, Any]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import entry_point, inlined
-from rework_env.kernel.lowering import take_ticket
+from rework_env.kernel.compiler.compiling import entry_point, inlined
+from rework_env.kernel.compiler.lowering import take_ticket
+from rework_env.kernel.compiler.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct
 from rework_env.kernel.observe import Outlook, survey, write_activities, write_summary
 from rework_env.kernel.planners.futures import Futures
 from rework_env.kernel.planners.improved import plan_improved
@@ -12,7 +13,6 @@ from rework_env.kernel.planners.scenario import plan_on_futures
 from rework_env.kernel.progress import Progress
 from rework_env.kernel.search import Search, adopt_champion
 from rework_env.kernel.simulate import Luck, accrued_activity_cost, advance, last_attempt_end
-from rework_env.kernel.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct
 
 # What a call does to each episode:
 REST, OBSERVE, STEP, PLAN = range(4)
@@ -77,7 +77,7 @@ def run_scenario(batch: Batch, worker: Worker) -> None:
         _finish_episode(batch, worker)
 
 
-PLANNERS = {"paper": run_paper, "improved": run_improved, "scenario": run_scenario}
+ENTRY_POINTS = {"paper": run_paper, "improved": run_improved, "scenario": run_scenario}
 
 
 @inlined

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from rework_env.kernel.batch import Batch, Worker
-from rework_env.kernel.compiling import entry_point, inlined
+from rework_env.kernel.compiler.compiling import entry_point, inlined
 from rework_env.kernel.plans import decode, finish_of, resume_last_plan
 from rework_env.kernel.problem import pose
 from rework_env.kernel.progress import Progress, extra_to_come, pro_rata

@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import math
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import Float32Grid, Floats, Ints, Struct, floats, ints
 from rework_env.kernel.planners.justify import reverse_by_finish
 from rework_env.kernel.plans import Plan, add_up, decode, decode_from, finish_of, measure_tails, resume_last_plan
 from rework_env.kernel.problem import Problem, pose
 from rework_env.kernel.profile import NEVER
 from rework_env.kernel.progress import Progress, extra_to_come, pro_rata
 from rework_env.kernel.search import Search
-from rework_env.kernel.structs import Float32Grid, Floats, Ints, Struct, floats, ints
 from rework_env.kernel.tables import Sizes
 
 BOUND = 4.0  # every feature is clipped to -BOUND..BOUND

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import Ints, Struct, ints
 from rework_env.kernel.problem import Direction, Problem
 from rework_env.kernel.profile import NEVER, Profile, book, copy_profile, earliest_fit, new_profile
-from rework_env.kernel.structs import Ints, Struct, ints
 from rework_env.kernel.tables import Sizes
 
 

@@ -6,10 +6,10 @@ are its *options*, fastest first. Days count from today.
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
 from rework_env.kernel.profile import END, TODAY, Demands, Profile, clear_profile, new_profile, set_free, split
 from rework_env.kernel.progress import Progress, buffer_days, expected_extra, extra_to_come, pro_rata
-from rework_env.kernel.structs import Floats, IntGrid, Ints, Struct, floats, ints
 from rework_env.kernel.tables import Links, Sizes, Tables
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
-from rework_env.kernel.structs import IntGrid, Ints, Struct, ints
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import IntGrid, Ints, Struct, ints
 from rework_env.kernel.tables import Sizes, Tables
 
 TODAY = 0  # the first breakpoint

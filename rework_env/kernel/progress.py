@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from rework_env.kernel.compiling import inlined
+from rework_env.kernel.compiler.compiling import inlined
+from rework_env.kernel.compiler.structs import Flags, Floats, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.rng import Random
-from rework_env.kernel.structs import Flags, Floats, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.tables import Sizes, Tables
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
 from rework_env.kernel.plans import Decoder, Plan, decode, finish_of, new_decoder, new_plan
 from rework_env.kernel.problem import Problem, new_problem
 from rework_env.kernel.profile import Profile, new_profile
 from rework_env.kernel.progress import Progress
 from rework_env.kernel.rng import Random
-from rework_env.kernel.structs import Floats, IntGrid, Ints, Struct, floats, ints
 from rework_env.kernel.tables import Sizes
 
 MOST_CHANGES = 6

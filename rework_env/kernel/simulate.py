@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import FlagGrid, FloatGrid, Ints, Struct
 from rework_env.kernel.profile import NEVER
 from rework_env.kernel.progress import Progress, pro_rata
-from rework_env.kernel.structs import FlagGrid, FloatGrid, Ints, Struct
 
 
 class Luck(Struct):

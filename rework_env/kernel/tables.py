@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rework_env.kernel.structs import Flags, FloatGrid, Floats, IntGrid, Ints, Struct
+from rework_env.kernel.compiler.structs import Flags, FloatGrid, Floats, IntGrid, Ints, Struct
 from rework_env.model.project import Project, Resource
 from rework_env.model.rework import expected_reworks
 
@@ -90,7 +90,7 @@ def build_tables(project: Project) -> Tables:
     duration = np.array([mode.duration for mode in modes])
     cost = np.array([mode.cost for mode in modes])
     usable = np.zeros(len(modes), dtype=bool)
-    usable[[first_mode[index] + mode for index, own in enumerate(project._usable_modes) for mode in own]] = True
+    usable[[first_mode[index] + mode for index, own in enumerate(project.usable_modes) for mode in own]] = True
     demand = demands(renewables) * (duration > 0)[:, None]
     capacity = np.array([resource.capacity for resource in renewables], dtype=np.int64)
     packing = _packing([resource.capacity for resource in renewables])
@@ -105,7 +105,7 @@ def build_tables(project: Project) -> Tables:
             probability[index, : len(risks)] = risks
             reworks_to_come[index, : len(risks) + 1] = expected_reworks(risks)
 
-    initial_mode = first_mode[:-1] + project._first_modes
+    initial_mode = first_mode[:-1] + project.first_modes
     shortest = np.minimum.reduceat(np.where(usable, duration, duration.max()), first_mode[:-1])
     energy = demand[initial_mode] / np.maximum(capacity, 1) * shortest[:, None]
     horizon = max(1, _critical_path(project, shortest.tolist()), energy.sum(axis=0).max(initial=0))
@@ -113,17 +113,17 @@ def build_tables(project: Project) -> Tables:
     return Tables(
         activities=len(activities),
         resources=len(renewables),
-        budgets=len(project._budgets),
+        budgets=len(project.budgets),
         due_date=project.due_date,
         penalty=project.penalty_per_day,
         horizon=horizon,
         typical_cost=float(cost[initial_mode].sum() + 0.05 * project.penalty_per_day * horizon) or 1.0,
         predecessors=Links(
-            first=np.cumsum([0, *map(len, project._predecessors)]),
-            other=np.array([other for own in project._predecessors for other in own], dtype=np.int64),
+            first=np.cumsum([0, *map(len, project.predecessors)]),
+            other=np.array([other for own in project.predecessors for other in own], dtype=np.int64),
         ),
         first_mode=first_mode,
-        initial_order=np.array(project._order),
+        initial_order=np.array(project.order),
         initial_mode=initial_mode,
         probability=probability,
         reworks_to_come=reworks_to_come,
@@ -132,9 +132,9 @@ def build_tables(project: Project) -> Tables:
         usable=usable,
         demand=demand,
         packed_demand=packed_demand,
-        draw=demands(project._budgets),
+        draw=demands(project.budgets),
         capacity=capacity,
-        budget=np.array([budget.capacity for budget in project._budgets], dtype=np.int64),
+        budget=np.array([budget.capacity for budget in project.budgets], dtype=np.int64),
         packing=packing,
     )
 
@@ -155,6 +155,6 @@ def _packing(capacities: list[int]) -> Packing:
 
 def _critical_path(project: Project, durations: list[int]) -> int:
     finish = [0] * len(durations)
-    for index in project._order:
-        finish[index] = durations[index] + max((finish[other] for other in project._predecessors[index]), default=0)
+    for index in project.order:
+        finish[index] = durations[index] + max((finish[other] for other in project.predecessors[index]), default=0)
     return max(finish)

@@ -77,7 +77,7 @@ class Project:
         }
         for key, value in clean.items():
             object.__setattr__(self, key, value)
-        _ = self._order, self._first_modes  # computing these refuses cycles and impossible demands
+        _ = self.order, self.first_modes  # computing these refuses cycles and impossible demands
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {len(self.activities)} activities, due on day {self.due_date}>"
@@ -87,7 +87,7 @@ class Project:
         return self.penalty_per_day * max(0, makespan - self.due_date)
 
     @cached_property
-    def _index(self) -> dict[str, int]:
+    def index(self) -> dict[str, int]:
         index: dict[str, int] = {}
         for position, activity in enumerate(self.activities):
             if index.setdefault(activity.id, position) != position:
@@ -95,24 +95,24 @@ class Project:
         return index
 
     @cached_property
-    def _predecessors(self) -> tuple[tuple[int, ...], ...]:
+    def predecessors(self) -> tuple[tuple[int, ...], ...]:
         for position, activity in enumerate(self.activities):
             for key in activity.predecessors:
-                if key not in self._index:
-                    cause = f"unknown predecessor {quoted(key)}; {suggestion(key, self._index)}"
+                if key not in self.index:
+                    cause = f"unknown predecessor {quoted(key)}; {suggestion(key, self.index)}"
                     raise ActivityError(f"activity {quoted(activity.id)}: {cause}", position)
-        return tuple(tuple(self._index[key] for key in activity.predecessors) for activity in self.activities)
+        return tuple(tuple(self.index[key] for key in activity.predecessors) for activity in self.activities)
 
     @cached_property
-    def _order(self) -> tuple[int, ...]:
-        return precedence_order(self._predecessors, list(self._index))
+    def order(self) -> tuple[int, ...]:
+        return precedence_order(self.predecessors, list(self.index))
 
     @cached_property
-    def _budgets(self) -> tuple[Resource, ...]:
+    def budgets(self) -> tuple[Resource, ...]:
         return tuple(resource for resource in self.resources if not resource.renewable)
 
     @cached_property
-    def _usable_modes(self) -> tuple[tuple[int, ...], ...]:
+    def usable_modes(self) -> tuple[tuple[int, ...], ...]:
         usable = []
         for position, activity in enumerate(self.activities):
             excesses = [self._excess(mode) for mode in activity.modes]
@@ -123,10 +123,10 @@ class Project:
         return tuple(usable)
 
     @cached_property
-    def _first_modes(self) -> tuple[int, ...]:
-        modes = self._affordable_modes({})
+    def first_modes(self) -> tuple[int, ...]:
+        modes = self.affordable_modes({})
         if modes is None:
-            budgets = ", ".join(f"{budget.name} = {budget.capacity}" for budget in self._budgets)
+            budgets = ", ".join(f"{budget.name} = {budget.capacity}" for budget in self.budgets)
             raise ProjectError(f"no choice of modes stays within the budgets ({budgets})")
         return modes
 
@@ -138,19 +138,19 @@ class Project:
                 return f"is over capacity (it demands {demand} of {resource.name}, which has {resource.capacity})"
         return ""
 
-    def _affordable_modes(self, fixed: Mapping[int, int]) -> tuple[int, ...] | None:
+    def affordable_modes(self, fixed: Mapping[int, int]) -> tuple[int, ...] | None:
         """A mode for each activity, cheap and within the budgets, given those that are already fixed."""
         candidates = [
             [fixed[index]] if index in fixed else sorted(usable, key=lambda mode: activity.modes[mode].cost)
-            for index, (activity, usable) in enumerate(zip(self.activities, self._usable_modes, strict=True))
+            for index, (activity, usable) in enumerate(zip(self.activities, self.usable_modes, strict=True))
         ]
-        if not self._budgets:
+        if not self.budgets:
             return tuple(modes[0] for modes in candidates)
         draws = [
-            [[activity.modes[mode].demands.get(budget.name, 0) for budget in self._budgets] for mode in modes]
+            [[activity.modes[mode].demands.get(budget.name, 0) for budget in self.budgets] for mode in modes]
             for activity, modes in zip(self.activities, candidates, strict=True)
         ]
-        picks = modes_within(draws, [budget.capacity for budget in self._budgets])
+        picks = modes_within(draws, [budget.capacity for budget in self.budgets])
         return None if picks is None else tuple(modes[pick] for modes, pick in zip(candidates, picks, strict=True))
 
 

@@ -34,11 +34,11 @@ class Scenario(NamedTuple):
             raise ProjectError("a scenario maps activity ids to lists of judgements")
         scenario = cls(np.full(shape, _LAST_DAY), np.zeros(shape, dtype=bool))
         for key, judgements in luck.items():
-            if key not in project._index:
-                raise ProjectError(f"scenario: unknown activity {quoted(key)}; {suggestion(str(key), project._index)}")
+            if key not in project.index:
+                raise ProjectError(f"scenario: unknown activity {quoted(key)}; {suggestion(str(key), project.index)}")
             if isinstance(judgements, str) or not isinstance(judgements, Sequence):
                 raise ProjectError(f"scenario, activity {quoted(key)}: expected a list of judgements")
-            index = project._index[key]
+            index = project.index[key]
             for attempt, judgement in enumerate(judgements):
                 at, sent_back = _judgement(f"scenario, activity {quoted(key)}, judgement {attempt + 1}", judgement)
                 if attempt < len(project.activities[index].risks):

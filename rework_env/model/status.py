@@ -67,10 +67,10 @@ def _clean_row(row: StartedActivity, today: int) -> StartedActivity:
 def check_status(project: Project, status: Status) -> None:
     """Refuse a status that is not about this project."""
     for position, row in enumerate(status.activities):
-        if row.id not in project._index:
-            cause = f"unknown activity {quoted(row.id)}; {suggestion(str(row.id), project._index)}"
+        if row.id not in project.index:
+            cause = f"unknown activity {quoted(row.id)}; {suggestion(str(row.id), project.index)}"
             raise ActivityError(cause, position)
-        modes = len(project.activities[project._index[row.id]].modes)
+        modes = len(project.activities[project.index[row.id]].modes)
         if row.mode > modes:
             raise ActivityError(f"activity {quoted(row.id)} has no mode {row.mode}; it has {modes}", position)
 
@@ -79,29 +79,29 @@ def attempt_end(project: Project, row: StartedActivity, today: int) -> int:
     """The day on which the current attempt ends. A real finish overrules the model; an overrun ends tomorrow."""
     if row.finish is not None:
         return row.finish
-    duration = project.activities[project._index[row.id]].modes[row.mode - 1].duration
+    duration = project.activities[project.index[row.id]].modes[row.mode - 1].duration
     end = row.attempt_start + duration
     ends_as_modelled = duration == 0 or (end == today and not awaits_judgement(project, row))
     return end if ends_as_modelled else max(end, today + 1)
 
 
 def awaits_judgement(project: Project, row: StartedActivity) -> bool:
-    activity = project.activities[project._index[row.id]]
+    activity = project.activities[project.index[row.id]]
     can_be_judged = activity.modes[row.mode - 1].duration > 0 and len(row.restarts) < len(activity.risks)
     return can_be_judged and not row.passed and row.finish is None
 
 
 def remaining_modes(project: Project, status: Status) -> tuple[tuple[int, ...], bool]:
     """Modes to plan on from, and whether they keep the budgets. If none can, those that draw least."""
-    fixed = {project._index[row.id]: row.mode - 1 for row in status.activities}
-    if (modes := project._affordable_modes(fixed)) is not None:
+    fixed = {project.index[row.id]: row.mode - 1 for row in status.activities}
+    if (modes := project.affordable_modes(fixed)) is not None:
         return modes, True
 
     def share_drawn(index: int, mode: int) -> float:
         demands = project.activities[index].modes[mode].demands
-        return sum(demands.get(budget.name, 0) / max(budget.capacity, 1) for budget in project._budgets)
+        return sum(demands.get(budget.name, 0) / max(budget.capacity, 1) for budget in project.budgets)
 
-    frugal = [min(usable, key=lambda mode: share_drawn(i, mode)) for i, usable in enumerate(project._usable_modes)]
+    frugal = [min(usable, key=lambda mode: share_drawn(i, mode)) for i, usable in enumerate(project.usable_modes)]
     return tuple(fixed.get(index, mode) for index, mode in enumerate(frugal)), False
 
 
@@ -110,7 +110,7 @@ def departures(project: Project, status: Status) -> Iterator[str]:
     ends = {row.id: attempt_end(project, row, status.day) for row in status.activities}
     in_use: Counter[str] = Counter()
     for row in status.activities:
-        activity = project.activities[project._index[row.id]]
+        activity = project.activities[project.index[row.id]]
         mode, who = activity.modes[row.mode - 1], f"activity {quoted(row.id)}"
         if row.finish is None and ends[row.id] > row.attempt_start + mode.duration:
             yield (

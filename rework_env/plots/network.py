@@ -69,8 +69,8 @@ def _layered(project: Project) -> tuple[list[_Node], list[tuple[_Node, _Node]]]:
     """The boxes, and the links cut into hops from one layer to the next."""
     boxes: dict[int, _Node] = {}
     hops = set()
-    for index in project._order:
-        earlier = [boxes[other] for other in project._predecessors[index]]
+    for index in project.order:
+        earlier = [boxes[other] for other in project.predecessors[index]]
         box = boxes[index] = _Node(1 + max((node.layer for node in earlier), default=-1), index, True)
         for tail in earlier:
             for layer in range(tail.layer + 1, box.layer + 1):

@@ -7,12 +7,12 @@ import pytest
 from scipy import stats
 
 import policies
-from policies.chunks import episode_seeds
-from policies.claims import judge_claims
 from policies.network import Pretrained
+from policies.paper.claims import judge_claims
 from policies.policy_file import read_policy, write_policy
 from rework_env import Activity, Mode, Project, ProjectError, ProjectWarning, ReworkEnv, load_project
 from rework_env.formats.projects import DATA as BUNDLED
+from rework_env.simulation.seeds import episode_seeds
 from tests.support import DATA, ROOT, SHEETS, play
 
 SHIPPED = ROOT / "policies" / "data" / "pretrained-paper.npz"

@@ -51,7 +51,7 @@ def test_a_buffer_of_exactly_half_a_day_rounds_up():
 @pytest.mark.parametrize("planner", PLANNERS)
 @given(project=projects(), seed=st.integers(0, 99), multipliers=st.lists(MULTIPLIERS, min_size=7, max_size=7))
 def test_the_reference_simulator_agrees_and_every_plan_is_feasible(planner, project, seed, multipliers):
-    scenario, by_id = draw_scenario(project, random.Random(seed)), dict(zip(project._index, multipliers, strict=False))
+    scenario, by_id = draw_scenario(project, random.Random(seed)), dict(zip(project.index, multipliers, strict=False))
     env, reference = ReworkEnv(project, planner, 0.3, "per_activity"), ReferenceSimulator(project, scenario)
     env.reset(seed=seed, options={"scenario": scenario})
     total = 0

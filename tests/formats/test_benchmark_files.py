@@ -31,8 +31,8 @@ def test_a_psplib_file_keeps_its_due_date_budgets_and_mode_numbers():
         ("R2", 3, True),
         ("N1", 11, False),
     ]
-    assert list(project._index) == ["1", "2", "3", "4", "5"]
-    assert project._usable_modes[2] == (1, 2)
+    assert list(project.index) == ["1", "2", "3", "4", "5"]
+    assert project.usable_modes[2] == (1, 2)
 
 
 @pytest.mark.parametrize(("name", "kind"), [("small.mm", "psplib"), ("small.rcp", "patterson")])
@@ -42,7 +42,7 @@ def test_another_parser_reads_the_same(name, kind):
     for index, (own, other) in enumerate(zip(ours.activities, theirs.activities, strict=True)):
         modes = [(mode.duration, [mode.demands.get(r.name, 0) for r in ours.resources]) for mode in own.modes]
         assert modes == [(mode.duration, mode.demands) for mode in other.modes]
-        assert [later for later, earlier in enumerate(ours._predecessors) if index in earlier] == other.successors
+        assert [later for later, earlier in enumerate(ours.predecessors) if index in earlier] == other.successors
 
 
 def test_an_mmlib_file_has_no_due_date_and_says_so(tmp_path):

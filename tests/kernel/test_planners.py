@@ -16,17 +16,17 @@ from tests.support import DATA, PLANNERS, ROOT, play, projects, run, stretched
 
 
 def least_cost_by_enumeration(project):
-    decoder, keys = ReferencePlanner(ReferenceSimulator(project, {}), 0, None), list(project._index)
-    decoder.capacity |= {budget.name: 10**6 for budget in project._budgets}
+    decoder, keys = ReferencePlanner(ReferenceSimulator(project, {}), 0, None), list(project.index)
+    decoder.capacity |= {budget.name: 10**6 for budget in project.budgets}
     orders = [
         order
         for order in itertools.permutations(keys)
         if all(order.index(key) < order.index(each.id) for each in project.activities for key in each.predecessors)
     ]
     costs = []
-    for modes in itertools.product(*project._usable_modes):
+    for modes in itertools.product(*project.usable_modes):
         chosen = [each.modes[mode] for each, mode in zip(project.activities, modes, strict=True)]
-        if all(sum(mode.demands.get(b.name, 0) for mode in chosen) <= b.capacity for b in project._budgets):
+        if all(sum(mode.demands.get(b.name, 0) for mode in chosen) <= b.capacity for b in project.budgets):
             costs += [decoder.decode(dict(zip(keys, modes, strict=True)), order)[0] for order in orders]
     return min(costs)
 
@@ -148,6 +148,6 @@ def test_the_property_tests_pass_with_every_index_checked():
 def test_an_index_out_of_bounds_is_then_caught():
     env = ReworkEnv()
     env.reset(seed=0)
-    env._core.simulator.batch.episodes[0].progress.order[0] = 20
+    env.face.simulator._batch.episodes[0].progress.order[0] = 20
     with pytest.raises(IndexError):
         env.step(env.action_for(1))

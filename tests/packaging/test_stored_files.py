@@ -28,7 +28,7 @@ def test_a_policy(mode, index, action):
 
 def test_a_run_folder(tmp_path, monkeypatch):
     shutil.copytree(STORED / "run", tmp_path / "run")
-    monkeypatch.delattr("policies.chunks.Chunk.run")  # nothing may be computed again
+    monkeypatch.delattr("policies.evaluation.chunks.Chunk.run")  # nothing may be computed again
     specs = ["constant:1", "pretrained@improved"]
     report = policies.evaluate(DATA / "worked-example.json", specs, 5, out=tmp_path / "run").to_dict()
     stored = json.loads((STORED / "run" / "results.json").read_text("utf-8"))

@@ -43,10 +43,10 @@ def read(sheets: list[Sheet], path: StrPath, project: Project, day: int | None) 
     for count, row in enumerate(table.body):
         limits.check_count("rows", count, MOST_ROWS)
         table.check_width(row)
-        key = known_id(table.read(row, columns["activity"], as_text), project._index)
-        if key not in project._index and (is_total(key) or row.cells == table.header.cells):
+        key = known_id(table.read(row, columns["activity"], as_text), project.index)
+        if key not in project.index and (is_total(key) or row.cells == table.header.cells):
             warn(path, f"{table.sheet.place(row.number)}: skipped, as it is a total or repeats the header")
-        elif key not in project._index or not _has_not_started(row, columns):
+        elif key not in project.index or not _has_not_started(row, columns):
             rows.append(row)
             started.append(_started_activity(table, row, columns, key, project))
             limits.check_count("activities", len(rows), limits.MAX_ACTIVITIES)
@@ -75,7 +75,7 @@ def _started_activity(table: Table, row: Row, columns: dict[str, int], key: str,
             raise ProjectError(f"{cell} is not a list of days; if the spreadsheet converted one, type it as text: 7; 9")
         return [numbers.days(piece) for piece in re.split(r"[,;/\s]+(?=\d)", as_text(cell)[:2000])]
 
-    has_choice = key in project._index and len(project.activities[project._index[key]].modes) > 1
+    has_choice = key in project.index and len(project.activities[project.index[key]].modes) > 1
     mode, start = value("mode", numbers.count, None if has_choice else 1), value("start", numbers.days)
     for meaning, given in ("activity", key or None), ("start", start), ("mode", mode):
         if given is None:

@@ -30,7 +30,7 @@ class Header(list[str]):
 
 def project_rows(project: Project) -> Rows:
     names = [resource.name for resource in project.resources]
-    for text in (*names, *project._index):
+    for text in (*names, *project.index):
         if text != text.strip().strip("\u200b\ufeff") or "\r" in text or "\0" in text:
             raise ProjectError(f"a table cannot keep the white space in {quoted(text)}; rename it, or save as JSON")
     rows: list[Sequence[Any]] = [
@@ -46,7 +46,7 @@ def project_rows(project: Project) -> Rows:
     headings = [f"Demand {name}" if clash else name for name in names]
     rows.append(Header(["Activity", "Name", "Predecessors", "Mode", "Duration", "Cost", "Rework", *headings]))
     for activity in project.activities:
-        lead = [activity.id, activity.name, write_predecessors(activity.predecessors, project._index)]
+        lead = [activity.id, activity.name, write_predecessors(activity.predecessors, project.index)]
         rework = _rework_text(activity.rework)
         for number, mode in enumerate(activity.modes, start=1):
             rows.append([*lead, number, mode.duration, mode.cost, rework, *(mode.demands.get(n, 0) for n in names)])

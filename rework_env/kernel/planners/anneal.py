@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.planners.justify import MODE_SHARE, justify
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.plans import Plan, copy_plan, decode, decode_from, measure_tails, place, planned_cost

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.planners.anneal import HOT, WARM, anneal, sweep_work, value_of
 from rework_env.kernel.planners.justify import MODE_SHARE, justify
 from rework_env.kernel.planners.moves import propose

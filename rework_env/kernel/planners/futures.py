@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from rework_env.kernel.compiling import compiled, inlined
-from rework_env.kernel.lanes import LANES, everywhere, load, mean, store
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.lanes import LANES, everywhere, load, mean, store
+from rework_env.kernel.compiler.structs import Float32Grid, Floats, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.progress import Progress
 from rework_env.kernel.rng import Random, below, uniform
-from rework_env.kernel.structs import Float32Grid, Floats, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.tables import Sizes
 
 MOST_UNITS = 48  # a greater capacity is counted in coarser units; only the judging of plans is approximate

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled
+from rework_env.kernel.compiler.compiling import compiled
 from rework_env.kernel.planners.anneal import BY_THE_CLOCK, HOT, WARM, anneal, set_scales, sweep_work
 from rework_env.kernel.planners.evolve import child_work, evolve
 from rework_env.kernel.plans import copy_plan, resume_last_plan

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.plans import Plan, choose, decode_from, overdraft, ready_point
 from rework_env.kernel.problem import Direction
 from rework_env.kernel.profile import END, NEVER, TODAY, book, copy_profile, earliest_fit

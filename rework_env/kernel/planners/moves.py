@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.planners.shuffles import another_option, option_count
 from rework_env.kernel.plans import Plan, choose, overdraft
 from rework_env.kernel.problem import Problem

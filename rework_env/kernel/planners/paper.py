@@ -5,7 +5,7 @@ Its results, random numbers included, are part of RCPSPRework-v0 and must not ch
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.planners.shuffles import another_option, shuffle_options, shuffle_order
 from rework_env.kernel.plans import Plan, choose, copy_plan, decode, decode_from, overdraft, planned_cost
 from rework_env.kernel.problem import pose

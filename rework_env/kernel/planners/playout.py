@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 
-from rework_env.kernel.compiling import compiled, inlined
-from rework_env.kernel.lanes import Lanes, everywhere, load, maximum, mean, minimum, store, where_above
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.lanes import Lanes, everywhere, load, maximum, mean, minimum, store, where_above
 from rework_env.kernel.planners.futures import MOST_UNITS, Frontier, Futures
 from rework_env.kernel.plans import Plan
 from rework_env.kernel.problem import Problem

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.planners.anneal import HOT, MOVES_PER_POSITION, anneal, set_scales, sweep_work
 from rework_env.kernel.planners.futures import Futures, expect_rework, sample_futures
 from rework_env.kernel.planners.improved import plan_improved

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.plans import Plan, add_up, choose, overdraft
 from rework_env.kernel.problem import Problem
 from rework_env.kernel.rng import Random, below

@@ -1,0 +1,70 @@
+"""Playing a policy's episodes: a built-in one's together, and a user's one by one on a real environment."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import time
+from collections.abc import Callable
+from typing import Any
+
+from policies.base import BatchPolicy, Situation
+from policies.evaluation.contenders import Contender
+from rework_env.env.single import ReworkEnv
+from rework_env.errors import ProjectError
+from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.simulation.outcomes import Outcomes
+from rework_env.simulation.sources import ProjectLike
+
+AfterStep = Callable[[float, dict[str, Any]], None]
+
+
+def play_together(episodes: EpisodeBatch, policy: BatchPolicy, seeds: range) -> Outcomes:
+    episodes.begin_all(seeds)
+    simulator, steps, step, seconds = episodes.simulator, 0, 0, 0.0
+    while not simulator.ended.all():
+        began = time.perf_counter()
+        under_way = int((~simulator.ended).sum())
+        simulator.step(policy.multipliers(Situation(episodes.observations(), episodes.time_gone(), seeds, step)))
+        seconds += (time.perf_counter() - began) * min(simulator.threads, under_way)
+        steps, step = steps + under_way, step + 1
+    return episodes.outcomes(steps, seconds)
+
+
+def play_one_by_one(projects: ProjectLike, contender: Contender, seeds: range) -> Outcomes:
+    env, parts = ReworkEnv(projects, **contender.env_settings), []
+    # State that the policy keeps must not carry over from whichever chunk ran before. Not all policies can be copied.
+    with contextlib.suppress(Exception):
+        contender = copy.deepcopy(contender)
+    for seed in seeds:
+        began = time.perf_counter()
+        steps = run_episode(env, contender, seed)
+        parts.append(env.face.episodes.outcomes(steps, time.perf_counter() - began))
+    return Outcomes.join(parts)
+
+
+def run_episode(env: ReworkEnv, contender: Contender, seed: int, after_step: AfterStep | None = None) -> int:
+    """Play one episode on a real environment, and return its number of steps."""
+    obs, _ = env.reset(seed=seed)
+    env.action_space.seed(seed)
+    step, ended = 0, False
+    while not ended:
+        obs, reward, ended, _, info = env.advance(_multipliers(env, contender, obs, seed, step))
+        step += 1
+        if after_step:
+            after_step(reward, info)
+    return step
+
+
+def _multipliers(env: ReworkEnv, contender: Contender, obs: Any, seed: int, step: int) -> Any:
+    policy: Any = contender.policy
+    if isinstance(policy, BatchPolicy):
+        episodes = env.face.episodes
+        return policy.multipliers(Situation(episodes.observations(), episodes.time_gone(), range(seed, seed + 1), step))
+    try:
+        if step == 0 and hasattr(policy, "reset"):
+            policy.reset()
+        return env.face.actions.multipliers(policy.act(obs, env), 1)
+    except Exception as error:  # the user's code may raise anything
+        place = f"policy {contender.name} failed on day {env.day} of the episode with seed {seed}"
+        raise ProjectError(f"{place}: {type(error).__name__}: {error}") from error

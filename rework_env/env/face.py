@@ -1,0 +1,83 @@
+"""What the single and the batched environment share: spaces, reset options, infos and pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import NDArray
+
+from rework_env.env.actions import Actions
+from rework_env.errors import ProjectError, require_choice
+from rework_env.formats.statuses import resolve_status
+from rework_env.model.schedule import Schedule
+from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.simulation.features import ACTIVITY_FEATURES, BOUND, SUMMARY_FEATURES
+
+RENDER_MODES = ("rgb_array", "ansi")
+
+
+class GymFace:
+    """A batch of episodes, in Gymnasium's terms."""
+
+    def __init__(self, episodes: EpisodeBatch, render_mode: str | None) -> None:
+        if render_mode is not None:
+            require_choice("render_mode", render_mode, RENDER_MODES)
+        settings = episodes.settings
+        self.episodes, self.simulator, self.render_mode = episodes, episodes.simulator, render_mode
+        self.actions = Actions(
+            settings.action_mode, settings.base_multiplier, settings.max_action, episodes.multipliers_each
+        )
+
+    def observation_space(self) -> spaces.Space[Any]:
+        summary, rows = spaces.Box(-BOUND, BOUND, (len(SUMMARY_FEATURES),), np.float32), self.episodes.rows
+        if not rows:
+            return summary
+        return spaces.Dict(
+            summary=summary,
+            activities=spaces.Box(-BOUND, BOUND, (rows, len(ACTIVITY_FEATURES)), np.float32),
+            mask=spaces.MultiBinary(rows),
+            precedence=spaces.Box(-1, rows - 1, (self.episodes.link_rows, 2), np.int32),
+        )
+
+    def begin(self, slot: int, rng: np.random.Generator, options: Mapping[str, Any] | None = None) -> None:
+        options = options or {}
+        for key in options:
+            require_choice("reset option", key, ("scenario", "status", "day"))
+        compiled = self.episodes.draw_project(rng)
+        status = resolve_status(compiled.project, options.get("status"), options.get("day"))
+        self.episodes.begin(slot, compiled, rng, scenario=options.get("scenario"), status=status)
+
+    def step_infos(self) -> dict[str, NDArray[Any]]:
+        return {"multiplier": self.simulator.multiplier.copy(), "planned_finish": self.simulator.planned_finish.copy()}
+
+    def final_infos(self) -> dict[str, NDArray[Any]]:
+        simulator = self.simulator
+        return {
+            "total_cost": simulator.activity_cost + simulator.penalty_cost,
+            "activity_cost": simulator.activity_cost.copy(),
+            "penalty_cost": simulator.penalty_cost.copy(),
+            "makespan": simulator.makespan.copy(),
+        }
+
+    def outcome(self, slot: int) -> Schedule:
+        if slot not in self.simulator.projects or not self.simulator.ended[slot]:
+            raise ProjectError("there is no outcome until an episode has ended")
+        return self.simulator.schedule(slot)
+
+    def last_plan(self, slot: int) -> Schedule | None:
+        return self.simulator.schedule(slot) if self.simulator.has_plan(slot) else None
+
+    def render(self, slot: int) -> Any:
+        if self.render_mode is None:
+            return None
+        view = self.episodes.project(slot), self.last_plan(slot), self.simulator.day[slot].item()
+        if self.render_mode == "ansi":
+            from rework_env.plots.text import gantt_text
+
+            return gantt_text(*view)
+        from rework_env.plots.gantt import gantt_frame
+
+        return gantt_frame(*view)

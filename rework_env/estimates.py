@@ -1,0 +1,30 @@
+"""Means with their intervals, and percentiles."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Estimate(NamedTuple):
+    """A mean, and half the width of its 95% interval: None for a single episode."""
+
+    mean: float
+    ci95: float | None
+
+
+def estimate(values: NDArray[Any], comparisons: int = 1) -> Estimate:
+    """With several `comparisons`, the interval is widened so that all hold together at 95% (Bonferroni)."""
+    from scipy.special import stdtrit
+
+    if len(values) < 2:
+        return Estimate(float(values.mean()), None)
+    half_width = stdtrit(len(values) - 1, 1 - 0.025 / comparisons) * values.std(ddof=1) / len(values) ** 0.5
+    return Estimate(float(values.mean()), float(half_width))
+
+
+def percentile(values: NDArray[Any], percent: int) -> float:
+    """The least value that at least this share of the episodes stay within."""
+    return float(np.percentile(values, percent, method="inverted_cdf"))

@@ -1,0 +1,1 @@
+"""What extends Numba. It knows nothing of projects."""

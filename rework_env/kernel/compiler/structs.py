@@ -1,0 +1,120 @@
+"""Named records that Python builds and kernel functions share by reference.
+
+A named tuple of arrays is copied, word by word, into every call, and cannot hold a counter or be put in a list.
+A `Struct` is one pointer, with fields that can be assigned. In the kernel its arrays can only be indexed: no
+slices and no negative indices, which keeps the hot loops short. `NUMBA_BOUNDSCHECK=1` checks every index.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, dataclass_transform, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from rework_env.kernel.compiler.lowering import ArrayType, StructType
+
+Ints = Annotated[NDArray[np.int64], ArrayType(types.int64, 1)]
+Floats = Annotated[NDArray[np.float64], ArrayType(types.float64, 1)]
+Flags = Annotated[NDArray[np.bool_], ArrayType(types.boolean, 1)]
+Float32s = Annotated[NDArray[np.float32], ArrayType(types.float32, 1)]
+IntGrid = Annotated[NDArray[np.int64], ArrayType(types.int64, 2)]
+FloatGrid = Annotated[NDArray[np.float64], ArrayType(types.float64, 2)]
+FlagGrid = Annotated[NDArray[np.bool_], ArrayType(types.boolean, 2)]
+Float32Grid = Annotated[NDArray[np.float32], ArrayType(types.float32, 2)]
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+
+
+def ints(*shape: int) -> NDArray[np.int64]:
+    return zeros(shape, np.int64)
+
+
+def floats(*shape: int) -> NDArray[np.float64]:
+    return zeros(shape, np.float64)
+
+
+def zeros(shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:
+    """Zeros on cache lines of their own, so that two threads' small arrays never slow each other."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + 192, dtype=np.uint8)
+    first = 64 + -memory.ctypes.data % 64
+    return memory[first : first + size].view(dtype).reshape(shape)
+
+
+class _Field(NamedTuple):
+    type: Any
+    offset: int  # in words; an array takes three: its address, its length and its width
+
+
+@dataclass_transform(kw_only_default=True)
+class Struct:
+    """Declare fields as in a dataclass: scalars, the array types above, structs, and tuples of structs."""
+
+    _fields: ClassVar[dict[str, _Field]]
+    _size: ClassVar[int]
+    _numba_type_: ClassVar[StructType]
+
+    def __init_subclass__(cls) -> None:
+        cls._fields, cls._size, cls._numba_type_ = {}, 0, StructType(cls)
+        for name, hint in get_type_hints(cls, include_extras=True).items():
+            if not name.startswith("_"):
+                cls._fields[name] = field = _Field(numba_type(hint), cls._size)
+                cls._size += 3 if isinstance(field.type, ArrayType) else 1
+                if hint in _SCALARS:  # all start at zero; the kernel may change them, so read them from memory
+                    setattr(cls, name, property(_scalar_reader(hint, field.offset)))
+
+    def __init__(self, **values: Any) -> None:
+        words = np.zeros(self._size + 16, dtype=np.int64)[8:]  # padded, as in `zeros`
+        vars(self).update(_words=words, _address=words.ctypes.data)
+        for name, field in self._fields.items():
+            if name in values or field.type not in _SCALARS.values():
+                setattr(self, name, values.pop(name))
+        assert not values, f"unknown fields: {list(values)}"
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        (kind, offset), words = self._fields[name], vars(self)["_words"]
+        if isinstance(kind, StructType):
+            assert isinstance(value, kind.struct)
+            words[offset] = vars(value)["_address"]
+        elif isinstance(kind, ArrayType):
+            if isinstance(kind.item, StructType):
+                array = vars(self)[f"_{name}"] = np.array([vars(item)["_address"] for item in value], dtype=np.int64)
+            else:
+                array = value = np.ascontiguousarray(value, dtype=kind.item.name)
+            assert array.ndim == kind.dimensions
+            words[offset : offset + 3] = array.ctypes.data, array.shape[0], array.shape[-1]
+        else:
+            (words.view(np.float64) if kind == types.float64 else words)[offset] = value
+            return
+        vars(self)[name] = value  # keeps the memory alive
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self), self._values())
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy that shares the arrays that are not replaced."""
+        return type(self)(**self._values() | changes)
+
+    def _values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._fields}
+
+
+def _rebuild(struct: type[Struct], values: dict[str, Any]) -> Struct:
+    return struct(**values)
+
+
+def numba_type(hint: Any) -> Any:
+    if get_origin(hint) is Annotated:
+        return hint.__metadata__[0]
+    if get_origin(hint) is tuple:
+        return ArrayType(get_args(hint)[0]._numba_type_, 1)
+    return _SCALARS.get(hint) or hint._numba_type_
+
+
+def _scalar_reader(kind: type, offset: int) -> Callable[[Any], Any]:
+    if kind is float:
+        return lambda struct: float(struct._words.view(np.float64)[offset])
+    return lambda struct: kind(struct._words[offset])

@@ -1,0 +1,92 @@
+"""Episodes on projects from a source, and what is seen of them. Every way of playing many episodes shares this."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rework_env.errors import ProjectError
+from rework_env.model.project import Project
+from rework_env.model.status import Status
+from rework_env.simulation.outcomes import Outcomes
+from rework_env.simulation.settings import EnvSettings
+from rework_env.simulation.simulator import CompiledProject, Simulator
+from rework_env.simulation.sources import ProjectLike, ProjectSource
+
+
+class EpisodeBatch:
+    """`size` slots, each of which holds one episode at a time."""
+
+    def __init__(self, size: int, project: ProjectLike, settings: EnvSettings, workers: int | None = None) -> None:
+        self.size, self.settings, self.source = size, settings, ProjectSource(project)
+        sizes = self.source.sizes
+        activities, links = sizes.activities, max(sizes.links, 1)
+        columns = activities if settings.action_mode == "per_activity" else 0
+        self.multipliers_each = columns or 1
+        self.rows, self.link_rows = (activities, links) if settings.observation_mode == "activities" else (0, 0)
+        self.simulator = Simulator(
+            size, self.source.example, settings.planner, settings.effort, workers, sizes, columns, self.rows
+        )
+        self._time_scale = np.ones(size)
+        self._mask = np.zeros((size, self.rows), dtype=np.int8)
+        self._precedence = np.full((size, self.link_rows, 2), -1, dtype=np.int32)
+
+    def draw_project(self, rng: np.random.Generator) -> CompiledProject:
+        """An episode's first draw; `begin` makes the others."""
+        return self.source.pick(int(rng.bit_generator.random_raw()))
+
+    def begin(
+        self,
+        slot: int,
+        compiled: CompiledProject,
+        rng: np.random.Generator,
+        *,
+        scenario: object = None,
+        status: Status | None = None,
+        foresight: bool = False,
+    ) -> None:
+        self.simulator.begin(slot, compiled, rng.bit_generator, scenario=scenario, status=status, foresight=foresight)
+        self._time_scale[slot] = compiled.project.due_date or compiled.tables.horizon
+        if self.rows:
+            links, count = compiled.tables.predecessors, compiled.sizes.activities
+            self._mask[slot] = np.arange(self.rows) < count
+            self._precedence[slot] = -1
+            self._precedence[slot, : len(links.other), 0] = links.other
+            self._precedence[slot, : len(links.other), 1] = np.repeat(np.arange(count), np.diff(links.first))
+
+    def begin_all(self, seeds: range, status: Status | None = None, foresight: bool = False) -> None:
+        """Begin and observe the episode that `reset(seed=...)` would, for each seed."""
+        for slot, seed in enumerate(seeds):
+            rng = np.random.default_rng(seed)
+            self.begin(slot, self.draw_project(rng), rng, status=status, foresight=foresight)
+        self.simulator.observe()
+
+    def observations(self, slots: int | slice | NDArray[np.bool_] = slice(None)) -> Any:
+        """Fresh copies: of one slot's observation, or of several, stacked."""
+        summary = self.simulator.summary[slots].copy()
+        if not self.rows:
+            return summary
+        return {
+            "summary": summary,
+            "activities": self.simulator.activity_features[slots].copy(),
+            "mask": self._mask[slots].copy(),
+            "precedence": self._precedence[slots].copy(),
+        }
+
+    def time_gone(self) -> NDArray[np.float64]:
+        """The paper's x: day over due date; for a due date of 0, over the project's typical length."""
+        return self.simulator.day / self._time_scale
+
+    def project(self, slot: int) -> Project:
+        if slot not in self.simulator.projects and not self.source.is_fixed:
+            raise ProjectError("a project is drawn for each episode: call reset first")
+        return self.simulator.projects.get(slot, self.source.example).project
+
+    def outcomes(self, steps: int, seconds: float) -> Outcomes:
+        """How the episodes ended."""
+        simulator = self.simulator
+        on_time = simulator.makespan <= [self.project(slot).due_date for slot in range(self.size)]
+        costs = simulator.activity_cost.copy(), simulator.penalty_cost.copy()
+        return Outcomes(*costs, simulator.makespan.copy(), on_time, steps, seconds)

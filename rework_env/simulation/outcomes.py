@@ -1,0 +1,45 @@
+"""How a number of episodes ended."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Outcomes(NamedTuple):
+    """By episode. `steps` and `seconds` are totals; the seconds are summed over the threads."""
+
+    activity_cost: NDArray[np.float64]
+    penalty_cost: NDArray[np.float64]
+    makespan: NDArray[Any]
+    on_time: NDArray[np.bool_]
+    steps: int
+    seconds: float
+
+    @property
+    def total_cost(self) -> NDArray[np.float64]:
+        return self.activity_cost + self.penalty_cost
+
+    @classmethod
+    def join(cls, parts: Sequence[Outcomes]) -> Outcomes:
+        """The episodes of all the parts, one after another."""
+        return cls._combine(parts, np.concatenate)
+
+    @classmethod
+    def average(cls, parts: Sequence[Outcomes]) -> Outcomes:
+        """The mean over the parts, episode by episode."""
+        return cls._combine(parts, lambda columns: np.mean(columns, axis=0))
+
+    @classmethod
+    def _combine(cls, parts: Sequence[Outcomes], merge: Callable[[Any], NDArray[Any]]) -> Outcomes:
+        return cls(
+            activity_cost=merge([part.activity_cost for part in parts]),
+            penalty_cost=merge([part.penalty_cost for part in parts]),
+            makespan=merge([part.makespan for part in parts]),
+            on_time=merge([part.on_time for part in parts]),
+            steps=sum(part.steps for part in parts),
+            seconds=sum(part.seconds for part in parts),
+        )

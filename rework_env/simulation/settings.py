@@ -1,0 +1,28 @@
+"""The arguments that say how episodes are played and seen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rework_env.errors import require_choice
+from rework_env.model import limits
+
+PLANNERS = ("paper", "improved", "scenario")
+ACTION_MODES = ("scalar", "discrete", "per_activity")
+OBSERVATION_MODES = ("summary", "activities")
+
+
+@dataclass(frozen=True)
+class EnvSettings:
+    planner: str = "paper"
+    effort: float = 1.0
+    action_mode: str = "scalar"
+    base_multiplier: float = 1.0
+    max_action: float = 8.0
+    observation_mode: str = "summary"
+
+    def __post_init__(self) -> None:
+        require_choice("planner", self.planner, PLANNERS)
+        require_choice("action_mode", self.action_mode, ACTION_MODES)
+        require_choice("observation_mode", self.observation_mode, OBSERVATION_MODES)
+        limits.positive_number("the effort", self.effort, limits.MAX_EFFORT)

@@ -1,0 +1,244 @@
+"""A batch of episodes on the compiled kernel. The environments, the evaluation and `plan` all run on this."""
+
+from __future__ import annotations
+
+import functools
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rework_env.errors import require_choice
+from rework_env.kernel.batch import ENTRY_POINTS, OBSERVE, PLAN, REST, STEP, Batch, Worker
+from rework_env.kernel.compiler import threads
+from rework_env.kernel.compiler.structs import floats, ints
+from rework_env.kernel.luck_ahead import LUCK_FEATURES, write_luck_ahead
+from rework_env.kernel.observe import ACTIVITY_FEATURES, SUMMARY_FEATURES, new_outlook
+from rework_env.kernel.planners.futures import new_futures
+from rework_env.kernel.search import Allowance, new_search
+from rework_env.kernel.tables import Sizes, Tables, build_tables
+from rework_env.model import limits
+from rework_env.model.project import Project
+from rework_env.model.scenario import Scenario
+from rework_env.model.schedule import Schedule
+from rework_env.model.status import Status
+from rework_env.simulation.foresight import KnownProblem, known_problem, with_foresight
+from rework_env.simulation.settings import PLANNERS
+from rework_env.simulation.transfer import (
+    adopt_plan,
+    begin_episode,
+    lost_work,
+    new_episode,
+    schedule_as_planned,
+    schedule_of,
+)
+
+_BRIEF_SECONDS = 0.2
+
+
+class CompiledProject:
+    """A project with its arrays, built once however many episodes use it."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self.tables: Tables = build_tables(project)
+        self.sizes = Sizes.of(self.tables)
+        self.typical_cost = self.tables.typical_cost
+
+
+class Simulator:
+    """`begin` each slot, then `observe` or `step`; the results are in its arrays, an entry a slot.
+
+    It has room for projects of `sizes`, by default those of the `example`.
+    `multiplier_columns` is above 0 for a multiplier per activity, and `feature_rows` for features per activity.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        example: CompiledProject,
+        planner: str,
+        effort: float,
+        workers: int | None = None,
+        sizes: Sizes | None = None,
+        multiplier_columns: int = 0,
+        feature_rows: int = 0,
+    ) -> None:
+        require_choice("planner", planner, PLANNERS)
+        self.planner = planner
+        self._allowance = allowance = Allowance(effort=limits.positive_number("the effort", effort, limits.MAX_EFFORT))
+        cores = threads.available_cores() if workers is None else limits.whole_number("workers", workers, 1024, 1)
+        self._sizes = sizes = sizes or example.sizes
+        self.threads = min(size, cores)
+        self._workers = [
+            Worker(
+                search=new_search(sizes, allowance),
+                outlook=new_outlook(sizes),
+                futures=new_futures(sizes),
+                true_multiplier=floats(sizes.activities),
+            )
+            for _ in range(self.threads)
+        ]
+        self._brief = False
+        self.projects: dict[int, CompiledProject] = {}
+        self._statuses: dict[int, Status | None] = {}
+        self._batch = Batch(
+            size=size,
+            episodes=tuple(new_episode(example.tables, sizes) for _ in range(size)),
+            queue=ints(1),
+            command=ints(size),
+            multiplier=floats(size, max(multiplier_columns, 1)),
+            per_activity=multiplier_columns > 0,
+            day=ints(size),
+            reward=floats(size),
+            ended=np.ones(size, dtype=bool),
+            planned_finish=ints(size),
+            makespan=ints(size),
+            activity_cost=floats(size),
+            penalty_cost=floats(size),
+            summary=np.zeros((size, len(SUMMARY_FEATURES)), dtype=np.float32),
+            features=np.zeros((size * feature_rows, len(ACTIVITY_FEATURES)), dtype=np.float32),
+            feature_rows=feature_rows,
+        )
+
+    @property
+    def day(self) -> NDArray[np.int64]:
+        return self._batch.day
+
+    @property
+    def reward(self) -> NDArray[np.float64]:
+        return self._batch.reward
+
+    @property
+    def ended(self) -> NDArray[np.bool_]:
+        return self._batch.ended
+
+    @property
+    def planned_finish(self) -> NDArray[np.int64]:
+        return self._batch.planned_finish
+
+    @property
+    def makespan(self) -> NDArray[np.int64]:
+        return self._batch.makespan
+
+    @property
+    def activity_cost(self) -> NDArray[np.float64]:
+        return self._batch.activity_cost
+
+    @property
+    def penalty_cost(self) -> NDArray[np.float64]:
+        return self._batch.penalty_cost
+
+    @property
+    def summary(self) -> NDArray[np.float32]:
+        return self._batch.summary
+
+    @property
+    def multiplier(self) -> NDArray[np.float64]:
+        return self._batch.multiplier if self._batch.per_activity else self._batch.multiplier[:, 0]
+
+    @property
+    def activity_features(self) -> NDArray[np.float32]:
+        return self._batch.features.reshape(self._batch.size, self._batch.feature_rows, -1)
+
+    @staticmethod
+    def prepare(planner: str) -> None:
+        """Load or compile a planner now, so that what follows can be timed."""
+        require_choice("planner", planner, PLANNERS)
+        threads.ready(ENTRY_POINTS[planner], Batch, Worker)
+
+    def begin(
+        self,
+        slot: int,
+        compiled: CompiledProject,
+        bits: np.random.BitGenerator,
+        *,
+        scenario: object = None,
+        status: Status | None = None,
+        foresight: bool = False,
+    ) -> None:
+        """Start an episode with luck drawn from `bits`. The next `step` only observes it."""
+        tables, batch = compiled.tables, self._batch
+        planner_seed = int(bits.random_raw()) >> 1
+        luck = Scenario.draw(tables.probability, bits)
+        if scenario is not None:
+            luck = Scenario.from_dict(compiled.project, scenario, tables.probability.shape)
+        if foresight:
+            tables = with_foresight(tables, luck)
+        if compiled.sizes.covering(self._sizes) != self._sizes:  # the kernel would write out of bounds
+            raise RuntimeError(f"{compiled.project!r} is larger than this simulator has room for")
+        begin_episode(batch.episodes[slot], compiled.project, tables, luck, planner_seed, status)
+        self.projects[slot], self._statuses[slot] = compiled, status
+        batch.command[slot], batch.day[slot], batch.ended[slot] = OBSERVE, status.day if status else 0, False
+        batch.reward[slot] = batch.activity_cost[slot] = batch.penalty_cost[slot] = 0
+        if rows := batch.feature_rows:
+            batch.features[slot * rows : (slot + 1) * rows] = 0
+
+    def observe(self) -> None:
+        """Compute the first observation of each episode that has just begun."""
+        threads.run_briefly(self._jobs()[:1])
+        self._batch.command[:] = REST
+
+    def step(self, multipliers: ArrayLike) -> None:
+        """Step each episode that is under way, and observe each that has just begun."""
+        batch = self._batch
+        batch.multiplier[:] = np.reshape(multipliers, (batch.size, -1))
+        batch.command[(batch.command == REST) & ~batch.ended] = STEP
+        began = time.perf_counter()
+        try:
+            if self._brief:
+                threads.run_briefly(self._jobs())
+            else:
+                threads.run_watched(self._jobs(), self._allowance)
+        finally:
+            batch.command[:] = REST
+        self._brief = time.perf_counter() - began < _BRIEF_SECONDS
+
+    def plan(self, multipliers: ArrayLike, seconds: float | None = None) -> None:
+        """Plan each episode without following the plan."""
+        self._batch.multiplier[:] = np.reshape(multipliers, (self._batch.size, -1))
+        self._batch.command[:] = PLAN
+        self._allowance.timed, self._allowance.seconds = seconds is not None, seconds or 0.0
+        threads.run_watched(self._jobs(), self._allowance, seconds)
+        self._allowance.timed = False
+        self._batch.command[:] = REST
+
+    def luck_ahead(self) -> NDArray[np.float32]:
+        """The LUCK_FEATURES of each episode. They come from the future, so no policy or planner may be given them."""
+        features = np.zeros((self._batch.size, len(LUCK_FEATURES)), dtype=np.float32)
+        threads.ready(write_luck_ahead, Batch, Worker)(self._batch.replace(summary=features), self._workers[0])
+        return features
+
+    def schedule(self, slot: int) -> Schedule:
+        """What has happened in an episode and, until it ends, what its last plan intends."""
+        return schedule_of(self._batch.episodes[slot].progress, self.projects[slot].project, self._statuses[slot])
+
+    def schedule_as_planned(self, slot: int, day: int) -> Schedule:
+        """The last plan, which was made on `day`, without the judgements that have come since."""
+        progress = self._batch.episodes[slot].progress
+        return schedule_as_planned(progress, self.projects[slot].project, self.schedule(slot), day)
+
+    def has_plan(self, slot: int) -> bool:
+        return slot in self.projects and self._batch.episodes[slot].progress.plans_made > 0
+
+    def adopt_plan(self, slot: int, plan: Schedule) -> None:
+        """Make a plan the last one, for the planner to start from."""
+        adopt_plan(self._batch.episodes[slot].progress, self.projects[slot].project, plan)
+
+    def lost_work(self, slot: int) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The days of work that each activity has lost since the episode began, and what they had cost."""
+        return lost_work(self._batch.episodes[slot].progress, self.projects[slot].project, self._statuses[slot])
+
+    def known_problem(self, slot: int) -> KnownProblem:
+        """For an episode that was played with foresight: what it had to solve, and its answer."""
+        return known_problem(self._batch.episodes[slot].progress)
+
+    def _jobs(self) -> list[threads.Job]:
+        run = threads.ready(ENTRY_POINTS[self.planner], Batch, Worker)
+        self._batch.queue[0] = 0
+        return [functools.partial(run, self._batch, worker) for worker in self._workers]
+
+    def scenario(self, slot: int) -> Scenario:
+        luck = self._batch.episodes[slot].luck
+        return Scenario(luck.at, luck.sent_back)

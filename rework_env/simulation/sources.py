@@ -1,0 +1,58 @@
+"""Where each episode's project comes from: one project, a list, or a generator."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Sequence
+
+from rework_env.errors import ProjectError, quoted
+from rework_env.formats.files import StrPath
+from rework_env.formats.projects import load_project
+from rework_env.generator import ATTEMPTS, GENERATORS, MOST_PREDECESSORS, ProjectGenerator
+from rework_env.kernel.tables import Sizes
+from rework_env.model.project import Project
+from rework_env.simulation.simulator import CompiledProject
+
+OneProject = StrPath | Project | ProjectGenerator
+ProjectLike = OneProject | Sequence[OneProject]
+
+
+def resolve(project: OneProject) -> Project | ProjectGenerator:
+    if isinstance(project, Project | ProjectGenerator):
+        return project
+    if not isinstance(project, str | os.PathLike):
+        raise ProjectError(f"a project is a bundled name, a path, a Project or a list of those, not {quoted(project)}")
+    return GENERATORS[project] if isinstance(project, str) and project in GENERATORS else load_project(project)
+
+
+def as_list(projects: ProjectLike) -> list[OneProject]:
+    listed = list(projects) if isinstance(projects, Sequence) and not isinstance(projects, str) else [projects]
+    if not listed:
+        raise ProjectError("the list of projects is empty")
+    return listed
+
+
+class ProjectSource:
+    def __init__(self, projects: ProjectLike) -> None:
+        resolved = map(resolve, as_list(projects))
+        self._choices = [CompiledProject(each) if isinstance(each, Project) else each for each in resolved]
+        self.sizes = functools.reduce(Sizes.covering, map(_largest_sizes, self._choices))
+        self.example = self.pick(0)
+
+    @property
+    def is_fixed(self) -> bool:
+        return len(self._choices) == 1 and isinstance(self._choices[0], CompiledProject)
+
+    def pick(self, random_bits: int) -> CompiledProject:
+        seed, index = divmod(random_bits, len(self._choices))
+        choice = self._choices[index]
+        return choice if isinstance(choice, CompiledProject) else CompiledProject(choice.generate(seed))
+
+
+def _largest_sizes(choice: CompiledProject | ProjectGenerator) -> Sizes:
+    if isinstance(choice, CompiledProject):
+        return choice.sizes
+    count, modes, resources = (choice.range_of(setting)[1] for setting in ("activities", "modes", "resources"))
+    links, attempts = count * MOST_PREDECESSORS, ATTEMPTS + 1
+    return Sizes(count, count * modes, links, attempts, resources, words=max(resources, 1), budgets=0)
