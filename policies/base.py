@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 class Policy(Protocol):
     """Anything with this method is a policy.
 
-    It may also have a `name`, a `reset()` that is called before each episode, and `env_settings`: the arguments of
-    the environment that it needs, such as `{"action_mode": "per_activity"}`.
+    It may also have a `name`; a `reset()` that is called before each episode; `env_settings`, the arguments of the
+    environment that it needs, such as `{"action_mode": "per_activity"}`; and a `fingerprint`, a text that changes
+    whenever the policy does, which spares a resumed run from checking that.
     """
 
     def act(self, obs: Any, env: Any) -> Any:

@@ -69,7 +69,9 @@ def _arrays(data: bytes) -> dict[str, NDArray[Any]]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
         if "policy.pth" in names:
-            raise ProjectError("this is a stable-baselines3 .zip, which can run code; use the policy.npz beside it")
+            raise ProjectError(
+                "this is a stable-baselines3 .zip, a pickle that can run code; if you trust it, write sb3:FILE.zip"
+            )
         limits.check_count("bytes, unpacked,", unpacked, limits.MAX_FILE_BYTES)
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
             return {key: np.asarray(arrays[key]) for key in arrays.files}

@@ -15,11 +15,15 @@ from typing import Any
 from policies.base import Policy
 from policies.baselines import SCHEDULES, Baseline, RandomPolicy, Tuned
 from policies.network import NetworkPolicy, Pretrained
+from policies.saved_model import SavedModel
 from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.simulation.settings import PLANNERS
 
-_FORMS = "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, a policy.npz, or module:object"
-_OUR_PACKAGES = ("policies", "train", "rework_env", "rework_cli")
+_FORMS = (
+    "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, "
+    "a policy.npz, sb3:FILE.zip, or module:object"
+)
+_OUR_PACKAGES = ("policies", "train", "rework_env", "rework_torch", "rework_cli")
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,6 @@ class Imported:
     """A user's policy under the name that it was asked for by."""
 
     name: str
-    module: ModuleType
     policy: Any
 
     def act(self, obs: Any, env: Any) -> Any:
@@ -77,6 +80,8 @@ def from_spec(spec: str) -> Policy:
         except ValueError as error:
             cause = error if isinstance(error, ProjectError) else f"M must be a number, as in {kind}:1.6"
             raise ProjectError(f"policy {quoted(spec)}: {cause}") from None
+    if spec.startswith("sb3:"):
+        return SavedModel(spec.removeprefix("sb3:"))
     if spec.lower().endswith((".npz", ".zip")):
         return NetworkPolicy.load(spec)
     if colon and kind and argument.isidentifier():
@@ -100,7 +105,7 @@ def as_policy(candidate: Any) -> Policy:
 def _import_policy(spec: str, module_name: str, attribute: str) -> Imported:
     try:
         module = _import_from_here(module_name)
-        return Imported(spec, module, as_policy(getattr(module, attribute)))
+        return Imported(spec, as_policy(getattr(module, attribute)))
     except Exception as error:  # the user's module may raise anything
         raise ProjectError(f"policy {quoted(spec)} cannot be loaded: {type(error).__name__}: {error}") from error
 
@@ -112,9 +117,12 @@ def _import_from_here(name: str) -> ModuleType:
     file = Path(name if name.endswith(".py") else f"{name}.py")
     if not name.endswith(".py") and not (name in _OUR_PACKAGES and file.is_file()):
         return importlib.import_module(name)
+    if str(file.resolve().parent) not in sys.path:  # for the files beside it that it imports
+        sys.path.append(str(file.resolve().parent))
     spec = importlib.util.spec_from_file_location(f"user_{file.stem}", file)
     if spec is None or spec.loader is None:
         raise ImportError(f"{file} is not a Python file")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    # Not through the loader, whose cache takes a file that was edited within a second for unchanged.
+    exec(compile(file.read_bytes(), str(file.resolve()), "exec"), vars(module))
     return module

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from rework_env.env.single import ReworkEnv
     from rework_env.simulation.features import ACTIVITY_FEATURES, SUMMARY_FEATURES
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "ACTIVITY_FEATURES",
     "SUMMARY_FEATURES",

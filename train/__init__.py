@@ -1,1 +1,1 @@
-"""Training policies with PPO. This is the only package that imports torch and stable-baselines3."""
+"""Training policies with PPO. Only this package and `rework_torch` import torch and stable-baselines3."""

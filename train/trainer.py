@@ -25,10 +25,10 @@ from rework_env.model.project import Project
 from rework_env.plots.curves import learning_curve
 from rework_env.plots.style import image_bytes
 from rework_env.simulation.seeds import episode_seeds
-from train.adapter import BatchAdapter, ShapedRewards
+from rework_torch.networks import WIDTH, PerActivityPolicy, Standardise, export_weights
 from train.checkpoint import Checkpoint
 from train.critic import Critic
-from train.networks import WIDTH, PerActivityPolicy, Standardise, export_weights
+from train.shaping import ShapedRewards, TrainingBatch
 from train.validation import Validation
 
 _ROLLOUT_STEPS = 64
@@ -48,7 +48,7 @@ class Trainer:
         settings = state.settings
         self._validation = Validation(state.projects, settings, state.best_constant, workers, progress)
         state.best_constant = self._validation.best_constant
-        env = BatchAdapter(settings.envs, project=self._training_projects(), workers=workers, **settings.env_settings)
+        env = TrainingBatch(settings.envs, project=self._training_projects(), workers=workers, **settings.env_settings)
         learning_rate, gae_lambda = _PACE[settings.action_mode]
         self.model = PPO(
             PerActivityPolicy if settings.action_mode == "per_activity" else "MlpPolicy",
@@ -68,6 +68,7 @@ class Trainer:
             seed=(settings.seed + 7919 * state.steps) % 2**32,  # a resumed run must not replay its first episodes
             device="cpu",
         )
+        self.model.env_settings = settings.env_settings  # type: ignore[attr-defined]  # saved in policy.zip
         # Left to learn, the noise would shrink, and with it the signal.
         getattr(self.model.policy, "log_std", torch.empty(0)).requires_grad_(False)
         self._critic = Critic(env.batch.face.simulator)
@@ -110,7 +111,7 @@ class Trainer:
             projects += [each, *(each if isinstance(each, Project) else each.generate(seed) for seed in seeds)]
         return projects
 
-    def _start_at_best_constant(self, env: BatchAdapter) -> None:
+    def _start_at_best_constant(self, env: TrainingBatch) -> None:
         """Begin by playing the best constant, and scale the features by what that meets."""
         policy, settings = self.model.policy, self.state.settings
         if settings.action_mode != "discrete":

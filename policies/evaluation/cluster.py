@@ -5,7 +5,10 @@ from __future__ import annotations
 import contextlib
 import functools
 import itertools
+import operator
 import pickle
+import pkgutil
+import platform
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -14,6 +17,7 @@ from typing import Any
 
 import rework_env
 from policies.evaluation.chunks import Chunk
+from policies.evaluation.reach import reach_of
 from policies.evaluation.runner import Executor
 from rework_env.errors import ProjectError, ProjectWarning, import_extra
 from rework_env.simulation.outcomes import Outcomes
@@ -40,9 +44,12 @@ def cluster_executor(address: str) -> Iterator[Executor]:
 def _execute(distributed: Any, client: Any, address: str, chunks: Sequence[Chunk]) -> Iterator[tuple[Chunk, Outcomes]]:
     waiting, running = iter(chunks), dict[Any, Chunk]()
     try:
+        _check_python(client, address)
+        # Workers look the task up by name. So no bytecode is sent, and the scheduler need not have this package.
+        task = client.submit(pkgutil.resolve_name, f"{__name__}:run_packed", pure=False)
         while True:
             for chunk in itertools.islice(waiting, _IN_FLIGHT - len(running)):
-                running[client.submit(_worker_task(), _pack(chunk), rework_env.__version__, pure=False)] = chunk
+                running[client.submit(operator.call, task, _pack(chunk), _versions(), pure=False)] = chunk
             if not running:
                 return
             try:
@@ -56,36 +63,55 @@ def _execute(distributed: Any, client: Any, address: str, chunks: Sequence[Chunk
                 yield running.pop(future), result
     except ProjectError:
         raise
+    except ImportError as error:
+        cause = f"a worker does not have rcpsp-rework {rework_env.__version__} ({error})"
+        raise ProjectError(f"on the cluster at {address}: {cause}") from None
     except (Exception, CancelledError) as error:  # Dask has many ways to say that the scheduler has gone
         raise ProjectError(f"the cluster at {address} failed ({type(error).__name__}: {error})") from error
 
 
+def _versions() -> dict[str, str]:
+    return {"Python": ".".join(map(str, sys.version_info[:2])), "rcpsp-rework": rework_env.__version__}
+
+
+def _check_python(client: Any, address: str) -> None:
+    """A user's policy travels as bytecode, which would crash another version of Python."""
+    ours = _versions()["Python"]
+    for worker, report in client.get_versions()["workers"].items():
+        theirs = ".".join(report["host"]["python"].split(".")[:2])
+        if theirs != ours:
+            raise ProjectError(f"on the cluster at {address}: worker {worker} has Python {theirs}, but this is {ours}")
+
+
 def _pack(chunk: Chunk) -> bytes:
-    """The user's module goes along whole, as the workers do not have its file."""
+    """The user's modules go along, as the workers do not have their files."""
     cloudpickle = import_extra("cloudpickle", "cluster")
-    module = sys.modules.get(chunk.contender.module or "")
-    by_value = module is not None and module.__name__.partition(".")[0] not in ("policies", "__main__")
-    if by_value:
+    reached = reach_of(chunk.contender.policy).modules if chunk.contender.is_users else []
+    already = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+    modules = [module for module in reached if module.__name__ not in already]
+    for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
         return bytes(cloudpickle.dumps(chunk))
     except Exception as error:
         raise ProjectError(f"policy {chunk.contender.name} cannot be sent to a cluster: {error}") from error
     finally:
-        if by_value:
+        for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def _worker_task() -> Any:
-    # A local function is sent by value, so the scheduler, which unpickles it, need not have this package.
-    def rework_chunk(packed: bytes, version: str) -> Any:
-        try:
-            import rework_env as installed
-
-            if installed.__version__ != version:
-                return f"a worker has rcpsp-rework {installed.__version__}, but this is {version}"
-            return pickle.loads(packed).run(workers=1)
-        except (ImportError, ValueError) as error:
+def run_packed(packed: bytes, versions: dict[str, str]) -> Outcomes | str:
+    """What a worker runs. It checks for itself, as it may have joined late. A text says what went wrong."""
+    for name, own in _versions().items():
+        if own != versions[name]:
+            return f"worker {platform.node()} has {name} {own}, but this is {versions[name]}"
+    try:
+        return pickle.loads(packed).run(workers=1)
+    except (ImportError, ValueError) as error:
+        missing = error.__cause__ if isinstance(error, ProjectError) else error
+        if not isinstance(missing, ModuleNotFoundError):
             return f"{type(error).__name__}: {error}"
-
-    return rework_chunk
+        return (
+            f"a worker lacks the module {missing.name!r}. Install it there or, if it is a file of yours, "
+            "import it at the top of the policy's file, so that it travels with the work"
+        )

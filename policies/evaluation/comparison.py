@@ -18,6 +18,7 @@ from policies.evaluation.outputs import OUTPUTS, write_outputs
 from policies.evaluation.report import Report, Result, summarise
 from policies.evaluation.runner import Runner, local_executor
 from policies.evaluation.store import Store
+from policies.evaluation.trust import check_stored_results
 from policies.evaluation.tuning import best_constants
 from rework_env.callbacks import OnProgress
 from rework_env.env.actions import PAPER_MULTIPLIERS
@@ -58,7 +59,8 @@ def evaluate(
     require_choice("kind of hindsight", hindsight, (False, True, "heuristic", "exact"))
     testbeds = [testbed_of(each) for each in as_list(project)]
     given = [policies] if isinstance(policies, str) else policies or PAPER_BASELINES
-    contenders = [Contender.of(policy, planner, effort) for policy in given] + _hindsight_contenders(hindsight)
+    contenders = [Contender.of(policy, planner, effort, row) for row, policy in enumerate(given)]
+    contenders += _hindsight_contenders(hindsight)
     shown = len(contenders)
     if hindsight:  # the gap begins at the paper's own method, whether or not that is shown
         contenders.append(Contender.of("best-constant"))
@@ -69,9 +71,15 @@ def evaluate(
         "seed": seed,
     }
     with cluster_executor(cluster) if cluster else contextlib.nullcontext(local_executor(workers)) as execute:
-        runner = Runner(execute, None if out is None else Store(out, settings, OUTPUTS), progress)
+        runner, seeds = Runner(execute, progress=progress), episode_seeds(seed, episodes)
+        if out is not None:
+            runner.store = store = Store(out, settings, OUTPUTS)
+            contenders = [
+                replace(each, fingerprint=key) for each, key in zip(contenders, store.fingerprints, strict=True)
+            ]
+            for contender in contenders:
+                check_stored_results(runner, store, contender, [Chunk(each, contender, seeds) for each in testbeds])
         table = _with_tuned_multipliers(runner, testbeds, contenders, episodes, seed)
-        seeds = episode_seeds(seed, episodes)
         jobs = [
             Chunk(testbed, contender, seeds) for testbed, row in zip(testbeds, table, strict=True) for contender in row
         ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -35,12 +34,12 @@ class LowerBound:
     def outcomes(self, episodes: EpisodeBatch, seeds: range) -> Outcomes:
         simulator, count, began = episodes.simulator, len(seeds), time.perf_counter()
         Hindsight().outcomes(episodes, seeds)  # gives the solver its first solutions
-        projects, problems = map(episodes.project, range(count)), map(simulator.known_problem, range(count))
-        pool = ThreadPoolExecutor(simulator.threads)
-        try:
-            bounds, proven = zip(*pool.map(lower_bound, projects, problems), strict=True)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        bounds, proven = np.zeros(count), np.zeros(count, dtype=bool)
+
+        def solve(slot: int) -> None:
+            bounds[slot], proven[slot] = lower_bound(episodes.project(slot), simulator.known_problem(slot))
+
+        simulator.for_each_slot(solve)
         seconds = (time.perf_counter() - began) * simulator.threads
         no_penalty, no_makespan = np.zeros(count), np.zeros(count, dtype=np.int64)
-        return Outcomes(np.array(bounds), no_penalty, no_makespan, np.array(proven), count, seconds)
+        return Outcomes(bounds, no_penalty, no_makespan, proven, count, seconds)

@@ -8,10 +8,14 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from policies.base import BatchPolicy, Situation
 from policies.evaluation.contenders import Contender
+from policies.evaluation.dice import borrowed_dice
+from policies.evaluation.reach import reach_of
 from rework_env.env.single import ReworkEnv
-from rework_env.errors import ProjectError
+from rework_env.errors import ProjectError, quoted
 from rework_env.simulation.episodes import EpisodeBatch
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.sources import ProjectLike
@@ -36,10 +40,12 @@ def play_one_by_one(projects: ProjectLike, contender: Contender, seeds: range) -
     # State that the policy keeps must not carry over from whichever chunk ran before. Not all policies can be copied.
     with contextlib.suppress(Exception):
         contender = copy.deepcopy(contender)
-    for seed in seeds:
-        began = time.perf_counter()
-        steps = run_episode(env, contender, seed)
-        parts.append(env.face.episodes.outcomes(steps, time.perf_counter() - began))
+    with borrowed_dice(reach_of(contender.policy).generators) as seed_dice:
+        for seed in seeds:
+            began = time.perf_counter()
+            seed_dice(seed)
+            steps = run_episode(env, contender, seed)
+            parts.append(env.face.episodes.outcomes(steps, time.perf_counter() - began))
     return Outcomes.join(parts)
 
 
@@ -64,7 +70,19 @@ def _multipliers(env: ReworkEnv, contender: Contender, obs: Any, seed: int, step
     try:
         if step == 0 and hasattr(policy, "reset"):
             policy.reset()
-        return env.face.actions.multipliers(policy.act(obs, env), 1)
+        action = policy.act(obs, env)
+        _refuse_index(action, env.face.actions.mode)
+        return env.face.actions.multipliers(action, 1)
     except Exception as error:  # the user's code may raise anything
         place = f"policy {contender.name} failed on day {env.day} of the episode with seed {seed}"
         raise ProjectError(f"{place}: {type(error).__name__}: {error}") from error
+
+
+def _refuse_index(action: Any, action_mode: str) -> None:
+    """Clipped into a continuous space, an index would give a wrong score without a word."""
+    values = np.asarray(action)
+    if action_mode != "discrete" and values.dtype.kind in "iu" and (values.ndim == 0 or values.max() > 1):
+        raise ProjectError(
+            f"it returned the integer {quoted(values.tolist())}, but the action space is continuous. If that is an "
+            'index, give the policy env_settings = {"action_mode": "discrete"}; otherwise, return floats'
+        )

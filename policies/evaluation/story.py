@@ -10,7 +10,9 @@ import numpy as np
 from policies.baselines import Tuned
 from policies.evaluation.comparison import testbed_of
 from policies.evaluation.contenders import Contender
+from policies.evaluation.dice import borrowed_dice
 from policies.evaluation.playing import run_episode
+from policies.evaluation.reach import reach_of
 from policies.evaluation.runner import Runner, local_executor
 from policies.evaluation.tuning import best_constants
 from rework_env.callbacks import OnProgress
@@ -61,7 +63,9 @@ def play_story(
         if keep_plans:
             plans.append((today, env.face.simulator.schedule_as_planned(0, today)))
 
-    run_episode(env, contender, seed, note)
+    with borrowed_dice(reach_of(contender.policy).generators) as seed_dice:
+        seed_dice(seed)
+        run_episode(env, contender, seed, note)
     outcome = env.outcome()
     return Story(
         env.project, contender, steps, _judgements(env, outcome), [*plans, (outcome.makespan, outcome)], outcome

@@ -42,6 +42,10 @@ class Actions:
             raise ProjectError(f"an action must be numbers, not {quoted(actions)}") from None
         if values.size != count * self.width:
             raise ProjectError(f"expected {count * self.width} action value(s), but got shape {values.shape}")
+        if count > 1 and values.ndim > 1 and values.shape[0] != count:
+            raise ProjectError(
+                f"expected a row of actions for each environment, {count, self.width}, but got shape {values.shape}"
+            )
         if not np.isfinite(values).all():
             raise ProjectError("an action must be finite, but this one holds NaN or infinity")
         values = values.reshape(count, self.width)
@@ -52,8 +56,11 @@ class Actions:
             raise ProjectError(f"a discrete action must be a whole number from 0 to 10, not {quoted(actions)}")
         return self.base_multiplier * np.take(PAPER_MULTIPLIERS, values.astype(int))
 
-    def action_for(self, multiplier: ArrayLike) -> Any:
+    def action_for(self, multiplier: ArrayLike, activities: int | None = None) -> Any:
+        """A multiplier for each of the project's `activities` is padded to the width of an action."""
         wanted = np.asarray(multiplier, dtype=np.float64).ravel()
+        if 1 < wanted.size == activities and wanted.size < self.width:
+            wanted = np.pad(wanted, (0, self.width - wanted.size))
         if wanted.size not in (1, self.width):
             raise ProjectError(f"expected {self.width} multiplier(s), but got {wanted.size}")
         base = self.base_multiplier

@@ -22,11 +22,12 @@ RENDER_MODES = ("rgb_array", "ansi")
 class GymFace:
     """A batch of episodes, in Gymnasium's terms."""
 
-    def __init__(self, episodes: EpisodeBatch, render_mode: str | None) -> None:
+    def __init__(self, episodes: EpisodeBatch, render_mode: str | None, full_info: bool) -> None:
         if render_mode is not None:
             require_choice("render_mode", render_mode, RENDER_MODES)
         settings = episodes.settings
         self.episodes, self.simulator, self.render_mode = episodes, episodes.simulator, render_mode
+        self.full_info = full_info
         self.actions = Actions(
             settings.action_mode, settings.base_multiplier, settings.max_action, episodes.multipliers_each
         )
@@ -43,24 +44,27 @@ class GymFace:
         )
 
     def begin(self, slot: int, rng: np.random.Generator, options: Mapping[str, Any] | None = None) -> None:
-        options = options or {}
+        options = {key: value for key, value in (options or {}).items() if not str(key).startswith("minari_")}
         for key in options:
             require_choice("reset option", key, ("scenario", "status", "day"))
         compiled = self.episodes.draw_project(rng)
         status = resolve_status(compiled.project, options.get("status"), options.get("day"))
         self.episodes.begin(slot, compiled, rng, scenario=options.get("scenario"), status=status)
 
-    def step_infos(self) -> dict[str, NDArray[Any]]:
-        return {"multiplier": self.simulator.multiplier.copy(), "planned_finish": self.simulator.planned_finish.copy()}
-
-    def final_infos(self) -> dict[str, NDArray[Any]]:
+    def info_columns(self, stepped: bool, ended: bool) -> dict[str, NDArray[Any]]:
+        """The infos of an episode that has, or has not, taken a step and ended; each with an entry for every slot."""
         simulator = self.simulator
-        return {
-            "total_cost": simulator.activity_cost + simulator.penalty_cost,
-            "activity_cost": simulator.activity_cost.copy(),
-            "penalty_cost": simulator.penalty_cost.copy(),
-            "makespan": simulator.makespan.copy(),
-        }
+        columns: dict[str, NDArray[Any]] = {"day": simulator.day}
+        if stepped or self.full_info:
+            columns |= {"multiplier": simulator.multiplier, "planned_finish": simulator.planned_finish}
+        if ended or self.full_info:
+            columns |= {
+                "total_cost": simulator.activity_cost + simulator.penalty_cost,
+                "activity_cost": simulator.activity_cost,
+                "penalty_cost": simulator.penalty_cost,
+                "makespan": simulator.makespan,
+            }
+        return {key: values.copy() for key, values in columns.items()}
 
     def outcome(self, slot: int) -> Schedule:
         if slot not in self.simulator.projects or not self.simulator.ended[slot]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import itertools
 import os
 import re
 import secrets
@@ -43,14 +44,14 @@ def warn(path: StrPath, message: str) -> None:
     warnings.warn(f"{path}: {message}", ProjectWarning, stacklevel=2)
 
 
-def read_bytes(path: StrPath) -> bytes:
+def read_bytes(path: StrPath, most: int = MAX_FILE_BYTES) -> bytes:
     try:
         with contextlib.nullcontext(sys.stdin.buffer) if str(path) == "-" else Path(path).open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = b"".join(itertools.islice(iter(lambda: file.read(2**20), b""), most // 2**20 + 1))
     except (OSError, ValueError) as error:
         raise ProjectError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise ProjectError(f"the file is past the limit of {MAX_FILE_BYTES // 2**20} MB")
+    if len(data) > most:
+        raise ProjectError(f"the file is past the limit of {most // 2**20} MB")
     return data
 
 
@@ -66,15 +67,24 @@ def decode_text(data: bytes, path: StrPath, encoding: str | None = None) -> str:
     except LookupError:
         raise ProjectError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
-        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        line = _line_after(data[: getattr(error, "start", 0)].decode(encoding, "ignore"))
         raise ProjectError(f"line {line}: not valid {encoding} text") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # byte-order marks, and DOS's end-of-file mark
     if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
+        line = _line_after(text[: text.index("\0")])
         raise ProjectError(f"line {line}: holds a zero byte, so this is not a text file, or a damaged one")
     if not text.strip():
         raise ProjectError("the file is empty")
+    return _with_plain_line_ends(text)
+
+
+def _with_plain_line_ends(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _line_after(text: str) -> int:
+    """The number of the line on which this much of a file ends."""
+    return _with_plain_line_ends(text).count("\n") + 1
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -105,7 +115,7 @@ def _code_page(data: bytes) -> str:
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     if best is None:
         text = data.decode("utf-8", "replace")
-        line = text.count("\n", 0, text.find("\ufffd")) + 1
+        line = _line_after(text[: text.find("\ufffd")])
         raise ProjectError(
             f"line {line}: not UTF-8, and its encoding cannot be told; save as UTF-8, or give --encoding"
         )
@@ -133,7 +143,9 @@ def _is_western(text: str) -> bool:
 def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+    draft = target.with_name(
+        f".{target.name[:40]}.{secrets.token_hex(4)}.part"
+    )  # a name has 255 bytes, and a letter up to 4
     try:
         if target.exists() and not target.is_file() and not target.is_dir():  # a device or a pipe
             with Path(path).open("wb") as stream:

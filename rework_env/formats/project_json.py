@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import json
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, ValidationError
 
 from rework_env.errors import ProjectError, quoted, suggestion
 from rework_env.formats.draft import Draft
 from rework_env.model import limits
-from rework_env.model.project import Activity, Mode, Project, Resource
+from rework_env.model.project import Activity, Mode, Project, Resource, clean_activity
 
 FORMAT = 1
 _MOST_CONTAINERS = 1_000_000  # twice what the largest project has; parsing many more would take gigabytes
@@ -22,6 +22,9 @@ _Whole = Annotated[int, BeforeValidator(lambda x: int(x) if isinstance(x, float)
 
 class _Entry(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
+
+
+Entry = TypeVar("Entry", bound=_Entry)
 
 
 class _Resource(_Entry):
@@ -50,10 +53,10 @@ class _File(_Entry):
     due_date: _Whole | None = None
     penalty_per_day: float | None = None
     resources: Annotated[list[_Resource], FailFast()] = []
-    activities: Annotated[list[_Activity], FailFast()]
+    activities: list[Any]
 
 
-_ENTRIES: dict[object, type[_Entry]] = {"resources": _Resource, "modes": _Mode, "activities": _Activity}
+_ENTRIES: dict[object, type[_Entry]] = {"resources": _Resource, "modes": _Mode}
 
 
 def read(text: str, name: str) -> Draft:
@@ -63,16 +66,26 @@ def read(text: str, name: str) -> Draft:
     if isinstance(document.get("format"), int | float) and document["format"] != FORMAT:
         raise ProjectError(f"format {quoted(document['format'])} is not known; this version reads format {FORMAT}")
     _check_counts(document)
-    try:
-        file = _File.model_validate(document)
-    except ValidationError as error:
-        raise ProjectError(_explain(error, document)) from None
-    activities = [
-        Activity(a.id, [Mode(m.duration, m.cost, m.demands) for m in a.modes], a.predecessors, a.rework, a.name)
-        for a in file.activities
-    ]
+    file = _validated(_File, document)
     resources = [Resource(resource.name, resource.capacity, resource.renewable) for resource in file.resources]
+    names = [resource.name for resource in resources]
+    # One at a time, so that a fault is found without first reading all that comes after it.
+    activities = [clean_activity(index, _activity(index, entry), names) for index, entry in enumerate(file.activities)]
     return Draft(name if file.name is None else file.name, activities, resources, file.due_date, file.penalty_per_day)
+
+
+def _activity(index: int, entry: Any) -> Activity:
+    label = quoted(entry["id"]) if isinstance(entry, dict) and "id" in entry else f"{index + 1}"
+    own = _validated(_Activity, entry, f"activity {label}")
+    modes = [Mode(mode.duration, mode.cost, mode.demands) for mode in own.modes]
+    return Activity(own.id, modes, own.predecessors, own.rework, own.name)
+
+
+def _validated(kind: type[Entry], entry: Any, *places: str) -> Entry:
+    try:
+        return kind.model_validate(entry)
+    except ValidationError as error:
+        raise ProjectError(_explain(error, kind, list(places))) from None
 
 
 def parse_json(text: str) -> Any:
@@ -114,22 +127,17 @@ def _check_counts(document: dict[str, Any]) -> None:
         limits.check_count(f"modes {owner}", len(listed(activity, "modes")), limits.MAX_MODES)
         limits.check_count(f"rework probabilities {owner}", len(listed(activity, "rework")), limits.MAX_ATTEMPTS)
         limits.check_count(f"predecessors {owner}", len(listed(activity, "predecessors")), limits.MAX_ACTIVITIES)
-        for number, mode in enumerate(listed(activity, "modes"), start=1):
+        for mode in listed(activity, "modes"):
             limits.check_count(f"demands {owner}", len(listed(mode, "demands")), limits.MAX_RESOURCES)
-            if isinstance(mode, dict) and type(days := mode.get("duration")) is int and days > limits.MAX_DURATION:
-                limits.whole_number(f"the duration in days of mode {number} {owner}", days, limits.MAX_DURATION)
 
 
-def _explain(error: ValidationError, document: dict[str, Any]) -> str:
+def _explain(error: ValidationError, entry: type[_Entry], places: list[str]) -> str:
     # A misspelt key is both unknown and missing; naming the unknown one is the more help.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     path: list[Any] = list(fault["loc"])
-    places, entry = [], _File
     while len(path) >= 2 and path[0] in _ENTRIES and isinstance(path[1], int):
-        (key, index, *path), entry = path, _ENTRIES[path[0]]  # type: ignore[assignment]
-        item = document[key][index] if key == "activities" else None
-        label = quoted(item["id"]) if isinstance(item, dict) and "id" in item else f"{index + 1}"
-        places.append(f"{'activity' if key == 'activities' else key[:-1]} {label}")
+        (key, index, *path), entry = path, _ENTRIES[path[0]]
+        places.append(f"{key[:-1]} {index + 1}")
     subject = quoted(".".join(str(part) for part in path if not isinstance(part, int))) if path else "it"
     if fault["type"] == "extra_forbidden":
         cause = f"unknown key {subject}; {suggestion(str(path[0]), entry.model_fields)}"

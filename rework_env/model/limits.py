@@ -8,6 +8,7 @@ from numbers import Real
 from rework_env.errors import ProjectError, quoted
 
 MAX_ACTIVITIES = 5_000
+MAX_LINKS = 25_000_000
 MAX_MODES = 50
 MAX_RESOURCES = 50
 MAX_ATTEMPTS = 20

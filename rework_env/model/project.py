@@ -73,7 +73,7 @@ class Project:
             "due_date": limits.whole_number("the due date", self.due_date, limits.MAX_DAY),
             "penalty_per_day": limits.real_number("the penalty per day", self.penalty_per_day, limits.MAX_MONEY),
             "resources": resources,
-            "activities": tuple(_clean_activity(index, item, names) for index, item in enumerate(self.activities)),
+            "activities": tuple(clean_activity(index, item, names) for index, item in enumerate(self.activities)),
         }
         for key, value in clean.items():
             object.__setattr__(self, key, value)
@@ -175,7 +175,7 @@ def _clean_resources(resources: Sequence[Resource]) -> tuple[Resource, ...]:
     return tuple(clean.values())
 
 
-def _clean_activity(position: int, activity: Activity, resources: list[str]) -> Activity:
+def clean_activity(position: int, activity: Activity, resources: list[str]) -> Activity:
     modes: list[Mode] = []
     place = ""
     try:
@@ -191,13 +191,13 @@ def _clean_activity(position: int, activity: Activity, resources: list[str]) -> 
         predecessors = tuple(dict.fromkeys(_text("a predecessor", key) for key in activity.predecessors))
         for number, mode in enumerate(activity.modes, start=1):
             place = f", mode {number}"
-            modes.append(_clean_mode(mode, resources))
+            modes.append(clean_mode(mode, resources))
     except ProjectError as error:
         raise ActivityError(f"activity {quoted(activity.id)}{place}: {error}", position, len(modes)) from None
     return replace(activity, modes=tuple(modes), predecessors=predecessors, rework=rework)
 
 
-def _clean_mode(mode: Mode, resources: list[str]) -> Mode:
+def clean_mode(mode: Mode, resources: list[str]) -> Mode:
     demands = {}
     for name, demand in mode.demands.items():
         if name not in resources:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rework_env.errors import ProjectError
+from rework_env.generator import MOST_PREDECESSORS
 from rework_env.model.project import Project
 from rework_env.model.status import Status
 from rework_env.simulation.outcomes import Outcomes
@@ -22,7 +23,7 @@ class EpisodeBatch:
     def __init__(self, size: int, project: ProjectLike, settings: EnvSettings, workers: int | None = None) -> None:
         self.size, self.settings, self.source = size, settings, ProjectSource(project)
         sizes = self.source.sizes
-        activities, links = sizes.activities, max(sizes.links, 1)
+        activities, links = _padding(sizes.activities, sizes.links, settings)
         columns = activities if settings.action_mode == "per_activity" else 0
         self.multipliers_each = columns or 1
         self.rows, self.link_rows = (activities, links) if settings.observation_mode == "activities" else (0, 0)
@@ -90,3 +91,13 @@ class EpisodeBatch:
         on_time = simulator.makespan <= [self.project(slot).due_date for slot in range(self.size)]
         costs = simulator.activity_cost.copy(), simulator.penalty_cost.copy()
         return Outcomes(*costs, simulator.makespan.copy(), on_time, steps, seconds)
+
+
+def _padding(activities: int, links: int, settings: EnvSettings) -> tuple[int, int]:
+    """How many activities and links the spaces have room for."""
+    for what, needed, most in ("activities", activities, settings.max_activities), ("links", links, settings.max_links):
+        if most is not None and needed > most:
+            raise ProjectError(f"a project can have {needed:,} {what}, but max_{what} is {most:,}")
+    # As many links as a generated project can have, so that the spaces are those of a family of that size.
+    usual_links = MOST_PREDECESSORS * (settings.max_activities or 0)
+    return int(settings.max_activities or activities), int(settings.max_links or max(links, usual_links, 1))

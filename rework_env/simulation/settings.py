@@ -20,9 +20,15 @@ class EnvSettings:
     base_multiplier: float = 1.0
     max_action: float = 8.0
     observation_mode: str = "summary"
+    max_activities: int | None = None
+    max_links: int | None = None
 
     def __post_init__(self) -> None:
         require_choice("planner", self.planner, PLANNERS)
         require_choice("action_mode", self.action_mode, ACTION_MODES)
         require_choice("observation_mode", self.observation_mode, OBSERVATION_MODES)
         limits.positive_number("the effort", self.effort, limits.MAX_EFFORT)
+        if self.max_activities is not None:
+            limits.whole_number("max_activities", self.max_activities, limits.MAX_ACTIVITIES, least=1)
+        if self.max_links is not None:
+            limits.whole_number("max_links", self.max_links, limits.MAX_LINKS, least=1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -172,6 +173,7 @@ class Simulator:
         self.projects[slot], self._statuses[slot] = compiled, status
         batch.command[slot], batch.day[slot], batch.ended[slot] = OBSERVE, status.day if status else 0, False
         batch.reward[slot] = batch.activity_cost[slot] = batch.penalty_cost[slot] = 0
+        batch.multiplier[slot] = batch.planned_finish[slot] = batch.makespan[slot] = 0
         if rows := batch.feature_rows:
             batch.features[slot * rows : (slot + 1) * rows] = 0
 
@@ -183,8 +185,9 @@ class Simulator:
     def step(self, multipliers: ArrayLike) -> None:
         """Step each episode that is under way, and observe each that has just begun."""
         batch = self._batch
-        batch.multiplier[:] = np.reshape(multipliers, (batch.size, -1))
-        batch.command[(batch.command == REST) & ~batch.ended] = STEP
+        stepping = (batch.command == REST) & ~batch.ended
+        np.copyto(batch.multiplier, np.reshape(multipliers, (batch.size, -1)), where=stepping[:, None])
+        batch.command[stepping] = STEP
         began = time.perf_counter()
         try:
             if self._brief:
@@ -233,6 +236,10 @@ class Simulator:
     def known_problem(self, slot: int) -> KnownProblem:
         """For an episode that was played with foresight: what it had to solve, and its answer."""
         return known_problem(self._batch.episodes[slot].progress)
+
+    def for_each_slot(self, function: Callable[[int], None]) -> None:
+        """Call a function that releases the GIL with each slot, on the simulator's number of threads."""
+        threads.map_on_threads(function, self._batch.size, self.threads)
 
     def _jobs(self) -> list[threads.Job]:
         run = threads.ready(ENTRY_POINTS[self.planner], Batch, Worker)

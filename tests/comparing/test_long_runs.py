@@ -20,6 +20,25 @@ from tests.support import REWORK, SHEETS, run
 SPECS = ["best-constant", "random", "pretrained@improved"]
 RUN = ["evaluate", "paper-1", "--episodes", "1500", "--effort", "0.2", *(f"--policy={spec}" for spec in SPECS)]
 
+USERS_POLICIES = """
+import functools
+import numpy as np
+import second
+
+LEVEL, DICE = 1.6, np.random.default_rng()
+bound = functools.partial(second.pad, LEVEL)
+
+def act(obs, env):
+    return second.pad(LEVEL, obs, env)
+
+def noisy(obs, env):
+    return [DICE.uniform(-1, 0)]
+
+def late(obs, env):
+    import second
+    return second.pad(LEVEL, obs, env)
+"""
+
 
 def small_run(folder, **changes):
     return policies.evaluate(
@@ -83,7 +102,8 @@ def test_a_cluster_gives_the_same_episodes_though_a_worker_is_killed(tmp_path, u
     elsewhere.mkdir()
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = [dask, "worker", address, *local, "--nthreads", 1, "--no-nanny"]
-    (tmp_path / "mine.py").write_text("LEVEL = 1.6\n\ndef act(obs, env):\n    return env.action_for(LEVEL)\n")
+    (tmp_path / "mine.py").write_text(USERS_POLICIES)
+    (tmp_path / "second.py").write_text("def pad(level, obs, env):\n    return env.action_for(level)\n")
     with (
         background(dask, "scheduler", *local, "--port", address.rpartition(":")[2], cwd=elsewhere),
         background(*worker, cwd=elsewhere) as doomed,
@@ -97,10 +117,14 @@ def test_a_cluster_gives_the_same_episodes_though_a_worker_is_killed(tmp_path, u
             wait_until_under_way(process, tmp_path / "run")
             doomed.kill()
             assert process.wait(timeout=200) == 0
-        own = ["--policy=constant:1.6", "--policy=mine:act", "--episodes=5", "--json"]
-        result = run(REWORK, "evaluate", SHEETS / "clean.csv", *own, "--cluster", address, cwd=tmp_path)
+        specs = ["constant:1.6", "mine:act", "mine:bound", "mine:noisy"]
+        own = [REWORK, "evaluate", "paper-1", *(f"--policy={spec}" for spec in specs), "--episodes=5", "--json"]
+        result = run(*own, "--cluster", address, cwd=tmp_path)
+        late = run(REWORK, "evaluate", "--policy=mine:late", "--episodes=1", "--cluster", address, cwd=tmp_path)
     assert (tmp_path / "run" / "episodes.csv").read_bytes() == undisturbed
-    assert [row["difference"] for row in json.loads(result.stdout)["results"]] == [0, 0]
+    assert [row["difference"] for row in json.loads(result.stdout)["results"][:3]] == [0, 0, 0]
+    assert result.stdout == run(*own, cwd=tmp_path).stdout
+    assert "a worker lacks the module 'second'" in late.stderr
 
 
 def test_an_unreachable_cluster_is_named(rework):

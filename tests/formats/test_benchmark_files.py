@@ -77,6 +77,7 @@ def test_an_mmlib_file_has_no_due_date_and_says_so(tmp_path):
         ("worked-example.json", '"rework": []', '"rewrok": []', "activity 'B': unknown key 'rewrok'; choose from"),
         ("worked-example.json", '"duration": 5, ', "", "activity 'B', mode 1: 'duration' is missing"),
         ("worked-example.json", '"duration": 5', '"duration": "5"', "'duration' must be a whole number"),
+        ("worked-example.json", '"duration": 5', '"duration": 100001', "activity 'B', mode 1.*limit of 100,000"),
         ("worked-example.json", '"cost": 50', '"cost": NaN', "activity 'B', mode 1.*finite"),
         ("worked-example.json", '"cost": 50', '"cost": 5, "cost": 50', "'cost' stands twice"),
         ("worked-example.json", '"format": 1', '"format": 2', "format 2 is not known"),
@@ -126,3 +127,8 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
     with pytest.raises(ProjectError, match=r"plan\.csv: cannot be written: No space"):
         fail_halfway()
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.csv", "old")]
+
+
+def test_a_name_of_248_bytes_can_be_written(tmp_path):
+    save_project(load_project("paper-1"), path := tmp_path / f"{'공' * 81}.json")
+    assert (len(path.name.encode()), load_project(path)) == (248, load_project("paper-1"))

@@ -144,6 +144,7 @@ def test_predecessors(table, cell):
         ("3|01.02.2026|2", "B7.*date"),
         ("3|2-Jan|2", "B7.*date"),
         ("3||2|5|||9", "more cells"),
+        ("3||100001\n4||x", "limit of 100,000"),
         ("Roofing", "duration is missing"),
         ("2|2|4", "further mode of activity '2', but differs from row 6"),
     ],
@@ -258,7 +259,8 @@ def test_a_missing_cost_is_named_unless_it_is_a_milestones(table, blank):
 
 
 @pytest.mark.parametrize("damage", [b"\x00", b"\x81\xff\x81"])
-def test_a_damaged_byte_is_placed(tmp_path, damage):
-    (tmp_path / "t.csv").write_bytes(b"Activity,Duration\nA,1\nB" + damage + b",2\n")
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b"\r"])
+def test_a_damaged_byte_is_placed(tmp_path, damage, line_end):
+    (tmp_path / "t.csv").write_bytes(line_end.join([b"Activity,Duration", b"A,1", b"B" + damage + b",2", b""]))
     with pytest.raises(ProjectError, match="line 3"):
         load_project(tmp_path / "t.csv", encoding="utf-8")

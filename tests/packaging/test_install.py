@@ -35,7 +35,7 @@ def installed(tmp_path_factory):
 
 
 def test_the_wheel_holds_every_file_of_the_packages(installed):
-    for package in "rework_env", "policies", "train", "rework_cli":
+    for package in "rework_env", "policies", "train", "rework_torch", "rework_cli":
         ours = [file for file in (ROOT / package).rglob("*.*") if "__pycache__" not in file.parts]
         assert [file for file in ours if not (installed / file.relative_to(ROOT)).exists()] == []
         assert (installed / package / "py.typed").exists()

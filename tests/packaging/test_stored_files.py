@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import policies
-from rework_env import ReworkEnv, load_project
+from rework_env import ProjectWarning, ReworkEnv, load_project
 from tests.support import DATA
 from train.checkpoint import Checkpoint
 from train.ppo import train
@@ -40,3 +40,24 @@ def test_a_checkpoint(tmp_path):
     shutil.copy(STORED / "checkpoint.pt", tmp_path)
     train(out=tmp_path, resume=True, steps=768)
     assert [row["steps"] for row in Checkpoint.load(tmp_path / "checkpoint.pt").history] == [0, 512, 768]
+
+
+@pytest.mark.parametrize("mode", ["scalar", "per_activity"])
+def test_a_policy_zip(mode):
+    from stable_baselines3 import PPO
+
+    model = PPO.load(STORED / f"policy-{mode}.zip")
+    env = ReworkEnv(action_mode=mode, observation_mode="summary" if mode == "scalar" else "activities")
+    assert model.predict(env.reset(seed=0)[0], deterministic=True)[0] in env.action_space
+
+
+def test_a_run_of_a_users_policy_is_replayed_and_kept(tmp_path):
+    def cautious(obs, env):
+        return env.action_for(2)
+
+    shutil.copytree(STORED / "run-own-policy", tmp_path / "run")
+    with pytest.warns(ProjectWarning, match="played again"):
+        report = policies.evaluate("paper-1", [cautious], 5, out=tmp_path / "run")
+    [stored] = json.loads((STORED / "run-own-policy" / "results.json").read_text("utf-8"))["results"]
+    assert report.results[0].mean_total_cost == stored["mean_total_cost"]
+    assert len(list((tmp_path / "run" / "chunks").iterdir())) == 1

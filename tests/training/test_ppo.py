@@ -12,12 +12,12 @@ from stable_baselines3.common.env_checker import check_env
 from stable_baselines3.common.vec_env import SubprocVecEnv
 
 import policies
-from rework_env import Activity, Mode, Project, ProjectError, ProjectGenerator, ReworkEnv
+from rework_env import Activity, Mode, Project, ProjectError, ProjectGenerator, ProjectWarning, ReworkEnv
 from tests.support import SHEETS, play, run
-from train.adapter import BatchAdapter, ShapedRewards
 from train.checkpoint import Checkpoint
 from train.ppo import train
 from train.settings import Settings
+from train.shaping import ShapedRewards, TrainingBatch
 from train.trainer import Trainer
 from train.validation import Validation
 
@@ -41,7 +41,7 @@ def test_subprocess_workers_give_the_same_episodes():
 
 
 def test_the_adapter_resets_in_the_same_step_and_shaping_only_shifts_returns():
-    adapter = BatchAdapter(1)
+    adapter = TrainingBatch(1)
     shaped, [seed], single = ShapedRewards(adapter), adapter.seed(0), ReworkEnv()
     shaped.reset()
     potential, typical_cost = shaped._cost_left[0], shaped._typical_cost[0]
@@ -125,3 +125,14 @@ def test_the_module_runs_as_a_script(tmp_path):
     )
     assert result.returncode == 0, result.stderr
     assert policies.from_spec(str(tmp_path / "policy.npz")).env_settings["planner"] == "paper"
+
+
+@pytest.mark.parametrize("action_mode", ["scalar", "per_activity"])
+def test_the_zip_loads_beside_a_users_train_py_and_scores_like_the_npz(tmp_path, action_mode):
+    train(out=tmp_path, steps=512, action_mode=action_mode, planner="improved", **QUICK)
+    (tmp_path / "train.py").write_text("raise SystemExit('the script of the user was run')")
+    result = run(sys.executable, "-c", "from stable_baselines3 import PPO; PPO.load('policy.zip')", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    with pytest.warns(ProjectWarning, match="pickle"):
+        _, from_zip = policies.evaluate("paper-1", [str(tmp_path), f"sb3:{tmp_path / 'policy.zip'}"], 3)
+    assert (from_zip.planner, from_zip.effort, from_zip.difference) == ("improved", 0.1, 0)

@@ -17,7 +17,7 @@ from rework_env.formats.tables.predecessors import read_predecessors
 from rework_env.formats.tables.settings import Setting, settings_in
 from rework_env.formats.tables.table import Table, find_table, is_total, plain_heading
 from rework_env.model import limits
-from rework_env.model.project import Activity, Mode, Resource
+from rework_env.model.project import Activity, Mode, Resource, clean_mode
 
 FORMAT = 1
 DEFAULT_ATTEMPTS = 3
@@ -113,9 +113,6 @@ class _Reader:
             if not key:
                 raise table.refuse(row, self.columns["activity"], "the activity is missing")
             groups.setdefault(key, []).append(row)
-            # Now, because reading every mode of a full table first would take seconds.
-            if len(days := str(row.cell(self.columns["duration"]))) > 5 and days.isdecimal():
-                table.read(row, self.columns["duration"], _at_most(Numbers([]).days, limits.MAX_DURATION))
             if len(groups) > limits.MAX_ACTIVITIES:
                 raise table.refuse(row, None, f"past the limit of {limits.MAX_ACTIVITIES:,} activities")
             if len(groups[key]) > limits.MAX_MODES:
@@ -204,7 +201,8 @@ class _Reader:
         if label is None and number > 1 and "mode" in columns and row.cell(columns["activity"]) is None:
             self._warn(row, f"has neither an activity nor a mode, and was taken as mode {number} of the one above")
         demands = {name: value(column, numbers.count) for name, column in self.resource_columns.items()}
-        return Mode(value(columns["duration"], numbers.days), value(columns.get("cost"), numbers.money), demands)
+        mode = Mode(value(columns["duration"], numbers.days), value(columns.get("cost"), numbers.money), demands)
+        return table.read(row, None, lambda _: clean_mode(mode, list(demands)))
 
     def _rework(self, cell: Any) -> list[float]:
         if is_blank(cell):

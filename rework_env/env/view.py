@@ -1,0 +1,47 @@
+"""What can be asked of one episode, whether it runs alone or in a batch."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from rework_env.env.face import GymFace
+from rework_env.model.project import Project
+from rework_env.model.schedule import Schedule
+
+
+class EpisodeView:
+    face: GymFace
+    slot: int = 0
+
+    @property
+    def project(self) -> Project:
+        """The project of the current episode."""
+        return self.face.episodes.project(self.slot)
+
+    @property
+    def day(self) -> float:
+        return self.face.simulator.day[self.slot].item()
+
+    @property
+    def planner(self) -> str:
+        return self.face.simulator.planner
+
+    def action_for(self, multiplier: ArrayLike) -> Any:
+        """The action that selects this multiplier (or these, one per activity). Raises if none does."""
+        return self.face.actions.action_for(multiplier, len(self.project.activities) if self._is_known() else None)
+
+    def last_plan(self) -> Schedule | None:
+        """What has happened so far, and what the last plan intends for the rest; None before the first step."""
+        return self.face.last_plan(self.slot)
+
+    def outcome(self) -> Schedule:
+        """The finished episode."""
+        return self.face.outcome(self.slot)
+
+    def render(self) -> Any:
+        return self.face.render(self.slot)
+
+    def _is_known(self) -> bool:
+        return self.slot in self.face.simulator.projects or self.face.episodes.source.is_fixed
