@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from rework_env import Project, ProjectGenerator
+    pass
 
 _FILES = "paper-1, paper-2, paper-3, or a file: .json, .sm, .mm, .rcp, .csv, .tsv, .xlsx"
 
@@ -23,11 +23,6 @@ Episodes = Annotated[int, Option(min=1, help="Episodes for each policy and proje
 Seed = Annotated[int, Option(min=0, help="Fixes all random numbers.")]
 Workers = Annotated[int | None, Option(min=1, help="Threads. Default: all cores. Results do not depend on it.")]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
-DueDate = Annotated[int | None, Option(help="The due date, in days from the start; overrides the file.")]
-Penalty = Annotated[float | None, Option(help="The penalty per day late; overrides the file.")]
-Capacity = Annotated[list[str] | None, Option(metavar="NAME=N", help="A resource's capacity; overrides the file.")]
-Sheet = Annotated[str | None, Option(help="The sheet to read, if a workbook has several tables.")]
-Encoding = Annotated[str | None, Option(help="The encoding of a text file, if it is guessed wrongly.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained page.")]
 
@@ -37,47 +32,6 @@ POLICY_HELP = (
     "SPEC@PLANNER sets its planner."
 )
 RESUME_HELP = "Finished work is kept: run the same command again to resume."
-
-
-class Reading(NamedTuple):
-    """How to read a project, and what to override in it."""
-
-    due_date: int | None = None
-    penalty: float | None = None
-    capacity: list[str] | None = None
-    sheet: str | None = None
-    encoding: str | None = None
-
-    def project(self, source: str) -> Project:
-        from rework_env import ProjectError, load_project
-        from rework_env.generator import GENERATORS
-
-        if source in GENERATORS:
-            raise ProjectError(f"{source} is a family of projects; make one with `rework generate --out FILE`")
-        capacities = {}
-        for pair in self.capacity or ():
-            name, _, units = pair.rpartition("=")
-            if not name.strip() or not units.strip().isdecimal() or len(units) > 20:
-                raise ProjectError(f"--capacity {pair}: expected NAME=N with a whole number, as in Crew=7")
-            capacities[name.strip()] = int(units)
-        return load_project(
-            source,
-            due_date=self.due_date,
-            penalty_per_day=self.penalty,
-            capacities=capacities,
-            sheet=self.sheet,
-            encoding=self.encoding,
-        )
-
-    def project_or_family(self, source: str) -> Project | ProjectGenerator:
-        from rework_env import ProjectError
-        from rework_env.generator import GENERATORS
-
-        if source not in GENERATORS:
-            return self.project(source)
-        if self.due_date is not None or self.penalty is not None or self.capacity:
-            raise ProjectError(f"--due-date, --penalty and --capacity do not apply to {source}, which draws its own")
-        return GENERATORS[source]
 
 
 def check_output(path: Path | None, *suffixes: str) -> None:

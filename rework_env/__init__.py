@@ -11,8 +11,11 @@ from rework_env.errors import ProjectError, ProjectWarning
 from rework_env.formats.projects import load_project, save_project
 from rework_env.formats.statuses import load_status
 from rework_env.generator import ProjectGenerator
-from rework_env.model.project import Activity, Mode, Project, Resource
+from rework_env.model.calendar import Calendar
+from rework_env.model.parts import Activity, Group, Link, Mode, Resource
+from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule, ScheduledActivity
+from rework_env.model.spread import Spread
 from rework_env.model.status import StartedActivity, Status
 
 if TYPE_CHECKING:
@@ -26,6 +29,9 @@ __all__ = [
     "ACTIVITY_FEATURES",
     "SUMMARY_FEATURES",
     "Activity",
+    "Calendar",
+    "Group",
+    "Link",
     "Mode",
     "Project",
     "ProjectError",
@@ -36,6 +42,7 @@ __all__ = [
     "ReworkVectorEnv",
     "Schedule",
     "ScheduledActivity",
+    "Spread",
     "StartedActivity",
     "Status",
     "load_project",

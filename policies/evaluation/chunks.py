@@ -16,7 +16,6 @@ from rework_env.model.project import Project
 from rework_env.simulation.episodes import EpisodeBatch
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.settings import EnvSettings
-from rework_env.simulation.simulator import Simulator
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,6 @@ class Chunk:
 
     def run(self, workers: int | None) -> Outcomes:
         policy = self.contender.policy
-        Simulator.prepare(self.contender.planner)
         if not isinstance(policy, BatchPolicy | Hindsight | LowerBound):
             return play_one_by_one(self.testbed.projects, self.contender, self.seeds)
         settings = EnvSettings(**self.contender.env_settings)

@@ -13,6 +13,7 @@ from policies.baselines import SCHEDULES, Baseline, Tuned
 from policies.evaluation.chunks import Chunk, Testbed
 from policies.evaluation.cluster import cluster_executor
 from policies.evaluation.contenders import Contender
+from policies.evaluation.exact import check_modelled
 from policies.evaluation.hindsight import EFFORT, Hindsight, LowerBound
 from policies.evaluation.outputs import OUTPUTS, write_outputs
 from policies.evaluation.report import Report, Result, summarise
@@ -61,6 +62,8 @@ def evaluate(
     given = [policies] if isinstance(policies, str) else policies or PAPER_BASELINES
     contenders = [Contender.of(policy, planner, effort, row) for row, policy in enumerate(given)]
     contenders += _hindsight_contenders(hindsight)
+    for each in (each for testbed in testbeds for each in testbed.projects if hindsight == "exact"):
+        check_modelled(each if isinstance(each, Project) else each.generate(0))
     shown = len(contenders)
     if hindsight:  # the gap begins at the paper's own method, whether or not that is shown
         contenders.append(Contender.of("best-constant"))

@@ -37,6 +37,7 @@ def play_together(episodes: EpisodeBatch, policy: BatchPolicy, seeds: range) -> 
 
 def play_one_by_one(projects: ProjectLike, contender: Contender, seeds: range) -> Outcomes:
     env, parts = ReworkEnv(projects, **contender.env_settings), []
+    env.reset(seed=seeds[0])  # loads the planner, which is not part of a decision's time
     # State that the policy keeps must not carry over from whichever chunk ran before. Not all policies can be copied.
     with contextlib.suppress(Exception):
         contender = copy.deepcopy(contender)

@@ -23,13 +23,16 @@ from rework_env.model.schedule import Schedule
 
 _TUNING_EPISODES = 250
 
+Judging = tuple[Any, Any, Any]
+
 
 class Step(NamedTuple):
-    planned_on: int
+    planned_on: float
     multiplier: tuple[float, float]  # the least and the greatest
-    planned_finish: int
-    stops_on: int
+    planned_finish: float
+    stops_on: float
     cost: float
+    news: list[tuple[str, bool]]
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,7 @@ class Story:
     project: Project
     contender: Contender
     steps: list[Step]
-    judgements: dict[int, list[tuple[str, bool]]]  # by day: the activity's label, and whether it was sent back
-    plans: list[tuple[int, Schedule]]  # each with the day on which it was made; last comes the outcome
+    plans: list[tuple[float, Schedule]]  # each with the day on which it was made; last comes the outcome
     outcome: Schedule
 
 
@@ -54,12 +56,15 @@ def play_story(
         runner = Runner(local_executor(workers), progress=progress)
         [best] = best_constants(runner, contender, [[testbed_of(testbed)]], _TUNING_EPISODES, 0)
         contender = contender.with_baseline(contender.policy.schedule, best)
-    env, steps, plans = ReworkEnv(testbed, **contender.env_settings), list[Step](), list[tuple[int, Schedule]]()
+    env, steps, plans = ReworkEnv(testbed, **contender.env_settings), list[Step](), list[tuple[float, Schedule]]()
+    env.reset(seed=seed)
+    states = [env.face.simulator.awaiting(0)]
 
     def note(reward: float, info: dict[str, Any]) -> None:
         today = steps[-1].stops_on if steps else 0
         span = float(np.min(info["multiplier"])), float(np.max(info["multiplier"]))
-        steps.append(Step(today, span, info["planned_finish"], info["day"], -reward))
+        states.append(env.face.simulator.awaiting(0))
+        steps.append(Step(today, span, info["planned_finish"], info["day"], -reward, _news(env.project, *states[-2:])))
         if keep_plans:
             plans.append((today, env.face.simulator.schedule_as_planned(0, today)))
 
@@ -67,16 +72,17 @@ def play_story(
         seed_dice(seed)
         run_episode(env, contender, seed, note)
     outcome = env.outcome()
-    return Story(
-        env.project, contender, steps, _judgements(env, outcome), [*plans, (outcome.makespan, outcome)], outcome
-    )
+    return Story(env.project, contender, steps, [*plans, (outcome.makespan, outcome)], outcome)
 
 
-def _judgements(env: ReworkEnv, outcome: Schedule) -> dict[int, list[tuple[str, bool]]]:
-    luck, by_day = env.face.simulator.scenario(0), dict[int, list[tuple[str, bool]]]()
-    for index, (activity, row) in enumerate(zip(env.project.activities, outcome.activities, strict=True)):
-        duration = activity.modes[row.mode - 1].duration
-        for attempt, began in enumerate((row.start, *row.restarts)[: len(activity.risks) if duration else 0]):
-            day = began + 1 + int(luck.at[index, attempt] * duration)
-            by_day.setdefault(day, []).append((activity.label, attempt < len(row.restarts)))
-    return by_day
+def _news(project: Project, before: Judging, after: Judging) -> list[tuple[str, bool]]:
+    """Who was judged in a step: each one's label, and whether it was sent back."""
+    (had_started, attempts_before, was_awaiting), (started, attempts, awaiting) = before, after
+    news = []
+    for index, activity in enumerate(project.activities):
+        was_due = was_awaiting[index] if had_started[index] else started[index] and bool(activity.risks)
+        if attempts[index] > attempts_before[index]:
+            news.append((activity.label, True))
+        elif was_due and not awaiting[index] and any(mode.duration for mode in activity.modes):
+            news.append((activity.label, False))
+    return news

@@ -4,16 +4,15 @@ from typing import Annotated
 from typer import Argument
 
 from rework_cli import console, options
+from rework_cli.reading import Reading, with_reading_flags
 
 
+@with_reading_flags
 def convert(
     source: options.OneProject,
     target: Annotated[Path, Argument(metavar="OUT", help="The file to write: .json, .csv, .tsv or .xlsx.")],
-    due_date: options.DueDate = None,
-    penalty: options.Penalty = None,
-    capacity: options.Capacity = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Save a project in another format.
 
@@ -23,6 +22,6 @@ def convert(
     from rework_env.formats.files import refuse_to_replace
 
     refuse_to_replace([target], [source])
-    project = options.Reading(due_date, penalty, capacity, sheet, encoding).project(source)
+    project = reading.project(source)
     save_project(project, target)
     console.tell(f"Wrote {target}: {len(project.activities)} activities.")

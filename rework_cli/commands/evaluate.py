@@ -5,6 +5,7 @@ from typer import Option
 from typer.core import TyperCommand
 
 from rework_cli import console, options
+from rework_cli.reading import Reading, with_reading_flags
 
 
 class EvaluateCommand(TyperCommand):
@@ -21,6 +22,7 @@ class EvaluateCommand(TyperCommand):
         )
 
 
+@with_reading_flags
 def evaluate(
     projects: options.Projects = None,
     policy: Annotated[
@@ -40,24 +42,19 @@ def evaluate(
     as_json: options.Json = False,
     workers: options.Workers = None,
     cluster: options.Cluster = None,
-    due_date: options.DueDate = None,
-    penalty: options.Penalty = None,
-    capacity: options.Capacity = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Compare policies on the same episodes."""
     import policies
     from policies.evaluation.outputs import OUTPUTS
     from rework_cli.reports import comparison
-    from rework_env import ProjectError
     from rework_env.formats.files import refuse_to_replace, write_bytes
 
     options.check_output(report, ".html", ".htm")
     refuse_to_replace([report, *(out / name for name in OUTPUTS if out)], projects or ())
-    if suite and (due_date is not None or penalty is not None or capacity):
-        raise ProjectError("a suite is fixed, so --due-date, --penalty and --capacity do not apply")
-    reading = options.Reading(due_date, penalty, capacity, sheet, encoding)
+    if suite:
+        reading.refuse_changes("a suite is fixed")
     subjects = [reading.project_or_family(source) for source in projects or ([] if suite else ["paper-1"])]
     with console.progress_bar(options.RESUME_HELP if out else "With --out DIR, a run can be resumed.") as progress:
         results = policies.evaluate(

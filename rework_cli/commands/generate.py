@@ -25,6 +25,16 @@ def generate(
     rework_probability: Annotated[str | None, _setting("Chance of that, each attempt. Default: 0.3..0.5.")] = None,
     tightness: Annotated[str | None, _setting("Of the due date: 0 loose, 1 tight. Default: 0.55.")] = None,
     penalty: Annotated[str | None, _setting("Penalty per day late. Default: 50.")] = None,
+    ticks_per_day: Annotated[str | None, _setting("Parts of a day that durations may have. Default: 1.")] = None,
+    lag_share: Annotated[str | None, _setting("Share of links with a type or a lag. Default: 0.")] = None,
+    date_share: Annotated[str | None, _setting("Share of activities with each kind of date. Default: 0.")] = None,
+    fraction_share: Annotated[str | None, _setting("Share of demands that are fractions. Default: 0.")] = None,
+    inspection_share: Annotated[str | None, _setting("Share of rework judged at the end. Default: 0.")] = None,
+    redo: Annotated[str | None, _setting("Share of the work that a verdict undoes. Default: 1.")] = None,
+    spread_share: Annotated[str | None, _setting("Share of durations that are uncertain. Default: 0.")] = None,
+    correlation: Annotated[str | None, _setting("Of those durations. Default: 0.")] = None,
+    calendars: Annotated[str | None, _setting("Calendars, up to 4. Default: 0.")] = None,
+    groups: Annotated[str | None, _setting("Summary tasks. Default: 0.")] = None,
 ) -> None:
     """Make a random project in the paper's style, or add rework to a network."""
     from rework_env import ProjectError, ProjectGenerator, load_project, save_project
@@ -37,6 +47,9 @@ def generate(
         raise ProjectError("--from keeps the file's network, so --activities, --modes and --resources do not apply")
     refuse_to_replace([out], [source])
     given = shape | risk | {"penalty_per_day": penalty}
+    given |= {"ticks_per_day": ticks_per_day, "lag_share": lag_share, "date_share": date_share, "groups": groups}
+    given |= {"fraction_share": fraction_share, "inspection_share": inspection_share, "calendars": calendars}
+    given |= {"redo": redo, "spread_share": spread_share, "correlation": correlation}
     generator = ProjectGenerator(**{name: _range(name, text) for name, text in given.items() if text is not None})
     if source is None:
         project = generator.generate(seed)

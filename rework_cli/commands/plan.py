@@ -5,14 +5,16 @@ from typing import Annotated
 from typer import Option
 
 from rework_cli import console, options
+from rework_cli.reading import Reading, with_reading_flags
 
 _DATE = ["%Y-%m-%d"]
 
 
+@with_reading_flags
 def plan(
     project: options.OneProject,
     status: Annotated[Path | None, Option(metavar="FILE", help="A table of what has happened so far.")] = None,
-    day: Annotated[int | None, Option(min=0, help="Today, in days from the start.")] = None,
+    day: Annotated[float | None, Option(min=0, help="Today, in days from the start.")] = None,
     start_date: Annotated[
         datetime | None, Option(formats=_DATE, help="The date of day 0; adds working-day dates.")
     ] = None,
@@ -31,12 +33,9 @@ def plan(
     ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    due_date: options.DueDate = None,
-    penalty: options.Penalty = None,
-    capacity: options.Capacity = None,
-    sheet: options.Sheet = None,
     status_sheet: Annotated[str | None, Option(help="As --sheet, for the status.")] = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Say what to start now, and give the odds of cost and finish."""
     from rework_cli.reports import planning
@@ -50,8 +49,10 @@ def plan(
     options.check_output(report, ".html", ".htm")
     if holiday and start_date is None:
         raise ProjectError("--holiday goes with --start-date")
-    loaded = options.Reading(due_date, penalty, capacity, sheet, encoding).project(project)
-    state = load_status(status, loaded, day, sheet=status_sheet, encoding=encoding) if status else Status(day or 0)
+    loaded = reading.project(project)
+    state = (
+        load_status(status, loaded, day, sheet=status_sheet, encoding=reading.encoding) if status else Status(day or 0)
+    )
     if day and not status:
         console.tell(f"warning: without --status, nothing is taken to have started by day {day}")
     with console.progress_bar() as progress:

@@ -4,8 +4,10 @@ from typing import Annotated
 from typer import Option
 
 from rework_cli import console, options
+from rework_cli.reading import Reading, with_reading_flags
 
 
+@with_reading_flags
 def simulate(
     project: options.OneProject,
     policy: Annotated[str, Option(metavar="SPEC", help=options.POLICY_HELP)] = "constant:1.6",
@@ -15,11 +17,8 @@ def simulate(
     gif: Annotated[Path | None, Option(metavar="FILE.gif", help="Write an animation of the changing plan.")] = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
-    due_date: options.DueDate = None,
-    penalty: options.Penalty = None,
-    capacity: options.Capacity = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Play one episode, and tell it judgement by judgement."""
     from policies.evaluation.contenders import Contender
@@ -29,7 +28,7 @@ def simulate(
 
     options.check_output(gif, ".gif")
     refuse_to_replace([gif], [project])
-    testbed = options.Reading(due_date, penalty, capacity, sheet, encoding).project_or_family(project)
+    testbed = reading.project_or_family(project)
     with console.progress_bar() as progress:
         story = play_story(
             testbed, Contender.of(policy, planner, effort), seed, workers, progress, keep_plans=gif is not None

@@ -4,8 +4,10 @@ from typing import Annotated
 from typer import Option
 
 from rework_cli import console, options
+from rework_cli.reading import Reading, with_reading_flags
 
 
+@with_reading_flags
 def train(
     projects: options.Projects = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the policy, checkpoint and logs go.")] = Path("runs/ppo"),
@@ -24,16 +26,12 @@ def train(
     ] = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
-    due_date: options.DueDate = None,
-    penalty: options.Penalty = None,
-    capacity: options.Capacity = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Train a policy with PPO, and write DIR/policy.npz."""
     from train import ppo
 
-    reading = options.Reading(due_date, penalty, capacity, sheet, encoding)
     subjects = [reading.project_or_family(source) for source in projects or ([] if resume else ["paper-1"])]
     settings = {
         "action_mode": action_mode,

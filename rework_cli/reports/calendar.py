@@ -17,12 +17,12 @@ class Calendar:
         self._start = start.date()
         self._days = np.busdaycalendar(holidays=[holiday.date() for holiday in holidays])
 
-    def start(self, day: int) -> date:
-        result = np.busday_offset(self._start, day, roll="forward", busdaycal=self._days).item()
+    def start(self, day: float) -> date:
+        result = np.busday_offset(self._start, int(day), roll="forward", busdaycal=self._days).item()
         if not isinstance(result, date):
             raise ProjectError(f"day {day:,} falls after the year 9999; leave out --start-date")
         return result
 
-    def finish(self, day: int) -> date:
+    def finish(self, day: float) -> date:
         """Work that finishes on day n was last worked on during day n - 1."""
         return self.start(max(day - 1, 0))

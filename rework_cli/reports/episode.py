@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from policies.evaluation.story import Story
 from rework_cli.console import amount, say
-from rework_env.plots.text import gantt_text
+from rework_env.plots.text import days, gantt_text
 
 
 def show(story: Story) -> None:
@@ -14,14 +14,16 @@ def show(story: Story) -> None:
     for step in story.steps:
         least, most = step.multiplier
         multiplier = f"multiplier {least:.3g}" if least == most else f"multipliers {least:.3g} to {most:.3g}"
-        say(f"  planned with {multiplier} to finish on day {step.planned_finish}")
-        judged = [] if step is story.steps[-1] else story.judgements[step.stops_on]
+        say(f"  planned with {multiplier} to finish on day {days(step.planned_finish)}")
+        judged, no_news = step.news, "the project ends" if step is story.steps[-1] else "work ends"
         news = ", ".join(f"{label} is sent back" if back else f"{label} passes" for label, back in judged)
-        say(f"Day {step.stops_on}: {news or 'the project ends'} (cost {amount(step.cost, like=outcome.total_cost)})")
+        say(f"Day {days(step.stops_on)}: {news or no_news} (cost {amount(step.cost, like=outcome.total_cost)})")
     say()
     print(gantt_text(project, outcome, outcome.makespan))
     total, work, penalty = (
         amount(cost, like=outcome.total_cost)
         for cost in (outcome.total_cost, outcome.activity_cost, outcome.penalty_cost)
     )
-    say(f"Finished on day {outcome.makespan}. Total cost {total} = {work} for activities + {penalty} in penalties.")
+    say(
+        f"Finished on day {days(outcome.makespan)}. Total cost {total} = {work} for activities + {penalty} in penalties."
+    )

@@ -146,7 +146,7 @@ class PlanView:
         ]
         return Table(heading, rows, labels=heading.index("Mode"))
 
-    def _finish_day(self, day: int) -> str:
+    def _finish_day(self, day: float) -> str:
         return f"day {day}" + (f", {self.calendar.finish(day)}" if self.calendar else "")
 
     def _situation(self) -> str:

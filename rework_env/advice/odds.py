@@ -13,7 +13,8 @@ from rework_env.estimates import estimate, percentile
 from rework_env.model.project import Project
 from rework_env.model.rework import expected_reworks
 from rework_env.model.schedule import Schedule
-from rework_env.model.status import Status, awaits_judgement
+from rework_env.model.standing import awaits_judgement
+from rework_env.model.status import Status
 from rework_env.simulation.episodes import EpisodeBatch
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.seeds import episode_seeds

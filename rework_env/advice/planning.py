@@ -15,6 +15,7 @@ from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status, check_status
 from rework_env.simulation.simulator import CompiledProject, Simulator
+from rework_env.simulation.tabulating import needs_wide_kernel
 
 
 def plan(
@@ -40,9 +41,10 @@ def plan(
         raise ProjectError(f"expected one multiplier, or {len(project.activities)}, but got {len(wanted)}")
     if time_limit is not None:
         time_limit = limits.positive_number("the time limit", time_limit, 10**9)
+    status = status or project.status
     if status is not None:
         check_status(project, status)
-    Simulator.prepare(planner)
+    Simulator.prepare(planner, needs_wide_kernel(project))
     began = time.perf_counter()
     compiled = CompiledProject(project)
     simulator = Simulator(1, compiled, planner, effort, workers=1, multiplier_columns=len(wanted) * (len(wanted) > 1))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
 from rework_env.formats.files import StrPath, warn
@@ -14,9 +15,9 @@ from rework_env.model.project import Activity, Project, Resource
 class Overrides:
     """Settings that take the place of the file's."""
 
-    due_date: int | None = None
+    due_date: float | None = None
     penalty_per_day: float | None = None
-    capacities: Mapping[str, int] = field(default_factory=dict)
+    capacities: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass
@@ -24,16 +25,25 @@ class Draft:
     name: str
     activities: list[Activity] = field(default_factory=list)
     resources: list[Resource] = field(default_factory=list)
-    due_date: int | None = None
+    due_date: float | None = None
     penalty_per_day: float | None = None
     places: list[list[str]] = field(default_factory=list)  # the line or row of each mode of each activity
+    wider: dict[str, Any] = field(default_factory=dict)  # the project's keyword arguments
+
+    @classmethod
+    def of(cls, project: Project) -> Draft:
+        wider = {each.name: getattr(project, each.name) for each in fields(project) if each.kw_only}
+        parts = [*project.activities], [*project.resources]
+        return cls(project.name, *parts, project.due_date, project.penalty_per_day, wider=wider)
 
     def finish(self, path: StrPath, overrides: Overrides) -> Project:
         due_date = self.due_date if overrides.due_date is None else overrides.due_date
         penalty = self.penalty_per_day if overrides.penalty_per_day is None else overrides.penalty_per_day
         resources = self._resources_with(overrides.capacities)
         try:
-            project = Project(self.activities, resources, due_date or 0, 1 if penalty is None else penalty, self.name)
+            project = Project(
+                self.activities, resources, due_date or 0, 1 if penalty is None else penalty, self.name, **self.wider
+            )
         except ActivityError as error:
             if not self.places:
                 raise
@@ -47,7 +57,7 @@ class Draft:
             warn(path, "no penalty, so taking 1 for each day past the due date")
         return project
 
-    def _resources_with(self, capacities: Mapping[str, int]) -> list[Resource]:
+    def _resources_with(self, capacities: Mapping[str, float]) -> list[Resource]:
         resources, names = list(self.resources), [resource.name for resource in self.resources]
         for name, capacity in capacities.items():
             matches = [own for own in names if own == name] or [own for own in names if fold(own) == fold(name)]

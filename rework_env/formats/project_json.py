@@ -1,182 +1,166 @@
-"""The project file: JSON, format 1."""
+"""The project file: JSON. A plain project is format 1; one that uses the wider model, format 2."""
 
 from __future__ import annotations
 
 import json
-from typing import Annotated, Any, TypeVar
+from dataclasses import MISSING, fields
+from datetime import date, datetime
+from typing import Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, ValidationError
-
-from rework_env.errors import ProjectError, quoted, suggestion
+from rework_env.errors import ProjectError, quoted
+from rework_env.formats import json_entries as entries
 from rework_env.formats.draft import Draft
-from rework_env.model import limits
-from rework_env.model.project import Activity, Mode, Project, Resource, clean_activity
+from rework_env.formats.json_entries import dated, validated
+from rework_env.model.calendar import Calendar
+from rework_env.model.cleaning import clean_activity, clean_datetime
+from rework_env.model.parts import Activity, Group, Link, Mode, Resource
+from rework_env.model.project import Project, scope_of
+from rework_env.model.spread import Spread
+from rework_env.model.status import StartedActivity, Status
 
-FORMAT = 1
-_MOST_CONTAINERS = 1_000_000  # twice what the largest project has; parsing many more would take gigabytes
-_MOST_VALUES = 8_000_000
-
-_Id = Annotated[str, BeforeValidator(lambda key: str(key) if type(key) is int else key)]
-_Whole = Annotated[int, BeforeValidator(lambda x: int(x) if isinstance(x, float) and x.is_integer() else x)]
-
-
-class _Entry(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True)
-
-
-Entry = TypeVar("Entry", bound=_Entry)
-
-
-class _Resource(_Entry):
-    name: str
-    capacity: _Whole
-    renewable: bool = True
-
-
-class _Mode(_Entry):
-    duration: _Whole
-    cost: float = 0.0
-    demands: dict[str, _Whole] = {}
-
-
-class _Activity(_Entry):
-    id: _Id
-    name: str = ""
-    predecessors: Annotated[list[_Id], FailFast()] = []
-    rework: Annotated[list[float], FailFast()] = []
-    modes: Annotated[list[_Mode], FailFast()]
-
-
-class _File(_Entry):
-    format: _Whole = FORMAT
-    name: str | None = None
-    due_date: _Whole | None = None
-    penalty_per_day: float | None = None
-    resources: Annotated[list[_Resource], FailFast()] = []
-    activities: list[Any]
-
-
-_ENTRIES: dict[object, type[_Entry]] = {"resources": _Resource, "modes": _Mode}
+FORMATS = (1, 2)
 
 
 def read(text: str, name: str) -> Draft:
-    document = parse_json(text)
+    document = entries.parse_json(text)
     if not isinstance(document, dict):
         raise ProjectError("a project file holds one JSON object, with a list of 'activities'")
-    if isinstance(document.get("format"), int | float) and document["format"] != FORMAT:
-        raise ProjectError(f"format {quoted(document['format'])} is not known; this version reads format {FORMAT}")
-    _check_counts(document)
-    file = _validated(_File, document)
+    if isinstance(document.get("format"), int | float) and document["format"] not in FORMATS:
+        raise ProjectError(f"format {quoted(document['format'])} is not known; this version reads formats 1 and 2")
+    entries.check_counts(document)
+    file = validated(entries.FileEntry, document)
     resources = [Resource(resource.name, resource.capacity, resource.renewable) for resource in file.resources]
-    names = [resource.name for resource in resources]
+    time = {
+        "calendars": [_calendar(entry) for entry in file.calendars],
+        "ticks_per_day": file.ticks_per_day,
+        "hours_per_day": file.hours_per_day,
+        "start_date": dated(file.start_date, "'start_date'"),
+    }
+    scope = scope_of(resources, **time)
     # One at a time, so that a fault is found without first reading all that comes after it.
-    activities = [clean_activity(index, _activity(index, entry), names) for index, entry in enumerate(file.activities)]
-    return Draft(name if file.name is None else file.name, activities, resources, file.due_date, file.penalty_per_day)
+    activities = [clean_activity(index, _activity(index, entry), scope) for index, entry in enumerate(file.activities)]
+    groups = [Group(each.id, each.name, each.group, _links(each, f"group {quoted(each.id)}")) for each in file.groups]
+    wider = time | {"correlation": file.correlation, "groups": groups, "status": _status(file.status)}
+    name = name if file.name is None else file.name
+    return Draft(name, activities, resources, file.due_date, file.penalty_per_day, wider=wider)
+
+
+def _calendar(entry: entries.CalendarEntry) -> Calendar:
+    place = f"calendar {quoted(entry.name)}"
+    return Calendar(entry.name, entry.week, {dated(day, place): hours for day, hours in entry.exceptions.items()})
 
 
 def _activity(index: int, entry: Any) -> Activity:
-    label = quoted(entry["id"]) if isinstance(entry, dict) and "id" in entry else f"{index + 1}"
-    own = _validated(_Activity, entry, f"activity {label}")
-    modes = [Mode(mode.duration, mode.cost, mode.demands) for mode in own.modes]
-    return Activity(own.id, modes, own.predecessors, own.rework, own.name)
+    place = f"activity {quoted(entry['id']) if isinstance(entry, dict) and 'id' in entry else index + 1}"
+    own = validated(entries.ActivityEntry, entry, place)
+    return Activity(
+        own.id,
+        [Mode(mode.duration, mode.cost, mode.demands) for mode in own.modes],
+        _links(own, place),
+        own.rework,
+        own.name,
+        judged=own.judged,
+        redo=own.redo,
+        spread=None if own.spread is None else _spread(own.spread, place),
+        not_before=dated(own.not_before, place, "'not_before'"),
+        deadline=dated(own.deadline, place, "'deadline'"),
+        calendar=own.calendar,
+        group=own.group,
+        start_milestone=own.start_milestone,
+    )
 
 
-def _validated(kind: type[Entry], entry: Any, *places: str) -> Entry:
+def _links(owner: entries.GroupEntry, place: str) -> list[str | Link]:
+    def link(entry: Any) -> str | Link:
+        if type(entry) in (str, int):
+            return str(entry)
+        if not isinstance(entry, dict):
+            raise ProjectError(f"{place}: 'predecessors' must be text or objects, not {quoted(entry)}")
+        return Link(**dict(validated(entries.LinkEntry, entry, place, "a predecessor")))
+
+    return [link(entry) for entry in owner.predecessors]
+
+
+def _spread(entry: Any, place: str) -> Spread:
+    parameters = dict(validated(entries.SpreadEntry, entry, place, "its spread"))
     try:
-        return kind.model_validate(entry)
-    except ValidationError as error:
-        raise ProjectError(_explain(error, kind, list(places))) from None
+        return Spread(**parameters)
+    except ProjectError as error:
+        raise ProjectError(f"{place}: {error}") from None
 
 
-def parse_json(text: str) -> Any:
-    limits.check_count("lists and objects", text.count("{") + text.count("["), _MOST_CONTAINERS)
-    limits.check_count("values", text.count(","), _MOST_VALUES)
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise ProjectError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
-    except ProjectError:
-        raise
-    except (RecursionError, ValueError):
-        raise ProjectError("not valid JSON: it is nested too deeply, or a number is too long") from None
+def _status(entry: Any) -> Status | None:
+    def moment(text: str | None) -> datetime | None:
+        return None if text is None else clean_datetime("a date of the status", dated(text, "status"))
+
+    if entry is None:
+        return None
+    status, rows = validated(entries.StatusEntry, entry, "status"), []
+    for number, row in enumerate(status.activities, start=1):
+        own = validated(entries.StartedEntry, row, f"status, activity {number}")
+        dates: dict[str, Any] = {"started_at": moment(own.started_at), "finished_at": moment(own.finished_at)}
+        rows.append(StartedActivity(**dict[str, Any](own) | dates))
+    return Status(status.day, rows, at=moment(status.at))
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    entry = dict(pairs)
-    if len(entry) < len(pairs):
-        seen: set[str] = set()
-        for key, _ in pairs:
-            if key in seen:
-                owner = f"activity {quoted(entry['id'])}" if "id" in entry else "one object"
-                raise ProjectError(f"the key {quoted(key)} stands twice in {owner}")
-            seen.add(key)
-    return entry
-
-
-def _check_counts(document: dict[str, Any]) -> None:
-    """Before validation, which is slow on a file that is far past the limits."""
-
-    def listed(entry: object, key: str) -> Any:
-        value = entry.get(key) if isinstance(entry, dict) else None
-        return value if isinstance(value, list | dict) else ()
-
-    limits.check_count("activities", len(listed(document, "activities")), limits.MAX_ACTIVITIES)
-    limits.check_count("resources", len(listed(document, "resources")), limits.MAX_RESOURCES)
-    for activity in listed(document, "activities"):
-        owner = f"of activity {quoted(activity.get('id'))}" if isinstance(activity, dict) else ""
-        limits.check_count(f"modes {owner}", len(listed(activity, "modes")), limits.MAX_MODES)
-        limits.check_count(f"rework probabilities {owner}", len(listed(activity, "rework")), limits.MAX_ATTEMPTS)
-        limits.check_count(f"predecessors {owner}", len(listed(activity, "predecessors")), limits.MAX_ACTIVITIES)
-        for mode in listed(activity, "modes"):
-            limits.check_count(f"demands {owner}", len(listed(mode, "demands")), limits.MAX_RESOURCES)
-
-
-def _explain(error: ValidationError, entry: type[_Entry], places: list[str]) -> str:
-    # A misspelt key is both unknown and missing; naming the unknown one is the more help.
-    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    path: list[Any] = list(fault["loc"])
-    while len(path) >= 2 and path[0] in _ENTRIES and isinstance(path[1], int):
-        (key, index, *path), entry = path, _ENTRIES[path[0]]
-        places.append(f"{key[:-1]} {index + 1}")
-    subject = quoted(".".join(str(part) for part in path if not isinstance(part, int))) if path else "it"
-    if fault["type"] == "extra_forbidden":
-        cause = f"unknown key {subject}; {suggestion(str(path[0]), entry.model_fields)}"
-    elif fault["type"] == "missing":
-        cause = f"{subject} is missing"
-    else:
-        kinds = {"int_type": "a whole number", "float_type": "a number", "string_type": "text", "list_type": "a list"}
-        kinds |= {"bool_type": "true or false", "dict_type": "an object", "model_type": "an object"}
-        cause = f"{subject} must be {kinds.get(fault['type'], 'valid')}, not {quoted(fault['input'])}"
-    return ": ".join([", ".join(places), cause]) if places else cause
+def is_plain(project: Project) -> bool:
+    """Whether the project uses nothing of the wider model."""
+    return (
+        not _wider_settings(project)
+        and project.unit == 1
+        and not any(_wider_keys(activity) for activity in project.activities)
+        and all(isinstance(link, str) for activity in project.activities for link in activity.predecessors)
+    )
 
 
 def write(project: Project) -> bytes:
     """A mode a line, so that the file is easy to edit and to compare."""
 
-    def line(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False)
-
     def activity_lines(activity: Activity) -> str:
         head = {"id": activity.id} | ({"name": activity.name} if activity.name else {})
         links = {"predecessors": activity.predecessors, "rework": activity.rework}
         modes = [{"duration": m.duration, "cost": plain(m.cost), "demands": m.demands} for m in activity.modes]
-        return (
-            f'    {line(head | links)[:-1]}, "modes": [\n' + ",\n".join(f"      {line(m)}" for m in modes) + "\n    ]}"
-        )
+        opening = _line(head | links | _wider_keys(activity))[:-1]
+        return f'    {opening}, "modes": [\n' + ",\n".join(f"      {_line(mode)}" for mode in modes) + "\n    ]}"
 
     settings = {
-        "format": FORMAT,
+        "format": 1 if is_plain(project) else 2,
         "name": project.name,
         "due_date": project.due_date,
         "penalty_per_day": plain(project.penalty_per_day),
-        "resources": [
-            {"name": each.name, "capacity": each.capacity} | ({} if each.renewable else {"renewable": False})
-            for each in project.resources
-        ],
+        "resources": [_set_fields(resource) for resource in project.resources],
     }
-    head = "".join(f"  {line(key)}: {line(value)},\n" for key, value in settings.items())
+    head = "".join(f"  {_line(key)}: {_line(value)},\n" for key, value in (settings | _wider_settings(project)).items())
     body = ",\n".join(map(activity_lines, project.activities))
     return f'{{\n{head}  "activities": [\n{body}\n  ]\n}}\n'.encode()
+
+
+def _line(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, default=_as_data)
+
+
+def _as_data(part: Any) -> Any:
+    if isinstance(part, date):
+        return part.isoformat(timespec="minutes") if isinstance(part, datetime) else part.isoformat()
+    if isinstance(part, Calendar):
+        exceptions = {day.isoformat(): hours for day, hours in part.exceptions.items()}
+        return {"name": part.name, "week": part.week, "exceptions": exceptions}
+    return _set_fields(part)
+
+
+def _set_fields(part: Any, only_keywords: bool = False) -> dict[str, Any]:
+    """The fields that are not at their default."""
+    own = [field for field in fields(part) if field.kw_only or not only_keywords]
+    values = [(field, getattr(part, field.name)) for field in own]
+    return {field.name: value for field, value in values if field.default is MISSING or value != field.default}
+
+
+def _wider_keys(activity: Activity) -> dict[str, Any]:
+    return _set_fields(activity, only_keywords=True)
+
+
+def _wider_settings(project: Project) -> dict[str, Any]:
+    return _set_fields(project, only_keywords=True)
 
 
 def plain(number: float) -> float:

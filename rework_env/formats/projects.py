@@ -11,6 +11,8 @@ from rework_env.formats import patterson, psplib
 from rework_env.formats.draft import Draft, Overrides
 from rework_env.formats.files import StrPath, decode_text, naming, read_bytes, write_bytes
 from rework_env.model.project import Project
+from rework_env.model.spread import Spread
+from rework_env.model.variations import varied
 
 BUNDLED = ("paper-1", "paper-2", "paper-3")
 DATA = Path(__file__).parent.parent / "data"
@@ -25,11 +27,14 @@ _UNSUPPORTED = {
 def load_project(
     source: StrPath | Project,
     *,
-    due_date: int | None = None,
+    due_date: float | None = None,
     penalty_per_day: float | None = None,
-    capacities: Mapping[str, int] | None = None,
+    capacities: Mapping[str, float] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    spread: str | Spread | None = None,
+    correlation: float | None = None,
+    ignore_resources: bool = False,
 ) -> Project:
     """Read a bundled project, or a JSON, PSPLIB, MMLIB, Patterson, CSV, TSV or XLSX file.
 
@@ -37,8 +42,7 @@ def load_project(
     """
     overrides = Overrides(due_date, penalty_per_day, dict(capacities or {}))
     if isinstance(source, Project):
-        draft = Draft(source.name, [*source.activities], [*source.resources], source.due_date, source.penalty_per_day)
-        return draft.finish(source.name, overrides)
+        return varied(Draft.of(source).finish(source.name, overrides), spread, correlation, ignore_resources)
     path = DATA / f"{source}.json" if source in BUNDLED else Path(source)
     with naming(source):
         try:
@@ -46,7 +50,8 @@ def load_project(
         except ProjectError as error:
             hint = "" if path.suffix else f"; the bundled projects are {', '.join(BUNDLED)}"
             raise ProjectError(f"{error}{hint}") from None
-        return _read(path, data, overrides, sheet, encoding).finish(source, overrides)
+        project = _read(path, data, overrides, sheet, encoding).finish(source, overrides)
+    return varied(project, spread, correlation, ignore_resources)
 
 
 def _read(path: Path, data: bytes, overrides: Overrides, sheet: str | None, encoding: str | None) -> Draft:

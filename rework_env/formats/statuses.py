@@ -11,11 +11,12 @@ from typing import Any
 from rework_env.errors import ProjectError, ProjectWarning, quoted
 from rework_env.formats.files import StrPath, decode_text, naming, read_bytes, warn
 from rework_env.model.project import Project
-from rework_env.model.status import StartedActivity, Status, check_status, departures
+from rework_env.model.standing import departures
+from rework_env.model.status import StartedActivity, Status, check_status
 
 
 def load_status(
-    path: StrPath, project: Project, day: int | None = None, *, sheet: str | None = None, encoding: str | None = None
+    path: StrPath, project: Project, day: float | None = None, *, sheet: str | None = None, encoding: str | None = None
 ) -> Status:
     """Read a status table (CSV, TSV or XLSX). The day comes from `day`, or from a row `Day` above the header."""
     from rework_env.formats.tables import grid, status_table
@@ -32,7 +33,7 @@ def load_status(
     return status
 
 
-def resolve_status(project: Project, given: Any, day: int | None) -> Status | None:
+def resolve_status(project: Project, given: Any, day: float | None) -> Status | None:
     """The reset option `status`: a Status, the path of a table, or {"day": ..., "activities": [rows]}."""
     if given is None:
         if day is not None:
@@ -50,7 +51,7 @@ def resolve_status(project: Project, given: Any, day: int | None) -> Status | No
     return status
 
 
-def _from_mapping(given: Any, day: int | None) -> Status:
+def _from_mapping(given: Any, day: float | None) -> Status:
     try:
         if isinstance(given, Mapping) and set(given) <= {"day", "activities"}:
             return Status(given.get("day", day), [StartedActivity(**row) for row in given.get("activities", ())])

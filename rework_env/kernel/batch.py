@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import entry_point, inlined
+from rework_env.kernel.compiler.compiling import WIDE, entry_point, inlined
 from rework_env.kernel.compiler.lowering import take_ticket
 from rework_env.kernel.compiler.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct
+from rework_env.kernel.luck import Luck
 from rework_env.kernel.observe import Outlook, survey, write_activities, write_summary
 from rework_env.kernel.planners.futures import Futures
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.paper import plan_as_the_paper
 from rework_env.kernel.planners.scenario import plan_on_futures
-from rework_env.kernel.progress import Progress
+from rework_env.kernel.progress import Progress, day_number
 from rework_env.kernel.search import Search, adopt_champion
-from rework_env.kernel.simulate import Luck, accrued_activity_cost, advance, last_attempt_end
+from rework_env.kernel.simulate import accrued_activity_cost, advance, last_attempt_end
+from rework_env.kernel.wider.following import Follower, follow
 
 # What a call does to each episode:
 REST, OBSERVE, STEP, PLAN = range(4)
@@ -26,7 +28,9 @@ class Episode(Struct):
 class Batch(Struct):
     size: int
     episodes: tuple[Episode, ...]
-    queue: Ints  # holds the next episode that no thread has taken
+    # The next episode that no thread has taken, for each variant of the kernel:
+    queue: Ints
+    wide_queue: Ints
     # In, by episode:
     command: Ints
     multiplier: FloatGrid  # one column, or one per activity
@@ -48,6 +52,7 @@ class Worker(Struct):
     search: Search
     outlook: Outlook
     futures: Futures
+    follower: Follower
     slot: int = 0  # the episode in hand
     true_multiplier: Floats  # by activity: the one whose buffer is the rework to come. Only `luck_ahead` uses it
 
@@ -83,9 +88,10 @@ ENTRY_POINTS = {"paper": run_paper, "improved": run_improved, "scenario": run_sc
 @inlined
 def _take_episode(batch: Batch, worker: Worker) -> bool:
     """Take the next episode that has something to do; False when the queue is empty."""
-    slot = take_ticket(batch.queue)
-    while slot < batch.size and batch.command[slot] == REST:
-        slot = take_ticket(batch.queue)
+    queue = batch.wide_queue if WIDE else batch.queue
+    slot = take_ticket(queue)
+    while slot < batch.size and (batch.command[slot] == REST or batch.episodes[slot].progress.tables.wide != WIDE):
+        slot = take_ticket(queue)
     if slot >= batch.size:
         return False
     worker.slot, progress = slot, batch.episodes[slot].progress
@@ -103,9 +109,9 @@ def _finish_episode(batch: Batch, worker: Worker) -> None:
     if command != OBSERVE:
         progress.random.state = search.random.state
         adopt_champion(search, progress)
-        batch.planned_finish[slot] = progress.today + search.champion.makespan
+        batch.planned_finish[slot] = day_number(progress.tables, progress.today) + search.champion.makespan
     if command == STEP:
-        _follow_plan(batch, slot)
+        _follow_plan(batch, worker)
     survey(search, progress, worker.outlook)
     write_summary(search, progress, worker.outlook, batch.summary, slot)
     if batch.feature_rows > 0:
@@ -113,13 +119,15 @@ def _finish_episode(batch: Batch, worker: Worker) -> None:
 
 
 @inlined
-def _follow_plan(batch: Batch, slot: int) -> None:
-    progress, tables = batch.episodes[slot].progress, batch.episodes[slot].progress.tables
-    ended = advance(progress, batch.episodes[slot].luck)
-    batch.ended[slot], batch.day[slot] = ended, progress.today
+def _follow_plan(batch: Batch, worker: Worker) -> None:
+    slot = worker.slot
+    progress, luck = batch.episodes[slot].progress, batch.episodes[slot].luck
+    tables = progress.tables
+    ended = follow(worker.follower, progress, luck) if WIDE else advance(progress, luck)
+    batch.ended[slot], batch.day[slot] = ended, day_number(tables, progress.today)
     if ended:
-        batch.makespan[slot] = last_attempt_end(progress)
+        batch.makespan[slot] = day_number(tables, worker.follower.makespan) if WIDE else last_attempt_end(progress)
     activity_cost = accrued_activity_cost(progress)
-    penalty_cost = tables.penalty * max(0, (batch.makespan[slot] if ended else progress.today) - tables.due_date)
+    penalty_cost = tables.penalty * max(0, (batch.makespan[slot] if ended else batch.day[slot]) - tables.due_date)
     batch.reward[slot] = (batch.activity_cost[slot] - activity_cost) + (batch.penalty_cost[slot] - penalty_cost)
     batch.activity_cost[slot], batch.penalty_cost[slot] = activity_cost, penalty_cost

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from rework_env.kernel.batch import Batch, Worker
-from rework_env.kernel.compiler.compiling import entry_point, inlined
+from rework_env.kernel.compiler.compiling import WIDE, entry_point, inlined
+from rework_env.kernel.luck import Luck, realised_ticks, ticks_left
 from rework_env.kernel.plans import decode, finish_of, resume_last_plan
-from rework_env.kernel.problem import pose
-from rework_env.kernel.progress import Progress, extra_to_come, pro_rata
-from rework_env.kernel.simulate import Luck
+from rework_env.kernel.posing import pose
+from rework_env.kernel.progress import Progress, extra_to_come, pro_rata, ticks_between
 
 LUCK_FEATURES = ("extra_cost", "slack", "penalty", "extra_days", "late_extra_days", "last_extra_days", "running_days")
 
@@ -20,6 +20,8 @@ def write_luck_ahead(batch: Batch, worker: Worker) -> None:
     for slot in range(batch.size):
         progress, luck = batch.episodes[slot].progress, batch.episodes[slot].luck
         tables = progress.tables
+        if tables.wide != WIDE:
+            continue
         for activity in range(tables.activities):
             expected = extra_to_come(progress, activity)
             share[activity] = _days_to_be_lost(progress, luck, activity) / expected if expected > 0 else 1.0
@@ -55,6 +57,12 @@ def write_luck_ahead(batch: Batch, worker: Worker) -> None:
 
 @inlined
 def _days_to_be_lost(progress: Progress, luck: Luck, activity: int) -> float:
+    if WIDE:
+        tables, mode = progress.tables, progress.mode[activity]
+        if not progress.started[activity]:
+            return max(0.0, realised_ticks(tables, luck, activity, mode) - tables.duration[mode])
+        expected = ticks_between(tables, activity, progress.today, progress.attempt_end[activity])
+        return max(0.0, ticks_left(progress, luck, activity) - expected)
     duration, attempt, days = progress.tables.duration[progress.mode[activity]], progress.attempt[activity], 0.0
     while luck.sent_back[activity, attempt]:
         days += 1 + int(luck.at[activity, attempt] * duration)

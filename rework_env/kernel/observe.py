@@ -7,15 +7,15 @@ from __future__ import annotations
 
 import math
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import Float32Grid, Floats, Ints, Struct, floats, ints
 from rework_env.kernel.planners.justify import reverse_by_finish
 from rework_env.kernel.plans import Plan, add_up, decode, decode_from, finish_of, measure_tails, resume_last_plan
-from rework_env.kernel.problem import Problem, pose
-from rework_env.kernel.profile import NEVER
-from rework_env.kernel.progress import Progress, extra_to_come, pro_rata
+from rework_env.kernel.posing import pose
+from rework_env.kernel.problem import Problem
+from rework_env.kernel.progress import Progress, day_number, extra_to_come, is_uncertain, pro_rata, ticks_between
 from rework_env.kernel.search import Search
-from rework_env.kernel.tables import Sizes
+from rework_env.kernel.tables import FROM_FINISH, NEVER, NO_LAW, TO_FINISH, Sizes
 
 BOUND = 4.0  # every feature is clipped to -BOUND..BOUND
 
@@ -96,8 +96,11 @@ def survey(search: Search, progress: Progress, outlook: Outlook) -> None:
             problem.running_finish[activity] if started else finish_of(decoder, problem.task[activity])
         )
         outlook.float_days[activity] = outlook.makespan - outlook.finish[activity]
-    reverse_by_finish(search, plan)
+    reverse_by_finish(search, plan, problem.forward)
     decode_from(problem, problem.backward, decoder, plan, problem.backward.profile, 0, NEVER)
+    if WIDE:
+        _measure_float_along_links(search, progress, outlook)
+        return
     links = progress.tables.predecessors
     for task in range(problem.tasks):
         activity, duration = problem.activity[task], problem.duration[plan.choice[task]]
@@ -109,6 +112,36 @@ def survey(search: Search, progress: Progress, outlook: Outlook) -> None:
             other = links.other[link]
             if progress.started[other]:
                 outlook.float_days[other] = max(0, min(outlook.float_days[other], latest_start - outlook.finish[other]))
+
+
+@inlined
+def _measure_float_along_links(search: Search, progress: Progress, outlook: Outlook) -> None:
+    """As the end of `survey`, with kinds of link. With several calendars, a float is an estimate."""
+    problem, decoder, tables = search.problem, search.decoder, progress.tables
+    links, float_days = tables.predecessors, outlook.float_days
+    for task in range(problem.tasks):
+        activity, duration = problem.activity[task], problem.backward.ticks[search.current.choice[task]]
+        release = day_number(tables, problem.forward.release[task]) - problem.forward.first_day
+        outlook.critical_path = max(outlook.critical_path, release + decoder.chain[2 * task + 1])
+        latest_start = outlook.makespan - finish_of(decoder, task)
+        float_days[activity] = max(0, latest_start + duration - outlook.finish[activity])
+        for link in range(links.first[activity], links.first[activity + 1]):
+            other = links.other[link]
+            if progress.started[other] and links.kind[link] & FROM_FINISH:
+                latest = latest_start + (duration if links.kind[link] & TO_FINISH else 0)
+                lag = int(links.lag[link] * tables.wider.clock.pace[links.calendar[link]])
+                float_days[other] = max(0, min(float_days[other], latest - lag - outlook.finish[other]))
+    outlook.critical_path = min(outlook.critical_path, outlook.makespan)
+
+
+@inlined
+def _variance(progress: Progress, activity: int, extra: float) -> float:
+    """Of the time that an activity will still take."""
+    wider, mode = progress.tables.wider, progress.mode[activity]
+    if wider.law[activity] == NO_LAW or not is_uncertain(progress, activity):
+        return extra * (2 / 3 * progress.tables.duration[mode] + extra)
+    duration, rework = progress.tables.duration[mode], max(0.0, extra - wider.overrun[mode])
+    return rework * (2 / 3 * duration + rework) + wider.variance[wider.law[activity]] * duration * duration
 
 
 @inlined
@@ -160,22 +193,26 @@ def write_summary(search: Search, progress: Progress, outlook: Outlook, summary:
     _decode_extreme(search, fastest, True)
     _decode_extreme(search, cheapest, False)
     risky = work = all_work = rework = running_rework = critical_rework = variance = multipliers = 0.0
-    cost_left, next_day_price = outlook.cost, math.inf
+    cost_left, next_day_price, unstarted = outlook.cost, math.inf, 0
     for activity in range(tables.activities):
         mode, extra = progress.mode[activity], extra_to_come(progress, activity)
         duration, critical = tables.duration[mode], _criticality(progress, outlook, activity)
+        progress.extra[activity] = extra
         all_work += duration
         risky += extra > 0
         rework += extra
         critical_rework += critical * extra
-        variance += critical * extra * (2 / 3 * duration + extra)  # exact for a geometric number of reworks
+        if WIDE:
+            variance += critical * _variance(progress, activity, extra)
+        else:
+            variance += critical * extra * (2 / 3 * duration + extra)  # exact for a geometric number of reworks
         multipliers += progress.multiplier[activity] * extra
         if not progress.started[activity]:
-            work += duration
+            work, unstarted = work + duration, unstarted + 1
             if outlook.float_days[activity] == 0:
                 next_day_price = min(next_day_price, _next_day_price(problem, problem.task[activity]))
         elif progress.attempt_end[activity] > progress.today:
-            days = progress.attempt_end[activity] - progress.today
+            days = ticks_between(tables, activity, progress.today, progress.attempt_end[activity])
             work += days
             running_rework += extra
             cost_left += pro_rata(tables, mode, days + extra)
@@ -183,8 +220,8 @@ def write_summary(search: Search, progress: Progress, outlook: Outlook, summary:
     horizon, slack, spread = tables.horizon, problem.days_left - outlook.makespan, math.sqrt(variance)
     days_to_buy, days_bought = outlook.makespan - fastest.makespan, cheapest.makespan - outlook.makespan
     values = (
-        progress.today / (tables.due_date if tables.due_date > 0 else horizon),
-        problem.tasks / tables.activities,
+        day_number(tables, progress.today) / (tables.due_date if tables.due_date > 0 else horizon),
+        unstarted / tables.activities,
         risky / tables.activities,
         work / max(all_work, 1.0),
         rework / horizon,
@@ -218,25 +255,26 @@ def write_activities(search: Search, progress: Progress, outlook: Outlook, featu
     for activity in range(tables.activities):
         mode, attempt, started = progress.mode[activity], progress.attempt[activity], progress.started[activity]
         duration, finish = tables.duration[mode], outlook.finish[activity]
-        buffered = progress.awaits_judgement[activity] if started else tables.probability[activity, 0] > 0
+        buffered = is_uncertain(progress, activity)
+        judged = progress.awaits_judgement[activity] or not started
         starts_in = to_buy = to_sell = elapsed = 0
         price, load = math.inf, 0.0
         if started:
-            elapsed = progress.today - progress.attempt_start[activity]
+            elapsed = ticks_between(tables, activity, progress.attempt_start[activity], progress.today)
         else:
             task = problem.task[activity]
             planned = problem.duration[problem.last_choice[task]]
             starts_in, price = finish - planned, _next_day_price(problem, task)
             to_buy = planned - problem.duration[problem.first_option[task]]
             to_sell = problem.duration[problem.first_option[task + 1] - 1] - planned
-        for resource in range(tables.resources):
-            load = max(load, tables.demand[mode, resource] / max(tables.capacity[resource], 1))
+        for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
+            load = max(load, tables.uses.units[use] / max(tables.capacity[tables.uses.resource[use]], 1))
         values = (
             0.0 if started else 1.0,
             1.0 if started else 0.0,
             1.0 if buffered else 0.0,
-            tables.probability[activity, attempt] * buffered,
-            tables.reworks_to_come[activity, attempt] * buffered,
+            tables.probability[activity, attempt] * judged,
+            tables.reworks_to_come[activity, attempt] * judged,
             elapsed / max(duration, 1),
             duration / horizon,
             starts_in / horizon,

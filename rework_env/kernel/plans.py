@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import Ints, Struct, ints
 from rework_env.kernel.problem import Direction, Problem
-from rework_env.kernel.profile import NEVER, Profile, book, copy_profile, earliest_fit, new_profile
-from rework_env.kernel.tables import Sizes
+from rework_env.kernel.profile import Profile, book, copy_profile, earliest_fit, new_profile
+from rework_env.kernel.progress import day_number
+from rework_env.kernel.tables import NEVER, Sizes
+from rework_env.kernel.wider import placing as wider
 
 
 class Plan(Struct):
@@ -23,6 +25,10 @@ class Decoder(Struct):
     profile: Profile
     finish_point: Ints  # by task
     tail: Ints  # by task: at least this many days must follow its finish
+    # Only in the wide variant, by task:
+    finish_day: Ints
+    date: Ints  # two each: the instants of its start and its finish
+    chain: Ints  # two each: the longest chains that follow its finish and its start
 
 
 def new_plan(sizes: Sizes) -> Plan:
@@ -30,7 +36,15 @@ def new_plan(sizes: Sizes) -> Plan:
 
 
 def new_decoder(sizes: Sizes) -> Decoder:
-    return Decoder(profile=new_profile(sizes), finish_point=ints(sizes.activities), tail=ints(sizes.activities))
+    count = sizes.activities
+    return Decoder(
+        profile=new_profile(sizes),
+        finish_point=ints(count),
+        tail=ints(count),
+        finish_day=ints(count),
+        date=ints(2 * count),
+        chain=ints(2 * count),
+    )
 
 
 @compiled
@@ -102,10 +116,16 @@ def ready_point(direction: Direction, decoder: Decoder, profile: Profile, task: 
 
 
 @inlined
-def place(problem: Problem, direction: Direction, decoder: Decoder, profile: Profile, task: int, option: int) -> int:
+def place(problem: Problem, decoder: Decoder, profile: Profile, plan: Plan, position: int) -> int:
     """Give one task the earliest start that precedence and resources allow, and return its finish."""
+    if WIDE:
+        return wider.place_from(
+            problem, problem.forward, decoder, plan, profile.bookings, position, position + 1, NEVER
+        )
+    task = plan.order[position]
+    option = plan.choice[task]
     duration, words = problem.duration[option], problem.demands.words
-    ready = ready_point(direction, decoder, profile, task)
+    ready = ready_point(problem.forward, decoder, profile, task)
     start = earliest_fit(profile, problem.demands, ready, option, duration, words)
     decoder.finish_point[task] = book(profile, problem.demands, start, option, duration, words)
     return profile.day[start] + duration
@@ -141,6 +161,8 @@ def decode_from(
     """
     words = problem.demands.words
     copy_profile(placed, decoder.profile, words)
+    if WIDE:
+        return wider.place_from(problem, way, decoder, plan, decoder.profile.bookings, first, problem.tasks, limit)
     if words == 1:  # a constant, so that this copy of the loops is compiled without the further words
         return _place_from(problem, way, decoder, plan, first, limit, 1)
     return _place_from(problem, way, decoder, plan, first, limit, words)
@@ -155,12 +177,23 @@ def decode(problem: Problem, decoder: Decoder, plan: Plan) -> None:
 
 @inlined
 def finish_of(decoder: Decoder, task: int) -> int:
-    return decoder.profile.day[decoder.finish_point[task]]
+    return decoder.finish_day[task] if WIDE else decoder.profile.day[decoder.finish_point[task]]
+
+
+@inlined
+def start_of(problem: Problem, decoder: Decoder, plan: Plan, task: int) -> int:
+    """Of a plan that was decoded forwards."""
+    if WIDE:
+        return day_number(problem.tables, decoder.date[2 * task]) - problem.forward.first_day
+    return finish_of(decoder, task) - problem.duration[plan.choice[task]]
 
 
 @compiled
 def measure_tails(problem: Problem, decoder: Decoder, plan: Plan, first: int) -> None:
     """The longest chain of successors after each task from position `first` on, in the chosen options."""
+    if WIDE:
+        wider.measure_tails(problem, decoder, plan, first)
+        return
     links = problem.backward.waits_for
     for position in range(problem.tasks - 1, first - 1, -1):
         task, tail = plan.order[position], 0

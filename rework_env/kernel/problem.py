@@ -6,10 +6,8 @@ are its *options*, fastest first. Days count from today.
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
-from rework_env.kernel.profile import END, TODAY, Demands, Profile, clear_profile, new_profile, set_free, split
-from rework_env.kernel.progress import Progress, buffer_days, expected_extra, extra_to_come, pro_rata
+from rework_env.kernel.profile import Demands, Profile, new_profile
 from rework_env.kernel.tables import Links, Sizes, Tables
 
 
@@ -18,10 +16,18 @@ class Direction(Struct):
 
     waits_for: Links
     profile: Profile  # before any task is placed
-    release: Ints  # by task: its earliest breakpoint
+    release: Ints  # by task: its earliest breakpoint; in the wide variant, its earliest instant
+    # Only in the wide variant. Backwards there are no calendars, and all time is roughly in the project's ticks.
+    on_calendars: bool = False
+    first_day: int = 0
+    held_until: Ints  # by task: its earliest finish
+    ticks: Ints  # by option
 
 
 class Problem(Struct):
+    _borrowed = ("tables",)
+
+    tables: Tables
     tasks: int = 0
     days_left: int = 0  # until the due date
     penalty: float = 0.0
@@ -30,7 +36,10 @@ class Problem(Struct):
     backward: Direction
     # By activity:
     task: Ints
+    buffer: Ints
     running_finish: Ints
+    planned_end: Ints  # in the wide variant: the instant at which its work ends, and
+    held_finish: Ints  # that of its finish, as far as started activities hold it back
     finish_point: Ints
     # By task:
     activity: Ints
@@ -48,18 +57,31 @@ class Problem(Struct):
     free_units: Ints
 
 
+_NO_TABLES = Tables.empty()
+
+
 def new_problem(sizes: Sizes) -> Problem:
     count = sizes.activities
 
     def direction() -> Direction:
-        links = Links(first=ints(count + 1), other=ints(sizes.links))
-        return Direction(waits_for=links, profile=new_profile(sizes), release=ints(count))
+        other, kind, lag, calendar = (ints(sizes.links) for _ in range(4))
+        return Direction(
+            waits_for=Links(first=ints(count + 1), other=other, kind=kind, lag=lag, calendar=calendar),
+            profile=new_profile(sizes),
+            release=ints(count),
+            held_until=ints(count),
+            ticks=ints(sizes.modes),
+        )
 
     return Problem(
+        tables=_NO_TABLES,
         forward=direction(),
         backward=direction(),
         task=ints(count),
+        buffer=ints(count),
         running_finish=ints(count),
+        planned_end=ints(count),
+        held_finish=ints(count),
         finish_point=ints(count),
         activity=ints(count),
         first_option=ints(count + 1),
@@ -72,183 +94,3 @@ def new_problem(sizes: Sizes) -> Problem:
         budget_left=ints(sizes.budgets),
         free_units=ints(sizes.resources),
     )
-
-
-@compiled
-def pose(problem: Problem, progress: Progress, multiplier: Floats) -> None:
-    """Set up today's problem, with buffers as the model has them."""
-    for activity in range(progress.tables.activities):
-        if progress.started[activity]:
-            buffer = buffer_days(multiplier[activity] * extra_to_come(progress, activity))
-            problem.running_finish[activity] = progress.attempt_end[activity] + buffer - progress.today
-    pose_around_running(problem, progress, multiplier)
-
-
-@compiled
-def pose_around_running(problem: Problem, progress: Progress, multiplier: Floats) -> None:
-    """Set up today's problem, given `running_finish` for each started activity."""
-    tables = progress.tables
-    problem.tasks = progress.unstarted
-    problem.days_left = tables.due_date - progress.today
-    problem.penalty = tables.penalty
-    for task in range(problem.tasks):
-        problem.activity[task] = progress.order[task]
-        problem.task[progress.order[task]] = task
-    _reserve_running(problem, progress)
-    _link_tasks(problem, progress)
-    _list_options(problem, progress, multiplier)
-    _copy_demands(problem, tables)
-    _count_budgets(problem, progress)
-    clear_profile(problem.backward.profile, tables)
-
-
-@inlined
-def _reserve_running(problem: Problem, progress: Progress) -> None:
-    tables, profile = progress.tables, problem.forward.profile
-    clear_profile(profile, tables)
-    busy_until = -progress.today
-    for activity in range(tables.activities):
-        if progress.started[activity]:
-            finish, point = problem.running_finish[activity], TODAY
-            busy_until = max(busy_until, finish)
-            while profile.day[profile.next[point]] <= finish:
-                point = profile.next[point]
-            if profile.day[point] < finish:
-                point = split(profile, point, finish, tables.packing.words)
-            problem.finish_point[activity] = point
-    problem.busy_until = busy_until
-
-    point = TODAY
-    while point != END:
-        for resource in range(tables.resources):
-            problem.free_units[resource] = tables.capacity[resource]
-        for activity in range(tables.activities):
-            if progress.started[activity] and problem.running_finish[activity] > profile.day[point]:
-                for resource in range(tables.resources):
-                    problem.free_units[resource] -= tables.demand[progress.mode[activity], resource]
-        set_free(profile, tables, point, problem.free_units)
-        point = profile.next[point]
-
-
-@inlined
-def _link_tasks(problem: Problem, progress: Progress) -> None:
-    links, forward = progress.tables.predecessors, problem.forward
-    before, after, day = forward.waits_for, problem.backward.waits_for, forward.profile.day
-    for task in range(problem.tasks + 1):
-        after.first[task] = 0
-    count = 0
-    for task in range(problem.tasks):
-        activity, release = problem.activity[task], TODAY
-        before.first[task] = count
-        for link in range(links.first[activity], links.first[activity + 1]):
-            other = links.other[link]
-            if not progress.started[other]:
-                before.other[count] = problem.task[other]
-                after.first[problem.task[other]] += 1
-                count += 1
-            elif day[problem.finish_point[other]] > day[release]:
-                release = problem.finish_point[other]
-        forward.release[task] = release
-    before.first[problem.tasks] = count
-
-    # A counting sort turns the links around: each `first` is summed up to its end, and filled downwards.
-    for task in range(problem.tasks):
-        after.first[task + 1] += after.first[task]
-    for task in range(problem.tasks):
-        for link in range(before.first[task], before.first[task + 1]):
-            after.first[before.other[link]] -= 1
-            after.other[after.first[before.other[link]]] = task
-
-
-@inlined
-def _list_options(problem: Problem, progress: Progress, multiplier: Floats) -> None:
-    tables, count = progress.tables, 0
-    for task in range(problem.tasks):
-        activity = problem.activity[task]
-        first = problem.first_option[task] = count
-        for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
-            if tables.usable[mode]:
-                padding = multiplier[activity] * expected_extra(tables, activity, mode, 0)
-                duration, option = tables.duration[mode] + buffer_days(padding), count
-                while option > first and problem.duration[option - 1] > duration:
-                    _copy_option(problem, option - 1, option)
-                    option -= 1
-                problem.mode[option], problem.duration[option] = mode, duration
-                problem.cost[option] = pro_rata(tables, mode, tables.duration[mode] + padding)
-                count += 1
-        for option in range(first, count):
-            if problem.mode[option] == progress.mode[activity]:
-                problem.last_choice[task] = option
-    problem.first_option[problem.tasks] = count
-
-
-@compiled
-def _copy_demands(problem: Problem, tables: Tables) -> None:
-    demands = problem.demands
-    demands.words, problem.budgets = tables.packing.words, tables.budgets
-    for word in range(demands.words):
-        demands.guards[word] = tables.packing.guards[word]
-    for option in range(problem.first_option[problem.tasks]):
-        mode = problem.mode[option]
-        demands.first[option] = tables.packed_demand[mode, 0]
-        for word in range(1, demands.words):
-            demands.more[option, word] = tables.packed_demand[mode, word]
-        for budget in range(tables.budgets):
-            problem.draw[option, budget] = tables.draw[mode, budget]
-
-
-@inlined
-def _count_budgets(problem: Problem, progress: Progress) -> None:
-    tables = progress.tables
-    for budget in range(tables.budgets):
-        left, planned = tables.budget[budget], 0
-        for activity in range(tables.activities):
-            if progress.started[activity]:
-                left -= tables.draw[progress.mode[activity], budget]
-            else:
-                planned += tables.draw[progress.mode[activity], budget]
-        problem.budget_left[budget] = max(left, planned)  # only a status can force an overdraft
-
-
-@inlined
-def _copy_option(problem: Problem, source: int, target: int) -> None:
-    problem.mode[target] = problem.mode[source]
-    problem.duration[target] = problem.duration[source]
-    problem.cost[target] = problem.cost[source]
-
-
-@compiled
-def drop_dominated_options(problem: Problem, tables: Tables) -> None:
-    """Remove each option that another matches or beats in every respect."""
-    kept = 0
-    for task in range(problem.tasks):
-        first, end = problem.first_option[task], problem.first_option[task + 1]
-        problem.first_option[task], last_choice = kept, problem.last_choice[task]
-        for option in range(first, end):
-            better = -1
-            for other in range(problem.first_option[task], kept):
-                if _dominates(problem, tables, other, option):
-                    better = other
-            for other in range(option + 1, end):
-                if better < 0 and _dominates(problem, tables, other, option):
-                    better = other
-            if option == last_choice:
-                last_choice = problem.last_choice[task] = kept if better < 0 else better
-            if better < 0:
-                _copy_option(problem, option, kept)
-                kept += 1
-    problem.first_option[problem.tasks] = kept
-    _copy_demands(problem, tables)
-
-
-@compiled
-def _dominates(problem: Problem, tables: Tables, option: int, rival: int) -> bool:
-    if problem.duration[option] > problem.duration[rival] or problem.cost[option] > problem.cost[rival]:
-        return False
-    mode, rival_mode = problem.mode[option], problem.mode[rival]
-    worse = False
-    for resource in range(tables.resources):
-        worse |= tables.demand[mode, resource] > tables.demand[rival_mode, resource]
-    for budget in range(tables.budgets):
-        worse |= tables.draw[mode, budget] > tables.draw[rival_mode, budget]
-    return not worse

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.bookings import Bookings, clear_bookings, copy_bookings, new_bookings
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import IntGrid, Ints, Struct, ints
-from rework_env.kernel.tables import Sizes, Tables
+from rework_env.kernel.tables import NEVER, Sizes, Tables
 
 TODAY = 0  # the first breakpoint
 END = 1  # a last one that is never reached
-NEVER = 2**61
 
 
 class Profile(Struct):
@@ -19,6 +19,7 @@ class Profile(Struct):
     next: Ints
     free: Ints  # the first word, which is nearly always the only one
     more_free: IntGrid  # the others, from column 1
+    bookings: Bookings  # the wide variant keeps this in place of the rest
 
 
 class Demands(Struct):
@@ -32,11 +33,20 @@ class Demands(Struct):
 
 def new_profile(sizes: Sizes) -> Profile:
     points = sizes.activities + 2
-    return Profile(day=ints(points), next=ints(points), free=ints(points), more_free=ints(points, sizes.words))
+    return Profile(
+        day=ints(points),
+        next=ints(points),
+        free=ints(points),
+        more_free=ints(points, sizes.words),
+        bookings=new_bookings(sizes),
+    )
 
 
 @compiled
 def clear_profile(profile: Profile, tables: Tables) -> None:
+    if WIDE:
+        clear_bookings(profile.bookings, tables)
+        return
     profile.points = 2
     profile.day[TODAY], profile.next[TODAY] = 0, END
     profile.day[END], profile.next[END] = NEVER, END
@@ -56,6 +66,9 @@ def set_free(profile: Profile, tables: Tables, point: int, units: Ints) -> None:
 
 @inlined
 def copy_profile(source: Profile, target: Profile, words: int) -> None:
+    if WIDE:
+        copy_bookings(source.bookings, target.bookings)
+        return
     points = target.points = source.points
     for point in range(points):
         target.day[point] = source.day[point]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.clock import after
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
+from rework_env.kernel.compiler.heap import Heap, new_heap
 from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
-from rework_env.kernel.plans import Decoder, Plan, decode, finish_of, new_decoder, new_plan
+from rework_env.kernel.plans import Decoder, Plan, decode, new_decoder, new_plan, resume_last_plan, start_of
 from rework_env.kernel.problem import Problem, new_problem
 from rework_env.kernel.profile import Profile, new_profile
 from rework_env.kernel.progress import Progress
@@ -66,6 +68,7 @@ class Search(Struct):
     # Scratch, by task or breakpoint:
     marks: Ints
     queue: Ints
+    heap: Heap
 
 
 def new_search(sizes: Sizes, allowance: Allowance) -> Search:
@@ -90,6 +93,7 @@ def new_search(sizes: Sizes, allowance: Allowance) -> Search:
         ),
         marks=ints(count + 2),
         queue=ints(count + 2),
+        heap=new_heap(count),
     )
 
 
@@ -103,21 +107,41 @@ def decode_champion(search: Search) -> None:
     problem, plan = search.problem, search.champion
     decode(problem, search.decoder, plan)
     for task in range(problem.tasks):
-        search.start[task] = finish_of(search.decoder, task) - problem.duration[plan.choice[task]]
+        search.start[task] = start_of(problem, search.decoder, plan, task)
+
+
+@compiled
+def settled_without_search(search: Search) -> bool:
+    """If no task has a choice of mode or needs a resource, every plan is the same, and that is the champion."""
+    problem, uses = search.problem, search.problem.tables.uses
+    for option in range(problem.first_option[problem.tasks]):
+        if option >= problem.tasks or uses.first[problem.mode[option]] < uses.first[problem.mode[option] + 1]:
+            return False
+    resume_last_plan(problem, search.champion)
+    decode_champion(search)
+    return True
 
 
 @compiled
 def adopt_champion(search: Search, progress: Progress) -> None:
     """Make the planner's answer the plan that the episode follows."""
-    problem, plan = search.problem, search.champion
+    problem, plan, wider = search.problem, search.champion, progress.tables.wider
     for activity in range(progress.tables.activities):
         if progress.started[activity]:
-            progress.planned_finish[activity] = progress.today + problem.running_finish[activity]
+            end = problem.planned_end[activity] if WIDE else progress.today + problem.running_finish[activity]
+            progress.planned_finish[activity] = end
     for position in range(problem.tasks):
         task = plan.order[position]
         activity, option = problem.activity[task], plan.choice[task]
         progress.order[position] = activity
-        progress.mode[activity] = problem.mode[option]
-        progress.start[activity] = progress.today + search.start[task]
-        progress.planned_finish[activity] = progress.start[activity] + problem.duration[option]
+        if not WIDE:
+            progress.mode[activity], progress.start[activity] = (
+                problem.mode[option],
+                progress.today + search.start[task],
+            )
+            progress.planned_finish[activity] = progress.start[activity] + problem.duration[option]
+        elif not progress.started[activity]:
+            start, ticks = search.decoder.date[2 * task], problem.duration[option]
+            progress.mode[activity], progress.start[activity] = problem.mode[option], start
+            progress.planned_finish[activity] = after(wider.clock, wider.calendar[activity], start, ticks)
     progress.plans_made += 1

@@ -1,19 +1,11 @@
-"""Following a plan to the next judgement. Of all that an episode runs, only this module reads the scenario."""
+"""Following a plan to the next judgement. Of all that a step runs, only this and `wider/following.py` read its luck."""
 
 from __future__ import annotations
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
-from rework_env.kernel.compiler.structs import FlagGrid, FloatGrid, Ints, Struct
-from rework_env.kernel.profile import NEVER
-from rework_env.kernel.progress import Progress, pro_rata
-
-
-class Luck(Struct):
-    """The scenario, by activity and attempt."""
-
-    at: FloatGrid
-    sent_back: FlagGrid
-    judgement_day: Ints  # by activity, for its current attempt
+from rework_env.kernel.luck import Luck
+from rework_env.kernel.progress import Progress, pro_rata, ticks_between
+from rework_env.kernel.tables import NEVER
 
 
 @compiled
@@ -88,6 +80,7 @@ def accrued_activity_cost(progress: Progress) -> float:
     cost = 0.0
     for activity in range(progress.tables.activities):
         if progress.started[activity]:
-            days = min(progress.today, progress.attempt_end[activity]) - progress.start[activity]
+            paid_until = min(progress.today, progress.attempt_end[activity])
+            days = ticks_between(progress.tables, activity, progress.start[activity], paid_until)
             cost += pro_rata(progress.tables, progress.mode[activity], days)
     return cost

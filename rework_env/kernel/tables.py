@@ -1,15 +1,17 @@
-"""A project as arrays. Modes are numbered straight through all activities."""
+"""A project as arrays. Modes are numbered straight through all activities, and all time is in ticks."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
+from rework_env.kernel.clock import Clock
 from rework_env.kernel.compiler.structs import Flags, FloatGrid, Floats, IntGrid, Ints, Struct
-from rework_env.model.project import Project, Resource
-from rework_env.model.rework import expected_reworks
+
+NEVER = 2**61
+FROM_FINISH, TO_FINISH = 1, 2  # the bits of a link's kind
+NO_LAW = -1
+MOST_UNITS = 48  # playouts count a greater capacity in coarser units
+SCORE_REACH, SCORE_STEPS = 4.0, 256  # a law's factors are tabled by normal score, from minus the reach to plus it
 
 
 class Links(Struct):
@@ -17,6 +19,18 @@ class Links(Struct):
 
     first: Ints
     other: Ints
+    # Only in the wide variant:
+    kind: Ints
+    lag: Ints
+    calendar: Ints  # of the lag
+
+
+class Uses(Struct):
+    """What each mode demands of the renewable resources, or of their words, listed as links are."""
+
+    first: Ints
+    resource: Ints
+    units: Ints
 
 
 class Packing(Struct):
@@ -25,16 +39,45 @@ class Packing(Struct):
     words: int
     word: Ints  # by resource
     shift: Ints  # by resource
+    mask: Ints  # by resource: its bits, once shifted down
     guards: Ints  # by word
+    full: Ints  # by word: the guards and the capacities
+
+
+class Wider(Struct):
+    """What the wider model adds. Only the wide variant of the kernel reads it."""
+
+    clock: Clock
+    correlation: float
+    holds: Links  # the activities whose finish each one holds back
+    # By activity:
+    calendar: Ints
+    not_before: Ints
+    at_end: Flags
+    redo: Floats
+    rounding_loss: Floats  # the ticks that rounding down takes, on average, from the work that a verdict leaves
+    law: Ints
+    # By mode:
+    overrun: Floats
+    packed_uses: Uses
+    # By law:
+    factors: FloatGrid
+    variance: Floats
+    # By word: where its breakpoints begin
+    first_point: Ints
+    # Normal scores, of evenly spaced quantiles
+    scores: Floats
+    score_count: int
 
 
 class Tables(Struct):
+    wide: bool
     activities: int
     resources: int  # renewable ones
     budgets: int
     due_date: int
-    penalty: float
-    horizon: float  # a typical length of the project, in days
+    penalty: float  # a tick
+    horizon: float  # a typical length of the project
     typical_cost: float
     predecessors: Links
     # By activity:
@@ -48,13 +91,15 @@ class Tables(Struct):
     duration: Ints
     cost: Floats
     usable: Flags
-    demand: IntGrid
-    packed_demand: IntGrid
+    uses: Uses
+    coarse_uses: Uses
+    packed_demand: IntGrid  # not in the wide variant
     draw: IntGrid
     # By resource, or by budget:
     capacity: Ints
     budget: Ints
     packing: Packing
+    wider: Wider
 
 
 class Sizes(NamedTuple):
@@ -65,96 +110,15 @@ class Sizes(NamedTuple):
     links: int
     attempts: int
     resources: int
-    words: int
+    words: int  # in the plain variant
     budgets: int
+    points: int = 0  # in the wide variant: the breakpoints of all words, and so above 0
 
     @classmethod
     def of(cls, tables: Tables) -> Sizes:
         counts = len(tables.duration), len(tables.predecessors.other), tables.probability.shape[1]
-        return cls(tables.activities, *counts, tables.resources, tables.packing.words, tables.budgets)
+        words, points = (1, int(tables.wider.first_point[-1])) if tables.wide else (tables.packing.words, 0)
+        return cls(tables.activities, *counts, tables.resources, words, tables.budgets, points)
 
     def covering(self, other: Sizes) -> Sizes:
         return Sizes(*map(max, self, other))
-
-
-def build_tables(project: Project) -> Tables:
-    activities = project.activities
-    modes = [mode for activity in activities for mode in activity.modes]
-    renewables = [resource for resource in project.resources if resource.renewable]
-    first_mode = np.cumsum([0, *(len(activity.modes) for activity in activities)])
-
-    def demands(resources: Sequence[Resource]) -> IntGrid:
-        rows = [[mode.demands.get(resource.name, 0) for resource in resources] for mode in modes]
-        return np.array(rows, dtype=np.int64).reshape(len(modes), len(resources))
-
-    duration = np.array([mode.duration for mode in modes])
-    cost = np.array([mode.cost for mode in modes])
-    usable = np.zeros(len(modes), dtype=bool)
-    usable[[first_mode[index] + mode for index, own in enumerate(project.usable_modes) for mode in own]] = True
-    demand = demands(renewables) * (duration > 0)[:, None]
-    capacity = np.array([resource.capacity for resource in renewables], dtype=np.int64)
-    packing = _packing([resource.capacity for resource in renewables])
-    packed_demand = np.zeros((len(modes), packing.words), dtype=np.int64)
-    for resource in range(len(renewables)):
-        packed_demand[:, packing.word[resource]] |= (demand[:, resource] * usable) << packing.shift[resource]
-
-    probability = np.zeros((len(activities), 1 + max(len(activity.risks) for activity in activities)))
-    reworks_to_come = np.zeros_like(probability)
-    for index, activity in enumerate(activities):
-        if risks := activity.risks:
-            probability[index, : len(risks)] = risks
-            reworks_to_come[index, : len(risks) + 1] = expected_reworks(risks)
-
-    initial_mode = first_mode[:-1] + project.first_modes
-    shortest = np.minimum.reduceat(np.where(usable, duration, duration.max()), first_mode[:-1])
-    energy = demand[initial_mode] / np.maximum(capacity, 1) * shortest[:, None]
-    horizon = max(1, _critical_path(project, shortest.tolist()), energy.sum(axis=0).max(initial=0))
-    horizon = min(max(horizon, project.due_date), 5 * horizon)  # neither a due date of 0 nor a remote one is a scale
-    return Tables(
-        activities=len(activities),
-        resources=len(renewables),
-        budgets=len(project.budgets),
-        due_date=project.due_date,
-        penalty=project.penalty_per_day,
-        horizon=horizon,
-        typical_cost=float(cost[initial_mode].sum() + 0.05 * project.penalty_per_day * horizon) or 1.0,
-        predecessors=Links(
-            first=np.cumsum([0, *map(len, project.predecessors)]),
-            other=np.array([other for own in project.predecessors for other in own], dtype=np.int64),
-        ),
-        first_mode=first_mode,
-        initial_order=np.array(project.order),
-        initial_mode=initial_mode,
-        probability=probability,
-        reworks_to_come=reworks_to_come,
-        duration=duration,
-        cost=cost,
-        usable=usable,
-        demand=demand,
-        packed_demand=packed_demand,
-        draw=demands(project.budgets),
-        capacity=capacity,
-        budget=np.array([budget.capacity for budget in project.budgets], dtype=np.int64),
-        packing=packing,
-    )
-
-
-def _packing(capacities: list[int]) -> Packing:
-    word, shift, guards, used = [], [], [0], 0
-    for capacity in capacities:
-        bits = capacity.bit_length() + 1
-        if used + bits > 63:  # the sign bit stays clear
-            guards.append(0)
-            used = 0
-        word.append(len(guards) - 1)
-        shift.append(used)
-        used += bits
-        guards[-1] |= 1 << (used - 1)
-    return Packing(words=len(guards), word=np.array(word), shift=np.array(shift), guards=np.array(guards))
-
-
-def _critical_path(project: Project, durations: list[int]) -> int:
-    finish = [0] * len(durations)
-    for index in project.order:
-        finish[index] = durations[index] + max((finish[other] for other in project.predecessors[index]), default=0)
-    return max(finish)

@@ -7,16 +7,23 @@ from numbers import Real
 
 from rework_env.errors import ProjectError, quoted
 
-MAX_ACTIVITIES = 5_000
+MAX_ACTIVITIES = 20_000
 MAX_LINKS = 25_000_000
 MAX_MODES = 50
-MAX_RESOURCES = 50
+MAX_RESOURCES = 500
+MAX_CALENDARS = 200
+MAX_DEPTH = 100  # of groups within groups
+MAX_TICKS_PER_DAY = 14_400
+MAX_YEARS = 200  # from the start to a calendar's last exception
+MAX_YEAR = 9000
 MAX_ATTEMPTS = 20
 MAX_DURATION = 100_000
 MAX_CAPACITY = 1_000_000_000
 MAX_FILE_BYTES = 50 * 2**20
 # These keep every day within 64-bit integers, and every sum of money finite.
 MAX_DAY = 10**12
+MAX_TOTAL_TICKS = 10**10
+MAX_FACTOR = 1000  # of a spread
 MAX_MONEY = 10**15
 MAX_MULTIPLIER = 1_000_000
 MAX_EFFORT = 1_000_000
@@ -42,6 +49,22 @@ def whole_number(what: str, value: object, most: float = math.inf, least: int = 
     if number < least:
         raise ProjectError(f"{what} must be at least {least}, not {quoted(value)}")
     return int(number)
+
+
+def signed_number(what: str, value: object, most: float) -> float:
+    is_negative = isinstance(value, Real) and value < 0
+    return -real_number(what, -value, most) if is_negative else real_number(what, value, most)  # type: ignore[operator]
+
+
+def amount(what: str, value: object) -> float:
+    """Of a resource: an int if it is whole, and otherwise a number of thousandths."""
+    number = _in_range(what, value, MAX_CAPACITY)
+    if number == int(number):
+        return int(number)
+    thousandths = round(number * 1000)
+    if abs(number * 1000 - thousandths) > 1e-3:
+        raise ProjectError(f"{what} must be a whole number of thousandths, not {quoted(value)}")
+    return thousandths / 1000 if thousandths % 1000 else thousandths // 1000
 
 
 def probability(what: str, value: object) -> float:

@@ -3,52 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass
+from datetime import datetime
 from functools import cached_property
-from itertools import takewhile
 
-from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
-from rework_env.model import limits
+from rework_env.errors import ActivityError, ProjectError, quoted
+from rework_env.model import cleaning, limits
 from rework_env.model.budgets import modes_within
+from rework_env.model.calendar import ALWAYS, Calendar
+from rework_env.model.links import Arc, arcs_of, members_of
 from rework_env.model.network import precedence_order
+from rework_env.model.parts import Activity, Group, Mode, Resource
+from rework_env.model.spread import Spread
+from rework_env.model.status import Status, check_status
+from rework_env.model.timeline import PROJECT, Resolution, SharedTimeline, Timeline
 
+__all__ = ["Activity", "Mode", "Project", "Resource", "scope_of"]
 
-@dataclass(frozen=True)
-class Resource:
-    """A capacity per day or, if it is not renewable, a budget for the whole project."""
-
-    name: str
-    capacity: int
-    renewable: bool = True
-
-
-@dataclass(frozen=True)
-class Mode:
-    """One way to carry out an activity. A demand left out is 0."""
-
-    duration: int
-    cost: float = 0.0
-    demands: Mapping[str, int] = field(default_factory=dict, hash=False)
-
-
-@dataclass(frozen=True)
-class Activity:
-    """A piece of work. `rework[k]` is the chance that attempt k (from 0) is sent back."""
-
-    id: str
-    modes: Sequence[Mode]
-    predecessors: Sequence[str] = ()
-    rework: Sequence[float] = ()
-    name: str = ""
-
-    @property
-    def risks(self) -> tuple[float, ...]:
-        """The probabilities of the attempts that can be judged: those before the first 0."""
-        return tuple(takewhile(bool, self.rework))
-
-    @property
-    def label(self) -> str:
-        return f"{self.id} {self.name}" if self.name else self.id
+_STANDARD = Calendar()
 
 
 @dataclass(frozen=True)
@@ -57,32 +29,51 @@ class Project:
 
     activities: Sequence[Activity]
     resources: Sequence[Resource] = ()
-    due_date: int = 0
+    due_date: float = 0
     penalty_per_day: float = 1.0
     name: str = "project"
+
+    _: KW_ONLY
+    ticks_per_day: int = 1
+    correlation: float = 0.0  # of the activities' spreads
+    groups: Sequence[Group] = ()
+    start_date: datetime | None = None
+    calendars: Sequence[Calendar] = ()  # the first is the project's own; without one, Monday to Friday
+    hours_per_day: float | None = None  # the working time in a day of duration; by default that of a usual day
+    status: Status | None = None  # the progress that its file records; `plan` and `forecast` go on from it
 
     def __post_init__(self) -> None:
         if not self.activities:
             raise ProjectError("the project has no activities")
         limits.check_count("activities", len(self.activities), limits.MAX_ACTIVITIES)
-        limits.check_count("resources", len(self.resources), limits.MAX_RESOURCES)
-        resources = _clean_resources(self.resources)
-        names = [resource.name for resource in resources]
+        limits.check_count("groups", len(self.groups), limits.MAX_ACTIVITIES)
+        resources, calendars = cleaning.clean_resources(self.resources), cleaning.clean_calendars(self.calendars)
+        start = None if self.start_date is None else cleaning.clean_datetime("the start date", self.start_date)
+        scope = scope_of(resources, calendars, self.ticks_per_day, self.hours_per_day, start)
+        due_date = limits.real_number("the due date", self.due_date, limits.MAX_DAY)
         clean = {
-            "name": _text("the project's name", self.name, required=False),
-            "due_date": limits.whole_number("the due date", self.due_date, limits.MAX_DAY),
+            "name": cleaning.clean_text("the project's name", self.name, required=False),
+            "due_date": scope.resolution.checked("the due date", due_date),
             "penalty_per_day": limits.real_number("the penalty per day", self.penalty_per_day, limits.MAX_MONEY),
             "resources": resources,
-            "activities": tuple(clean_activity(index, item, names) for index, item in enumerate(self.activities)),
+            "activities": tuple(cleaning.clean_activity(at, each, scope) for at, each in enumerate(self.activities)),
+            "ticks_per_day": scope.resolution.ticks_per_day,
+            "correlation": limits.probability("the correlation", self.correlation),
+            "groups": tuple(cleaning.clean_group(group, scope) for group in self.groups),
+            "start_date": start,
+            "calendars": calendars,
         }
         for key, value in clean.items():
             object.__setattr__(self, key, value)
-        _ = self.order, self.first_modes  # computing these refuses cycles and impossible demands
+        _ = self.order, self.first_modes, self.timeline  # computing these refuses cycles and impossible demands
+        self._check_total_time()
+        if self.status is not None:
+            check_status(self, self.status)
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {len(self.activities)} activities, due on day {self.due_date}>"
 
-    def penalty(self, makespan: int) -> float:
+    def penalty(self, makespan: float) -> float:
         """What finishing on this day costs in penalties."""
         return self.penalty_per_day * max(0, makespan - self.due_date)
 
@@ -95,13 +86,55 @@ class Project:
         return index
 
     @cached_property
+    def members(self) -> dict[str, list[int]]:
+        return members_of(self.activities, self.groups)
+
+    @cached_property
+    def arcs(self) -> tuple[tuple[Arc, ...], ...]:
+        return arcs_of(self.activities, self.groups, self.index, self.members)
+
+    @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
-        for position, activity in enumerate(self.activities):
-            for key in activity.predecessors:
-                if key not in self.index:
-                    cause = f"unknown predecessor {quoted(key)}; {suggestion(key, self.index)}"
-                    raise ActivityError(f"activity {quoted(activity.id)}: {cause}", position)
-        return tuple(tuple(self.index[key] for key in activity.predecessors) for activity in self.activities)
+        return tuple(tuple(dict.fromkeys([arc.other for arc in own])) for own in self.arcs)
+
+    @cached_property
+    def resolution(self) -> Resolution:
+        return scope_of((), self.calendars, self.ticks_per_day, self.hours_per_day).resolution
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        by_number = {self.calendar_numbers[each.name]: each for each in reversed(self._calendars_in_use)}
+        calendars = [by_number[number] for number in range(len(by_number))]
+        return (SharedTimeline if len(calendars) > 1 else Timeline)(calendars, self.start_date, self.resolution)
+
+    @cached_property
+    def calendar_numbers(self) -> dict[str | None, int]:
+        """The timeline's number for each calendar in use. Those with the same hours share one."""
+        hours = {each.name: (*each.week.items(), *each.exceptions.items()) for each in self._calendars_in_use}
+        distinct = list(dict.fromkeys(hours.values()))
+        return {None: PROJECT} | {name: distinct.index(own) for name, own in hours.items()}
+
+    @cached_property
+    def _calendars_in_use(self) -> list[Calendar]:
+        names = {each.calendar for each in self.activities} | {arc.calendar for own in self.arcs for arc in own}
+        own, *others = self.calendars or [_STANDARD]
+        return [own, *(each for each in (*others, ALWAYS) if each.name in names)]
+
+    @cached_property
+    def spreads(self) -> dict[Spread, list[int]]:
+        """The activities under each law."""
+        spreads: dict[Spread, list[int]] = {}
+        for index, activity in enumerate(self.activities):
+            if activity.spread:
+                spreads.setdefault(activity.spread, []).append(index)
+        return spreads
+
+    @cached_property
+    def unit(self) -> int:
+        """What makes every demand and capacity whole: 1, or 1,000."""
+        amounts = [units for each in self.activities for mode in each.modes for units in mode.demands.values()]
+        amounts += [resource.capacity for resource in self.resources]
+        return 1000 if float in set(map(type, amounts)) else 1
 
     @cached_property
     def order(self) -> tuple[int, ...]:
@@ -130,10 +163,14 @@ class Project:
             raise ProjectError(f"no choice of modes stays within the budgets ({budgets})")
         return modes
 
+    @cached_property
+    def _resources_by_name(self) -> dict[str, Resource]:
+        return {resource.name: resource for resource in self.resources}
+
     def _excess(self, mode: Mode) -> str:
         """Why a mode can never be chosen; empty if it can. A milestone holds nothing, so it always fits."""
-        for resource in self.resources:
-            demand = mode.demands.get(resource.name, 0)
+        for name, demand in mode.demands.items():
+            resource = self._resources_by_name[name]
             if demand > resource.capacity and (mode.duration or not resource.renewable):
                 return f"is over capacity (it demands {demand} of {resource.name}, which has {resource.capacity})"
         return ""
@@ -147,62 +184,29 @@ class Project:
         if not self.budgets:
             return tuple(modes[0] for modes in candidates)
         draws = [
-            [[activity.modes[mode].demands.get(budget.name, 0) for budget in self.budgets] for mode in modes]
+            [[round(activity.modes[m].demands.get(b.name, 0) * self.unit) for b in self.budgets] for m in modes]
             for activity, modes in zip(self.activities, candidates, strict=True)
         ]
-        picks = modes_within(draws, [budget.capacity for budget in self.budgets])
+        picks = modes_within(draws, [round(budget.capacity * self.unit) for budget in self.budgets])
         return None if picks is None else tuple(modes[pick] for modes, pick in zip(candidates, picks, strict=True))
 
-
-def _text(what: str, value: object, required: bool = True) -> str:
-    if not isinstance(value, str):
-        raise ProjectError(f"{what} must be text, not {quoted(value)}")
-    if required and not value.strip():
-        raise ProjectError(f"{what} is empty")
-    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
-        raise ProjectError(f"{what} holds half of a Unicode surrogate pair: {quoted(value)}")
-    return value
+    def _check_total_time(self) -> None:
+        days = sum(max(mode.duration for mode in activity.modes) for activity in self.activities)
+        days += sum(max(arc.lag for arc in own) for own in self.arcs if own)
+        limits.check_count("ticks of work and lags", self.resolution.ticks(days), limits.MAX_TOTAL_TICKS)
 
 
-def _clean_resources(resources: Sequence[Resource]) -> tuple[Resource, ...]:
-    clean: dict[str, Resource] = {}
-    for resource in resources:
-        name = _text("a resource's name", resource.name)
-        if name in clean:
-            raise ProjectError(f"duplicate resource {quoted(name)}")
-        capacity = limits.whole_number(f"the capacity of {quoted(name)}", resource.capacity, limits.MAX_CAPACITY)
-        clean[name] = Resource(name, capacity, bool(resource.renewable))
-    return tuple(clean.values())
-
-
-def clean_activity(position: int, activity: Activity, resources: list[str]) -> Activity:
-    modes: list[Mode] = []
-    place = ""
-    try:
-        _text("its id", activity.id)
-        _text("its name", activity.name, required=False)
-        if not activity.modes:
-            raise ProjectError("it has no modes")
-        if isinstance(activity.predecessors, str):
-            raise ProjectError("its predecessors must be a list of ids, not one text")
-        limits.check_count("modes", len(activity.modes), limits.MAX_MODES)
-        limits.check_count("rework probabilities", len(activity.rework), limits.MAX_ATTEMPTS)
-        rework = tuple(limits.probability("a rework probability", chance) for chance in activity.rework)
-        predecessors = tuple(dict.fromkeys(_text("a predecessor", key) for key in activity.predecessors))
-        for number, mode in enumerate(activity.modes, start=1):
-            place = f", mode {number}"
-            modes.append(clean_mode(mode, resources))
-    except ProjectError as error:
-        raise ActivityError(f"activity {quoted(activity.id)}{place}: {error}", position, len(modes)) from None
-    return replace(activity, modes=tuple(modes), predecessors=predecessors, rework=rework)
-
-
-def clean_mode(mode: Mode, resources: list[str]) -> Mode:
-    demands = {}
-    for name, demand in mode.demands.items():
-        if name not in resources:
-            raise ProjectError(f"unknown resource {quoted(name)}; {suggestion(str(name), resources)}")
-        if units := limits.whole_number(f"the demand for {name}", demand, limits.MAX_CAPACITY):
-            demands[name] = units
-    duration = limits.whole_number("the duration in days", mode.duration, limits.MAX_DURATION)
-    return Mode(duration, limits.real_number("the cost", mode.cost, limits.MAX_MONEY), demands)
+def scope_of(
+    resources: Sequence[Resource],
+    calendars: Sequence[Calendar] = (),
+    ticks_per_day: int = 1,
+    hours_per_day: float | None = None,
+    start_date: datetime | None = None,
+) -> cleaning.Scope:
+    """What the activities of a project with these settings may refer to."""
+    minutes = (calendars[0] if calendars else _STANDARD).usual_day_minutes
+    if hours_per_day is not None:
+        minutes = max(1, round(60 * limits.positive_number("hours_per_day", hours_per_day, 24)))
+    ticks = limits.whole_number("ticks_per_day", ticks_per_day, limits.MAX_TICKS_PER_DAY, least=1)
+    resource_names, calendar_names = (dict.fromkeys(each.name for each in own) for own in (resources, calendars))
+    return cleaning.Scope(resource_names, Resolution(ticks, minutes), calendar_names, start_date is not None)

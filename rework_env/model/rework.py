@@ -15,7 +15,7 @@ def expected_reworks(risks: Sequence[float]) -> list[float]:
     return expected[::-1]
 
 
-def expected_extra_days(duration: int, risks: Sequence[float]) -> float:
+def expected_extra_days(duration: float, risks: Sequence[float]) -> float:
     """The model's E before the first attempt."""
     return (duration + 1) / 2 * expected_reworks(risks)[0] if duration else 0.0
 

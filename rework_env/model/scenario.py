@@ -16,26 +16,39 @@ _LAST_DAY = float(np.nextafter(1.0, 0.0))
 
 
 class Scenario(NamedTuple):
-    """By activity and attempt: how far into the attempt the judgement falls, and whether it sends the work back."""
+    """By activity and attempt: how far into the attempt the judgement falls, and whether it sends the work back.
+
+    With spreads, each activity also has a quantile of its law. NaN stands for the duration as it is given.
+    """
 
     at: NDArray[np.float64]
     sent_back: NDArray[np.bool_]
+    quantile: NDArray[np.float64] | None = None
 
     @classmethod
     def draw(cls, probability: NDArray[np.float64], bits: np.random.BitGenerator) -> Scenario:
-        # NumPy promises that raw bits stay the same between its versions, but not that distributions do.
-        uniform = (bits.random_raw((2, *probability.shape)) >> np.uint64(11)) * 2.0**-53
+        uniform = _uniform(bits, (2, *probability.shape))
         return cls(uniform[0], uniform[1] < probability)
+
+    def with_quantiles(self, correlation: float, seed: int) -> Scenario:
+        """They come from a stream of their own, so a spread changes no verdict, in this episode or the next."""
+        uniform = _uniform(np.random.PCG64(seed), (1 + len(self.at),))
+        return self._replace(quantile=tied_together(uniform[0], uniform[1:], correlation))
 
     @classmethod
     def from_dict(cls, project: Project, luck: object, shape: tuple[int, ...]) -> Scenario:
         """Read given luck. A judgement that it does not list passes on the attempt's last day."""
         if not isinstance(luck, Mapping):
             raise ProjectError("a scenario maps activity ids to lists of judgements")
-        scenario = cls(np.full(shape, _LAST_DAY), np.zeros(shape, dtype=bool))
+        scenario = cls(np.full(shape, _LAST_DAY), np.zeros(shape, dtype=bool), np.full(shape[0], np.nan))
         for key, judgements in luck.items():
             if key not in project.index:
                 raise ProjectError(f"scenario: unknown activity {quoted(key)}; {suggestion(str(key), project.index)}")
+            if isinstance(judgements, Mapping) and set(judgements) <= {"quantile", "judgements"}:
+                if "quantile" in judgements and scenario.quantile is not None:
+                    what = f"scenario, activity {quoted(key)}: 'quantile'"
+                    scenario.quantile[project.index[key]] = limits.probability(what, judgements["quantile"])
+                judgements = judgements.get("judgements", ())
             if isinstance(judgements, str) or not isinstance(judgements, Sequence):
                 raise ProjectError(f"scenario, activity {quoted(key)}: expected a list of judgements")
             index = project.index[key]
@@ -45,15 +58,33 @@ class Scenario(NamedTuple):
                     scenario.at[index, attempt], scenario.sent_back[index, attempt] = at, sent_back
         return scenario
 
-    def to_dict(self, project: Project) -> dict[str, list[dict[str, Any]]]:
-        return {
-            activity.id: [
+    def to_dict(self, project: Project) -> dict[str, Any]:
+        luck: dict[str, Any] = {}
+        for index, activity in enumerate(project.activities):
+            judgements = [
                 {"at": float(self.at[index, attempt]), "rework": bool(self.sent_back[index, attempt])}
                 for attempt in range(len(activity.risks))
             ]
-            for index, activity in enumerate(project.activities)
-            if activity.risks
-        }
+            if activity.spread and self.quantile is not None and not np.isnan(self.quantile[index]):
+                luck[activity.id] = {"quantile": float(self.quantile[index]), "judgements": judgements}
+            elif judgements:
+                luck[activity.id] = judgements
+        return luck
+
+
+def tied_together(common: Any, own: NDArray[np.float64], correlation: float) -> NDArray[np.float64]:
+    """Quantiles with a correlation, from independent ones and one that they have in common."""
+    if correlation == 0:
+        return own
+    from scipy.special import ndtr, ndtri
+
+    common_score, own_scores = ndtri(np.maximum(common, 1e-17)), ndtri(np.maximum(own, 1e-17))
+    return ndtr(correlation**0.5 * common_score + (1 - correlation) ** 0.5 * own_scores)
+
+
+def _uniform(bits: np.random.BitGenerator, shape: tuple[int, ...]) -> NDArray[np.float64]:
+    # NumPy promises that raw bits stay the same between its versions, but not that distributions do.
+    return (bits.random_raw(shape) >> np.uint64(11)) * 2.0**-53
 
 
 def _judgement(place: str, judgement: object) -> tuple[float, bool]:

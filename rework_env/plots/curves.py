@@ -18,7 +18,7 @@ Point = tuple[float, float, float]
 
 
 @styled()
-def distributions_figure(costs: NDArray[Any], finishes: NDArray[Any], due_date: int) -> Figure:
+def distributions_figure(costs: NDArray[Any], finishes: NDArray[Any], due_date: float) -> Figure:
     figure, (left, right) = new_figure(9.6, 2.9, columns=2)
     days_per_bar = -(-(np.ptp(finishes) + 1) // 40)
     day_edges = np.arange(finishes.min(), finishes.max() + days_per_bar + 1, days_per_bar) - 0.5

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
 
@@ -27,7 +27,12 @@ _FRAME_HEIGHT = 5.6  # inches; one size for every project, as video recorders ne
 
 @styled()
 def gantt_figure(
-    project: Project, schedule: Schedule | None, today: int, *, height: float | None = None, last_day: int | None = None
+    project: Project,
+    schedule: Schedule | None,
+    today: float,
+    *,
+    height: float | None = None,
+    last_day: float | None = None,
 ) -> Figure:
     """With a fixed `height` the rows keep the project's order, so that they do not jump from frame to frame."""
     count = len(project.activities)
@@ -48,7 +53,7 @@ def gantt_figure(
     return figure
 
 
-def _draw_bars(axes: Axes, schedule: Schedule, order: list[int], today: int) -> None:
+def _draw_bars(axes: Axes, schedule: Schedule, order: list[int], today: float) -> None:
     kinds = ("Done", DONE), ("Lost work", LOST), ("Planned", PLANNED), ("Buffer", BUFFER)
     bars: list[list[list[tuple[float, float]]]] = [[] for _ in kinds]
     milestones = []
@@ -67,7 +72,7 @@ def _draw_bars(axes: Axes, schedule: Schedule, order: list[int], today: int) -> 
         axes.plot(days, rows, "D", color=INK, markersize=5, clip_on=False, label="Milestone")
 
 
-def _mark_days(axes: Axes, project: Project, today: int, last_day: int) -> None:
+def _mark_days(axes: Axes, project: Project, today: float, last_day: float) -> None:
     last_day = max(last_day, today, 1)
     axes.axvline(today, color=INK, linewidth=1.2, label=f"Today ({today})")
     if project.due_date <= 2 * last_day:  # a remote one would squeeze the work into a corner
@@ -79,14 +84,14 @@ def _mark_days(axes: Axes, project: Project, today: int, last_day: int) -> None:
 
 @styled()
 def gantt_frame(
-    project: Project, schedule: Schedule | None, today: int, last_day: int | None = None
+    project: Project, schedule: Schedule | None, today: float, last_day: float | None = None
 ) -> NDArray[np.uint8]:
     canvas = FigureCanvasAgg(gantt_figure(project, schedule, today, height=_FRAME_HEIGHT, last_day=last_day))
     canvas.draw()  # type: ignore[no-untyped-call]
     return np.asarray(canvas.buffer_rgba())[..., :3].copy()  # type: ignore[no-untyped-call]
 
 
-def gantt_gif(project: Project, plans: Sequence[tuple[int, Schedule]]) -> bytes:
+def gantt_gif(project: Project, plans: Sequence[tuple[float, Schedule]]) -> bytes:
     """A frame for each day and its plan."""
     last_day = max(plan.makespan for _, plan in plans)
     first, *others = (Image.fromarray(gantt_frame(project, plan, day, last_day)).quantize() for day, plan in plans)
@@ -96,17 +101,17 @@ def gantt_gif(project: Project, plans: Sequence[tuple[int, Schedule]]) -> bytes:
 
 
 @styled()
-def resource_figure(project: Project, schedule: Schedule, today: int) -> Figure | None:
+def resource_figure(project: Project, schedule: Schedule, today: float) -> Figure | None:
     resources = [resource for resource in project.resources if resource.renewable]
     if not resources:
         return None
     figure, all_axes = new_figure(9.6, 0.4 + 1.35 * len(resources), rows=len(resources))
     for axes, resource in zip(all_axes, resources, strict=True):
-        changes = Counter({0: 0})
+        changes = defaultdict[float, float](float, {0: 0})
         for activity, row in zip(project.activities, schedule.activities, strict=True):
             demand = activity.modes[row.mode - 1].demands.get(resource.name, 0)
             changes[row.start] += demand
-            changes[row.finish] -= demand
+            changes[row.work_end] -= demand
         days = sorted(changes)
         used = list(accumulate(changes[day] for day in days))
         axes.fill_between(days, used, step="post", color=PLANNED, linewidth=0)

@@ -22,12 +22,17 @@ def printable(text: str, most: int | None = None) -> str:
     return line if most is None or len(line) <= most else line[: most - 1] + "…"
 
 
+def days(number: float) -> str:
+    """A day number or a duration, to two decimals at most."""
+    return f"{number:.2f}".rstrip("0").rstrip(".")
+
+
 def _is_control(letter: str) -> bool:
     return unicodedata.category(letter) in ("Cc", "Cs") or letter in _REORDERING
 
 
-def gantt_text(project: Project, schedule: Schedule | None, today: int) -> str:
-    lines = [f"{printable(project.name)}: day {today}, due on day {project.due_date}"]
+def gantt_text(project: Project, schedule: Schedule | None, today: float) -> str:
+    lines = [f"{printable(project.name)}: day {days(today)}, due on day {days(project.due_date)}"]
     if schedule is None:
         return f"{lines[0]}; nothing is planned yet\n"
     days_per_column = max(schedule.makespan, 1) / _COLUMNS
@@ -36,13 +41,16 @@ def gantt_text(project: Project, schedule: Schedule | None, today: int) -> str:
         if not "".join(bar).strip():
             bar[min(int(row.start / days_per_column), _COLUMNS - 1)] = "*"
         label = set_cell_size(printable(activity.label), _LABEL_WIDTH)
-        lines.append(f"{label} |{''.join(bar)}| mode {row.mode}, {row.start}-{row.finish}")
-    return "\n".join([*lines, "# done   x lost   = planned   . buffer   * milestone or brief", ""])
+        lines.append(f"{label} |{''.join(bar)}| mode {row.mode}, {days(row.start)}-{days(row.finish)}")
+    waiting = "   - waiting" * any(row.work_finish is not None for row in schedule.activities)
+    return "\n".join([*lines, f"# done   x lost   = planned   . buffer   * milestone or brief{waiting}", ""])
 
 
-def _symbol(row: ScheduledActivity, day: float, today: int) -> str:
+def _symbol(row: ScheduledActivity, day: float, today: float) -> str:
     if not row.start <= day < row.finish:
         return " "
     if row.restarts and day < row.restarts[-1]:
         return "x"
-    return "." if day >= row.finish - row.buffer else "#" if day < today else "="
+    if day >= row.work_end:
+        return "-"
+    return "." if day >= row.work_end - row.buffer else "#" if day < today else "="

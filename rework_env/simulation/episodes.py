@@ -49,7 +49,7 @@ class EpisodeBatch:
         foresight: bool = False,
     ) -> None:
         self.simulator.begin(slot, compiled, rng.bit_generator, scenario=scenario, status=status, foresight=foresight)
-        self._time_scale[slot] = compiled.project.due_date or compiled.tables.horizon
+        self._time_scale[slot] = compiled.project.due_date or compiled.horizon
         if self.rows:
             links, count = compiled.tables.predecessors, compiled.sizes.activities
             self._mask[slot] = np.arange(self.rows) < count

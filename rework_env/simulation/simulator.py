@@ -18,22 +18,19 @@ from rework_env.kernel.luck_ahead import LUCK_FEATURES, write_luck_ahead
 from rework_env.kernel.observe import ACTIVITY_FEATURES, SUMMARY_FEATURES, new_outlook
 from rework_env.kernel.planners.futures import new_futures
 from rework_env.kernel.search import Allowance, new_search
-from rework_env.kernel.tables import Sizes, Tables, build_tables
+from rework_env.kernel.tables import Sizes, Tables
+from rework_env.kernel.wider.following import new_follower
 from rework_env.model import limits
 from rework_env.model.project import Project
 from rework_env.model.scenario import Scenario
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
+from rework_env.model.timeline import PROJECT
 from rework_env.simulation.foresight import KnownProblem, known_problem, with_foresight
+from rework_env.simulation.schedules import lost_work, schedule_as_planned, schedule_of
 from rework_env.simulation.settings import PLANNERS
-from rework_env.simulation.transfer import (
-    adopt_plan,
-    begin_episode,
-    lost_work,
-    new_episode,
-    schedule_as_planned,
-    schedule_of,
-)
+from rework_env.simulation.tabulating import build_tables
+from rework_env.simulation.transfer import adopt_plan, begin_episode, factors_of, new_episode
 
 _BRIEF_SECONDS = 0.2
 
@@ -45,7 +42,16 @@ class CompiledProject:
         self.project = project
         self.tables: Tables = build_tables(project)
         self.sizes = Sizes.of(self.tables)
-        self.typical_cost = self.tables.typical_cost
+        self.typical_cost, self.wide = self.tables.typical_cost, self.tables.wide
+        self.horizon = self.tables.horizon / project.ticks_per_day
+
+    def draw_luck(self, bits: np.random.BitGenerator) -> tuple[int, Scenario]:
+        """The planner's seed, and the scenario."""
+        first_bits = int(bits.random_raw())
+        luck = Scenario.draw(self.tables.probability, bits)
+        return first_bits >> 1, luck.with_quantiles(
+            self.project.correlation, first_bits
+        ) if self.project.spreads else luck
 
 
 class Simulator:
@@ -77,17 +83,21 @@ class Simulator:
                 search=new_search(sizes, allowance),
                 outlook=new_outlook(sizes),
                 futures=new_futures(sizes),
+                follower=new_follower(sizes),
                 true_multiplier=floats(sizes.activities),
             )
             for _ in range(self.threads)
         ]
         self._brief = False
+        self._variants: set[bool] = set()  # of the kernel, that its projects have needed
+        self._ticks_per_day, self._whole_days = np.ones(size), True
         self.projects: dict[int, CompiledProject] = {}
         self._statuses: dict[int, Status | None] = {}
         self._batch = Batch(
             size=size,
             episodes=tuple(new_episode(example.tables, sizes) for _ in range(size)),
             queue=ints(1),
+            wide_queue=ints(1),
             command=ints(size),
             multiplier=floats(size, max(multiplier_columns, 1)),
             per_activity=multiplier_columns > 0,
@@ -104,8 +114,8 @@ class Simulator:
         )
 
     @property
-    def day(self) -> NDArray[np.int64]:
-        return self._batch.day
+    def day(self) -> NDArray[Any]:
+        return self._in_days(self._batch.day)
 
     @property
     def reward(self) -> NDArray[np.float64]:
@@ -116,12 +126,12 @@ class Simulator:
         return self._batch.ended
 
     @property
-    def planned_finish(self) -> NDArray[np.int64]:
-        return self._batch.planned_finish
+    def planned_finish(self) -> NDArray[Any]:
+        return self._in_days(self._batch.planned_finish)
 
     @property
-    def makespan(self) -> NDArray[np.int64]:
-        return self._batch.makespan
+    def makespan(self) -> NDArray[Any]:
+        return self._in_days(self._batch.makespan)
 
     @property
     def activity_cost(self) -> NDArray[np.float64]:
@@ -144,10 +154,10 @@ class Simulator:
         return self._batch.features.reshape(self._batch.size, self._batch.feature_rows, -1)
 
     @staticmethod
-    def prepare(planner: str) -> None:
+    def prepare(planner: str, wide: bool = False) -> None:
         """Load or compile a planner now, so that what follows can be timed."""
         require_choice("planner", planner, PLANNERS)
-        threads.ready(ENTRY_POINTS[planner], Batch, Worker)
+        threads.ready(ENTRY_POINTS[planner], Batch, Worker, wide=wide)
 
     def begin(
         self,
@@ -160,18 +170,21 @@ class Simulator:
         foresight: bool = False,
     ) -> None:
         """Start an episode with luck drawn from `bits`. The next `step` only observes it."""
-        tables, batch = compiled.tables, self._batch
-        planner_seed = int(bits.random_raw()) >> 1
-        luck = Scenario.draw(tables.probability, bits)
+        project, tables, batch = compiled.project, compiled.tables, self._batch
+        planner_seed, luck = compiled.draw_luck(bits)
         if scenario is not None:
-            luck = Scenario.from_dict(compiled.project, scenario, tables.probability.shape)
+            luck = Scenario.from_dict(project, scenario, tables.probability.shape)
         if foresight:
-            tables = with_foresight(tables, luck)
+            tables = with_foresight(tables, luck, factors_of(project, luck))
         if compiled.sizes.covering(self._sizes) != self._sizes:  # the kernel would write out of bounds
             raise RuntimeError(f"{compiled.project!r} is larger than this simulator has room for")
-        begin_episode(batch.episodes[slot], compiled.project, tables, luck, planner_seed, status)
+        begin_episode(batch.episodes[slot], project, tables, luck, planner_seed, status)
         self.projects[slot], self._statuses[slot] = compiled, status
-        batch.command[slot], batch.day[slot], batch.ended[slot] = OBSERVE, status.day if status else 0, False
+        self._variants.add(tables.wide)
+        self._ticks_per_day[slot] = project.ticks_per_day
+        self._whole_days &= project.ticks_per_day == 1
+        batch.day[slot] = project.timeline.tick_at(PROJECT, batch.episodes[slot].progress.today) if status else 0
+        batch.command[slot], batch.ended[slot] = OBSERVE, False
         batch.reward[slot] = batch.activity_cost[slot] = batch.penalty_cost[slot] = 0
         batch.multiplier[slot] = batch.planned_finish[slot] = batch.makespan[slot] = 0
         if rows := batch.feature_rows:
@@ -210,14 +223,17 @@ class Simulator:
     def luck_ahead(self) -> NDArray[np.float32]:
         """The LUCK_FEATURES of each episode. They come from the future, so no policy or planner may be given them."""
         features = np.zeros((self._batch.size, len(LUCK_FEATURES)), dtype=np.float32)
-        threads.ready(write_luck_ahead, Batch, Worker)(self._batch.replace(summary=features), self._workers[0])
+        for wide in self._variants:
+            threads.ready(write_luck_ahead, Batch, Worker, wide=wide)(
+                self._batch.replace(summary=features), self._workers[0]
+            )
         return features
 
     def schedule(self, slot: int) -> Schedule:
         """What has happened in an episode and, until it ends, what its last plan intends."""
         return schedule_of(self._batch.episodes[slot].progress, self.projects[slot].project, self._statuses[slot])
 
-    def schedule_as_planned(self, slot: int, day: int) -> Schedule:
+    def schedule_as_planned(self, slot: int, day: float) -> Schedule:
         """The last plan, which was made on `day`, without the judgements that have come since."""
         progress = self._batch.episodes[slot].progress
         return schedule_as_planned(progress, self.projects[slot].project, self.schedule(slot), day)
@@ -242,10 +258,23 @@ class Simulator:
         threads.map_on_threads(function, self._batch.size, self.threads)
 
     def _jobs(self) -> list[threads.Job]:
-        run = threads.ready(ENTRY_POINTS[self.planner], Batch, Worker)
-        self._batch.queue[0] = 0
-        return [functools.partial(run, self._batch, worker) for worker in self._workers]
+        variants = [threads.ready(ENTRY_POINTS[self.planner], Batch, Worker, wide=wide) for wide in self._variants]
+        self._batch.queue[0] = self._batch.wide_queue[0] = 0
 
-    def scenario(self, slot: int) -> Scenario:
-        luck = self._batch.episodes[slot].luck
-        return Scenario(luck.at, luck.sent_back)
+        def work(worker: Worker) -> None:
+            for run in variants:
+                run(self._batch, worker)
+
+        return [functools.partial(work, worker) for worker in self._workers]
+
+    def _in_days(self, ticks: NDArray[np.int64]) -> NDArray[Any]:
+        return ticks if self._whole_days else ticks / self._ticks_per_day
+
+    def awaiting(self, slot: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """By activity: whether it has started, how often it was sent back, and whether a judgement is to come."""
+        progress, count = self._batch.episodes[slot].progress, self.projects[slot].sizes.activities
+        return (
+            progress.started[:count].copy(),
+            progress.attempt[:count].copy(),
+            progress.awaits_judgement[:count].copy(),
+        )

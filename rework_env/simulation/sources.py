@@ -17,6 +17,7 @@ from rework_env.generator import ATTEMPTS, GENERATORS, MOST_PREDECESSORS, Projec
 from rework_env.kernel.tables import Sizes
 from rework_env.model.project import Project
 from rework_env.simulation.simulator import CompiledProject
+from rework_env.simulation.tabulating import MOST_PLAIN_RESOURCES
 
 OneProject = StrPath | Project | ProjectGenerator | Mapping[str, Any]
 ProjectLike = OneProject | Sequence[OneProject]
@@ -83,4 +84,7 @@ def _largest_sizes(choice: CompiledProject | ProjectGenerator) -> Sizes:
         return choice.sizes
     count, modes, resources = (choice.range_of(setting)[1] for setting in ("activities", "modes", "resources"))
     links, attempts = count * MOST_PREDECESSORS, ATTEMPTS + 1
-    return Sizes(count, count * modes, links, attempts, resources, words=max(resources, 1), budgets=0)
+    words = max(resources, 1)
+    may_be_wide = bool(choice.wider_settings) or resources > MOST_PLAIN_RESOURCES
+    points = 2 * (count + 1) * words if may_be_wide else 0
+    return Sizes(count, count * modes, links, attempts, resources, min(words, MOST_PLAIN_RESOURCES), 0, points)

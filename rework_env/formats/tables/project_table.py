@@ -17,7 +17,8 @@ from rework_env.formats.tables.predecessors import read_predecessors
 from rework_env.formats.tables.settings import Setting, settings_in
 from rework_env.formats.tables.table import Table, find_table, is_total, plain_heading
 from rework_env.model import limits
-from rework_env.model.project import Activity, Mode, Resource, clean_mode
+from rework_env.model.cleaning import Scope, clean_mode
+from rework_env.model.project import Activity, Mode, Resource
 
 FORMAT = 1
 DEFAULT_ATTEMPTS = 3
@@ -202,7 +203,7 @@ class _Reader:
             self._warn(row, f"has neither an activity nor a mode, and was taken as mode {number} of the one above")
         demands = {name: value(column, numbers.count) for name, column in self.resource_columns.items()}
         mode = Mode(value(columns["duration"], numbers.days), value(columns.get("cost"), numbers.money), demands)
-        return table.read(row, None, lambda _: clean_mode(mode, list(demands)))
+        return table.read(row, None, lambda _: clean_mode(mode, Scope(demands)))
 
     def _rework(self, cell: Any) -> list[float]:
         if is_blank(cell):

@@ -29,7 +29,7 @@ _YES = {"yes", "y", "true", "1", "x", "passed", "ja", "wahr", "oui", "예", "네
 _NO = {"no", "n", "false", "0", "nein", "falsch", "non", "아니오", "아니요"}
 
 
-def read(sheets: list[Sheet], path: StrPath, project: Project, day: int | None) -> Status:
+def read(sheets: list[Sheet], path: StrPath, project: Project, day: float | None) -> Status:
     table = find_table(sheets, {meaning: _HEADINGS[meaning] for meaning in ("activity", "start")})
     columns, numbers = table.columns(_HEADINGS), Numbers([])
     for column, heading in enumerate(table.header.cells):

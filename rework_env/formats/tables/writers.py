@@ -12,6 +12,7 @@ from typing import Any
 
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import fold
+from rework_env.formats.project_json import is_plain
 from rework_env.formats.tables.grid import guard_formula
 from rework_env.formats.tables.predecessors import write_predecessors
 from rework_env.formats.tables.project_table import DEFAULT_ATTEMPTS, FORMAT, HEADINGS
@@ -29,6 +30,8 @@ class Header(list[str]):
 
 
 def project_rows(project: Project) -> Rows:
+    if not is_plain(project):
+        raise ProjectError("a table cannot hold the wider model; save as JSON")
     names = [resource.name for resource in project.resources]
     for text in (*names, *project.index):
         if text != text.strip().strip("\u200b\ufeff") or "\r" in text or "\0" in text:
@@ -46,7 +49,11 @@ def project_rows(project: Project) -> Rows:
     headings = [f"Demand {name}" if clash else name for name in names]
     rows.append(Header(["Activity", "Name", "Predecessors", "Mode", "Duration", "Cost", "Rework", *headings]))
     for activity in project.activities:
-        lead = [activity.id, activity.name, write_predecessors(activity.predecessors, project.index)]
+        lead = [
+            activity.id,
+            activity.name,
+            write_predecessors([str(each) for each in activity.predecessors], project.index),
+        ]
         rework = _rework_text(activity.rework)
         for number, mode in enumerate(activity.modes, start=1):
             rows.append([*lead, number, mode.duration, mode.cost, rework, *(mode.demands.get(n, 0) for n in names)])

@@ -11,6 +11,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
@@ -21,6 +22,9 @@ from numba.core.compiler import Compiler
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+WIDE: bool = False
+"""The kernel is compiled in two variants, and this is a constant in each. The other branch is never compiled."""
 
 # The kernel never allocates, so it can do without Numba's runtime and its reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -38,7 +42,7 @@ def inlined(function: Function) -> Function:
 
 def _internal(function: Function, forceinline: bool) -> Function:
     options = {"no_cpython_wrapper": True, "forceinline": forceinline, "pipeline_class": _LinkOnlyCompiler}
-    dispatcher = numba.njit(**options, **_OPTIONS)(function)
+    dispatcher = _in_two_variants(numba.njit(**options, **_OPTIONS)(function))
     # Numba would compile the function, and all that it calls, again for each constant that it is passed.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
@@ -47,7 +51,7 @@ def _internal(function: Function, forceinline: bool) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk with all that it calls."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = _in_two_variants(numba.njit(nogil=True, **_OPTIONS)(function))
     if folder := _cache_folder():
         # Numba reads this setting when a cache is made; other users of Numba keep theirs.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -56,6 +60,19 @@ def entry_point(function: Function) -> Function:
         finally:
             numba.config.CACHE_DIR = theirs
     return cast(Function, dispatcher)
+
+
+def _in_two_variants(dispatcher: Any) -> Any:
+    """A function that is given a wide struct is compiled from a copy in which `WIDE` is true."""
+    function = dispatcher.py_func
+
+    def implementation(arguments: Any, keywords: Any) -> Any:
+        if not any(getattr(kind, "wide", False) for kind in arguments):
+            return function
+        return FunctionType(function.__code__, function.__globals__ | {"WIDE": True})
+
+    dispatcher._compiler._get_implementation = implementation
+    return dispatcher
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):

@@ -26,11 +26,11 @@ _WORD = ir.IntType(64)
 
 
 class StructType(types.Type):
-    """A pointer to the words of a `Struct`."""
+    """A pointer to the words of a `Struct`. Whatever is reached through a `wide` one is wide too."""
 
-    def __init__(self, struct: Any) -> None:
-        self.struct = struct
-        super().__init__(struct.__name__)
+    def __init__(self, struct: Any, wide: bool = False) -> None:
+        self.struct, self.wide = struct, wide
+        super().__init__(struct.__name__ + "_wide" * wide)
 
 
 class ArrayType(types.Type):
@@ -39,6 +39,12 @@ class ArrayType(types.Type):
     def __init__(self, item: Any, dimensions: int) -> None:
         self.item, self.dimensions = item, dimensions
         super().__init__(f"{item}_array{dimensions}")
+
+
+def in_variant(kind: Any, wide: bool) -> Any:
+    if isinstance(kind, ArrayType):
+        return ArrayType(in_variant(kind.item, wide), kind.dimensions)
+    return StructType(kind.struct, wide) if isinstance(kind, StructType) else kind
 
 
 @register_model(StructType)
@@ -68,7 +74,7 @@ class _FieldTypes(AttributeTemplate):
 
     def generic_resolve(self, kind: StructType, name: str) -> Any:
         field = kind.struct._fields.get(name)
-        return field and field.type
+        return field and in_variant(field.type, kind.wide)
 
 
 def _field_pointer(context: Any, builder: Any, struct: Any, offset: int, kind: Any) -> Any:
@@ -78,6 +84,7 @@ def _field_pointer(context: Any, builder: Any, struct: Any, offset: int, kind: A
 @lower_getattr_generic(StructType)
 def _read_field(context: Any, builder: Any, owner: StructType, struct: Any, name: str) -> Any:
     kind, offset = owner.struct._fields[name]
+    kind = in_variant(kind, owner.wide)
 
     def constant(member: Any, word: int) -> Any:
         # Only Python assigns arrays and structs, so LLVM may lift these loads out of loops.
@@ -88,15 +95,17 @@ def _read_field(context: Any, builder: Any, owner: StructType, struct: Any, name
     if isinstance(kind, ArrayType):
         members = [constant(types.CPointer(kind.item), 0), constant(types.int64, 1), constant(types.int64, 2)]
         return cgutils.make_anonymous_struct(builder, members)
-    if isinstance(kind, StructType):
+    if isinstance(kind, StructType) and name not in owner.struct._borrowed:
         return constant(kind, 0)
     return context.unpack_value(builder, kind, _field_pointer(context, builder, struct, offset, kind))
 
 
 @lower_setattr_generic(StructType)
 def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    kind, offset = signature.args[0].struct._fields[name]
-    assert not isinstance(kind, ArrayType | StructType), f"the kernel cannot replace {name}"
+    owner = signature.args[0]
+    kind, offset = owner.struct._fields[name]
+    kind = in_variant(kind, owner.wide)
+    assert name in owner.struct._borrowed or not isinstance(kind, ArrayType | StructType), f"cannot replace {name}"
     value = context.cast(builder, arguments[1], signature.args[1], kind)
     context.pack_value(builder, kind, value, _field_pointer(context, builder, arguments[0], offset, kind))
 

@@ -54,6 +54,7 @@ class Struct:
     """Declare fields as in a dataclass: scalars, the array types above, structs, and tuples of structs."""
 
     _fields: ClassVar[dict[str, _Field]]
+    _borrowed: ClassVar[tuple[str, ...]] = ()  # fields that the kernel may point at another struct
     _size: ClassVar[int]
     _numba_type_: ClassVar[StructType]
 
@@ -93,6 +94,16 @@ class Struct:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), self._values())
+
+    @classmethod
+    def empty(cls, **values: Any) -> Self:
+        """One with nothing in the arrays that are not given, for a field that will not be read."""
+        for name, (kind, _) in cls._fields.items():
+            if name not in values and isinstance(kind, StructType):
+                values[name] = kind.struct.empty()
+            elif name not in values and isinstance(kind, ArrayType):
+                values[name] = np.zeros((0,) * kind.dimensions)
+        return cls(**values)
 
     def replace(self, **changes: Any) -> Self:
         """A copy that shares the arrays that are not replaced."""

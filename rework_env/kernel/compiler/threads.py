@@ -14,6 +14,7 @@ from typing import Any, Protocol
 
 import numba
 
+from rework_env.kernel.compiler.lowering import in_variant
 from rework_env.kernel.compiler.structs import Struct, numba_type
 
 Job = Callable[[], None]
@@ -79,9 +80,9 @@ class Clock(Protocol):
 
 
 @functools.cache
-def ready(entry: Any, *arguments: type[Struct]) -> Callable[..., None]:
+def ready(entry: Any, *arguments: type[Struct], wide: bool = False) -> Callable[..., None]:
     """Load or compile an entry point now, on this thread, where Ctrl-C can reach it."""
-    return entry.compile(tuple(map(numba_type, arguments)))
+    return entry.compile(tuple(in_variant(numba_type(each), wide) for each in arguments))
 
 
 def run_briefly(jobs: Sequence[Job]) -> None:

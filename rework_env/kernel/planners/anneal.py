@@ -7,9 +7,10 @@ from rework_env.kernel.planners.justify import MODE_SHARE, justify
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.plans import Plan, copy_plan, decode, decode_from, measure_tails, place, planned_cost
 from rework_env.kernel.problem import Problem
-from rework_env.kernel.profile import NEVER, copy_profile
+from rework_env.kernel.profile import copy_profile
 from rework_env.kernel.rng import exponential
 from rework_env.kernel.search import Search, out_of_time
+from rework_env.kernel.tables import NEVER
 
 MOVES_PER_POSITION = 3
 BY_THE_CLOCK = 0  # as a number of sweeps: cool as the time runs out
@@ -116,9 +117,7 @@ def _sweep(search: Search, temperature: float, early: float, late: float) -> Non
             if changes_tails(move):
                 measure_tails(problem, decoder, plan, position)
             _keep_if_best(search)
-        task = plan.order[position]
-        finish = place(problem, problem.forward, decoder, search.prefix, task, plan.choice[task])
-        prefix_finish = max(prefix_finish, finish)
+        prefix_finish = max(prefix_finish, place(problem, decoder, search.prefix, plan, position))
 
 
 @inlined

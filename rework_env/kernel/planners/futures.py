@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.lanes import LANES, everywhere, load, mean, store
-from rework_env.kernel.compiler.structs import Float32Grid, Floats, IntGrid, Ints, Struct, floats, ints, zeros
-from rework_env.kernel.progress import Progress
+from rework_env.kernel.compiler.structs import Flags, Float32Grid, Floats, Ints, Struct, floats, ints, zeros
+from rework_env.kernel.imagining import common_score, imagine
+from rework_env.kernel.luck import Luck, new_luck, realised_ticks, ticks_left
+from rework_env.kernel.progress import Progress, is_uncertain, ticks_between
 from rework_env.kernel.rng import Random, below, uniform
-from rework_env.kernel.tables import Sizes
+from rework_env.kernel.tables import MOST_UNITS, Sizes
 
-MOST_UNITS = 48  # a greater capacity is counted in coarser units; only the judging of plans is approximate
 _GOLDEN, _SILVER = 0.6180339887, 0.4142135624  # steps that spread evenly over 0..1
 
 
@@ -30,10 +31,15 @@ class Futures(Struct):
     # By resource:
     first_unit: Ints
     units: Ints
-    demand: IntGrid  # by option and resource, in those units
     prefix: Frontier
     frontier: Frontier
     planned_end: float = 0.0
+    # Only in the wide variant:
+    start: Float32Grid  # by activity
+    luck: Luck  # imagined
+    common: Floats  # by lane
+    shuffled: Ints  # the lanes
+    copied: Flags  # by resource: whether `frontier` has it from `prefix` yet
     # Of the plan last judged:
     mean_end: float = 0.0
     delay_price: float = 0.0  # what a day's delay in every future would add to the mean penalty
@@ -52,7 +58,11 @@ def new_futures(sizes: Sizes) -> Futures:
         finish=lanes(sizes.activities),
         first_unit=ints(sizes.resources),
         units=ints(sizes.resources),
-        demand=ints(sizes.modes, sizes.resources),
+        start=lanes(sizes.activities if sizes.points else 0),
+        luck=new_luck(sizes),
+        common=floats(LANES),
+        shuffled=ints(LANES),
+        copied=zeros((sizes.resources,), np.bool_),
         prefix=frontier(),
         frontier=frontier(),
     )
@@ -81,6 +91,9 @@ def expect_rework(futures: Futures, progress: Progress) -> None:
 
 @compiled
 def sample_futures(futures: Futures, progress: Progress, random: Random) -> None:
+    if WIDE:
+        _sample_with_lengths(futures, progress, random)
+        return
     for activity in range(progress.tables.activities):
         if futures.mean_rework[activity] > 0:
             _sample_activity(futures, progress, random, activity)
@@ -106,3 +119,28 @@ def _sample_activity(futures: Futures, progress: Progress, random: Random, activ
         surprise[activity, lane] = surprise[activity, other]
         surprise[activity, other] = rework
     store(surprise, activity, load(surprise, activity) - mean(load(surprise, activity)))
+
+
+@inlined
+def _sample_with_lengths(futures: Futures, progress: Progress, random: Random) -> None:
+    """With spreads and partial rework there is no formula for the mean, so each sample brings its own."""
+    tables, luck, offset = progress.tables, futures.luck, uniform(random)
+    for lane in range(LANES):
+        futures.common[lane], futures.shuffled[lane] = common_score(progress, (lane + offset) / LANES), lane
+    for activity in range(tables.activities):
+        store(futures.surprise, activity, everywhere(0.0))
+        mode, started = progress.mode[activity], progress.started[activity]
+        expected = tables.duration[mode]
+        if started:
+            expected = ticks_between(tables, activity, progress.today, progress.attempt_end[activity])
+        own_offset, verdict_offset, day_offset = uniform(random), uniform(random), uniform(random)
+        for lane in range(LANES if is_uncertain(progress, activity) else 0):
+            other = lane + below(random, LANES - lane)
+            stratum, futures.shuffled[other] = futures.shuffled[other], futures.shuffled[lane]
+            futures.shuffled[lane] = stratum
+            own, at = (own_offset + stratum * _GOLDEN) % 1, (day_offset + stratum * _SILVER) % 1
+            imagine(progress, luck, activity, futures.common[lane], own, (stratum + verdict_offset) / LANES, at)
+            ticks = ticks_left(progress, luck, activity) if started else realised_ticks(tables, luck, activity, mode)
+            futures.surprise[activity, lane] = (ticks - expected) / (tables.duration[mode] + 1)
+        futures.mean_rework[activity] = mean(load(futures.surprise, activity))
+        store(futures.surprise, activity, load(futures.surprise, activity) - futures.mean_rework[activity])

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import compiled
+from rework_env.kernel.compiler.compiling import WIDE, compiled
 from rework_env.kernel.planners.anneal import BY_THE_CLOCK, HOT, WARM, anneal, set_scales, sweep_work
 from rework_env.kernel.planners.evolve import child_work, evolve
 from rework_env.kernel.plans import copy_plan, resume_last_plan
-from rework_env.kernel.problem import drop_dominated_options, pose
+from rework_env.kernel.posing import drop_dominated_options, pose
 from rework_env.kernel.progress import Progress
-from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion
+from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion, settled_without_search
 
 SWEEPS = 13  # at effort 1
 FIRST_PLAN_EFFORT = 3  # it has no last plan to start from
@@ -21,6 +21,8 @@ def plan_improved(search: Search, progress: Progress) -> None:
     problem, allowance, first = search.problem, search.allowance, progress.plans_made == 0
     pose(problem, progress, progress.multiplier)
     drop_dominated_options(problem, progress.tables)
+    if WIDE and settled_without_search(search):
+        return
     set_scales(search)
     resume_last_plan(problem, search.current)
     sweeps = SWEEPS * allowance.effort * (FIRST_PLAN_EFFORT if first else 1)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
-from rework_env.kernel.plans import Plan, choose, decode_from, overdraft, ready_point
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
+from rework_env.kernel.compiler.heap import pop, push
+from rework_env.kernel.plans import Plan, choose, decode_from, finish_of, overdraft, ready_point
 from rework_env.kernel.problem import Direction
-from rework_env.kernel.profile import END, NEVER, TODAY, book, copy_profile, earliest_fit
+from rework_env.kernel.profile import END, TODAY, book, copy_profile, earliest_fit
 from rework_env.kernel.rng import uniform
 from rework_env.kernel.search import Search
+from rework_env.kernel.tables import NEVER
 
 MODE_SHARE = 0.3
 
@@ -16,15 +18,18 @@ MODE_SHARE = 0.3
 def justify(search: Search, plan: Plan, mode_share: float) -> None:
     """Justify the plan that the decoder holds. A share of the tasks may take an option that finishes sooner."""
     problem = search.problem
-    reverse_by_finish(search, plan)
+    reverse_by_finish(search, plan, problem.forward)
     _one_pass(search, problem.backward, plan, mode_share)
-    reverse_by_finish(search, plan)
+    reverse_by_finish(search, plan, problem.backward)
     plan.makespan = max(_one_pass(search, problem.forward, plan, mode_share), problem.busy_until)
 
 
 @compiled
-def reverse_by_finish(search: Search, plan: Plan) -> None:
+def reverse_by_finish(search: Search, plan: Plan, way: Direction) -> None:
     """Order the tasks latest finish first: a counting sort on breakpoints, whose ties keep precedence."""
+    if WIDE:
+        _reverse_along_links(search, plan, way)
+        return
     profile, finish_point, slots = search.decoder.profile, search.decoder.finish_point, search.marks
     tasks = search.problem.tasks
     for point in range(profile.points):
@@ -42,10 +47,24 @@ def reverse_by_finish(search: Search, plan: Plan) -> None:
         plan.order[slots[finish_point[task]]] = task
 
 
+@inlined
+def _reverse_along_links(search: Search, plan: Plan, way: Direction) -> None:
+    """With leads, a task may finish before one that it waits for. It is then sorted as if it did not."""
+    tasks, links, latest, heap = search.problem.tasks, way.waits_for, search.marks, search.heap
+    for position in range(tasks):
+        task = search.queue[position] = plan.order[position]
+        latest[task] = finish_of(search.decoder, task)
+        for link in range(links.first[task], links.first[task + 1]):
+            latest[task] = max(latest[task], latest[links.other[link]])
+        push(heap, latest[task], position)
+    for position in range(tasks - 1, -1, -1):
+        plan.order[position] = search.queue[pop(heap)]
+
+
 @compiled
 def _one_pass(search: Search, way: Direction, plan: Plan, mode_share: float) -> int:
     problem, decoder = search.problem, search.decoder
-    if mode_share == 0:
+    if WIDE or mode_share == 0:
         return decode_from(problem, way, decoder, plan, way.profile, 0, NEVER)
     profile, words, makespan = decoder.profile, problem.demands.words, 0
     copy_profile(way.profile, profile, words)

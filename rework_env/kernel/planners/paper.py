@@ -5,14 +5,14 @@ Its results, random numbers included, are part of RCPSPRework-v0 and must not ch
 
 from __future__ import annotations
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.planners.shuffles import another_option, shuffle_options, shuffle_order
 from rework_env.kernel.plans import Plan, choose, copy_plan, decode, decode_from, overdraft, planned_cost
-from rework_env.kernel.problem import pose
-from rework_env.kernel.profile import NEVER
+from rework_env.kernel.posing import pose
 from rework_env.kernel.progress import Progress
 from rework_env.kernel.rng import below, uniform
-from rework_env.kernel.search import Search, decode_champion, out_of_time
+from rework_env.kernel.search import Search, decode_champion, out_of_time, settled_without_search
+from rework_env.kernel.tables import NEVER
 
 PASSES = 10
 FAILURES_PER_TASK = 3
@@ -24,6 +24,8 @@ _RELATIVE_GAIN = 1e-12  # less than this is rounding, not an improvement
 def plan_as_the_paper(search: Search, progress: Progress) -> None:
     problem, plan, allowance = search.problem, search.current, search.allowance
     pose(problem, progress, progress.multiplier)
+    if WIDE and settled_without_search(search):
+        return
     for task in range(problem.tasks):
         search.decoder.tail[task] = 0
     passes = PASSES * allowance.effort

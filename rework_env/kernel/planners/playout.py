@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import math
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.lanes import Lanes, everywhere, load, maximum, mean, minimum, store, where_above
-from rework_env.kernel.planners.futures import MOST_UNITS, Frontier, Futures
+from rework_env.kernel.planners.futures import Frontier, Futures
 from rework_env.kernel.plans import Plan
 from rework_env.kernel.problem import Problem
-from rework_env.kernel.progress import Progress
+from rework_env.kernel.progress import Progress, day_number
 from rework_env.kernel.search import Search
-from rework_env.kernel.tables import Tables
+from rework_env.kernel.tables import FROM_FINISH, MOST_UNITS, TO_FINISH, Tables
 
 # A surprise counts in full at the project's end, and fades to this share of itself the earlier it comes...
 _LASTING_SHARE = 0.4
@@ -24,7 +24,7 @@ _CORNER = 0.012  # of the horizon
 
 
 @compiled
-def prepare_playouts(problem: Problem, futures: Futures, progress: Progress, planned_end: int) -> None:
+def prepare_playouts(futures: Futures, progress: Progress, planned_end: int) -> None:
     tables, rows, futures.planned_end = progress.tables, 0, planned_end
     for resource in range(tables.resources):
         units = min(tables.capacity[resource], MOST_UNITS)
@@ -34,14 +34,6 @@ def prepare_playouts(problem: Problem, futures: Futures, progress: Progress, pla
             store(futures.prefix.free_at, row, everywhere(math.inf))
             store(futures.frontier.free_at, row, everywhere(math.inf))
         rows += 2 * units
-        for option in range(problem.first_option[problem.tasks]):
-            futures.demand[option, resource] = _in_units(tables, problem.mode[option], resource)
-
-
-@inlined
-def _in_units(tables: Tables, mode: int, resource: int) -> int:
-    demand, capacity = min(tables.demand[mode, resource], tables.capacity[resource]), tables.capacity[resource]
-    return demand if capacity <= MOST_UNITS else (demand * MOST_UNITS + capacity // 2) // capacity
 
 
 @inlined
@@ -54,6 +46,8 @@ def _rework_days(futures: Futures, progress: Progress, activity: int, mode: int,
     nearness = reach / (reach + max(0.0, futures.planned_end - finish))
     weight = _LASTING_SHARE + (1 - _LASTING_SHARE) * nearness * nearness
     scale = progress.multiplier[activity] * (duration + 1) if duration > 0 else 0.0
+    if WIDE:
+        scale *= progress.tables.wider.clock.pace[progress.tables.wider.calendar[activity]]
     return load(futures.surprise, activity) * (weight * scale) + futures.mean_rework[activity] * scale
 
 
@@ -66,18 +60,27 @@ def begin_prefix(problem: Problem, futures: Futures, progress: Progress) -> None
             store(prefix.free_at, futures.first_unit[resource] + unit, today)
     end = today
     for activity in range(tables.activities):
+        if WIDE and progress.started[activity]:
+            store(futures.start, activity, everywhere(_days_from_today(progress, progress.start[activity])))
         if progress.started[activity] and problem.running_finish[activity] <= 0:
-            store(futures.finish, activity, today)
+            store(futures.finish, activity, everywhere(problem.running_finish[activity]))
         elif progress.started[activity]:
             rework = _rework_days(
                 futures, progress, activity, progress.mode[activity], problem.running_finish[activity]
             )
-            finish = rework + (progress.attempt_end[activity] - progress.today)
+            finish = rework + _days_from_today(progress, progress.attempt_end[activity])
+            if not WIDE or progress.attempt_end[activity] > progress.today:
+                _hold_all(futures, prefix, tables, progress.mode[activity], today, maximum(finish, today))
+            if WIDE and problem.held_finish[activity] > problem.planned_end[activity]:
+                finish = maximum(finish, problem.running_finish[activity])
             store(futures.finish, activity, finish)
             end = maximum(end, finish)
-            for resource in range(tables.resources):
-                _hold(futures, prefix, resource, _in_units(tables, progress.mode[activity], resource), today, finish)
     store(prefix.end, 0, end)
+
+
+@inlined
+def _days_from_today(progress: Progress, instant: int) -> int:
+    return day_number(progress.tables, instant) - day_number(progress.tables, progress.today)
 
 
 @compiled
@@ -89,6 +92,8 @@ def expected_penalty(
     _copy_prefix(futures, progress.tables)
     for position in range(first, problem.tasks):
         task = plan.order[position]
+        if WIDE:
+            _copy_used(futures, progress.tables, problem.mode[plan.choice[task]])
         finish = play_task(problem, futures, progress, futures.frontier, task, plan.choice[task])
         if finish + search.decoder.tail[task] > latest:
             return math.inf
@@ -103,9 +108,25 @@ def expected_penalty(
 @inlined
 def _copy_prefix(futures: Futures, tables: Tables) -> None:
     for resource in range(tables.resources):
-        for row in range(futures.first_unit[resource], futures.first_unit[resource] + futures.units[resource]):
-            store(futures.frontier.free_at, row, load(futures.prefix.free_at, row))
+        if WIDE:  # of hundreds of resources, a playout that gives up early needs few
+            futures.copied[resource] = False
+        else:
+            _copy_resource(futures, resource)
     store(futures.frontier.end, 0, load(futures.prefix.end, 0))
+
+
+@inlined
+def _copy_used(futures: Futures, tables: Tables, mode: int) -> None:
+    for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
+        if not futures.copied[tables.uses.resource[use]]:
+            futures.copied[tables.uses.resource[use]] = True
+            _copy_resource(futures, tables.uses.resource[use])
+
+
+@inlined
+def _copy_resource(futures: Futures, resource: int) -> None:
+    for row in range(futures.first_unit[resource], futures.first_unit[resource] + futures.units[resource]):
+        store(futures.frontier.free_at, row, load(futures.prefix.free_at, row))
 
 
 @inlined
@@ -114,20 +135,62 @@ def play_task(
 ) -> float:
     """Place the task in every future, and return its mean finish."""
     tables, activity, mode = progress.tables, problem.activity[task], problem.mode[option]
-    start, links = everywhere(0.0), tables.predecessors
-    for link in range(links.first[activity], links.first[activity + 1]):
-        start = maximum(start, load(futures.finish, links.other[link]))
-    for resource in range(tables.resources):
-        if futures.demand[option, resource] > 0:
-            last_needed = futures.first_unit[resource] + futures.demand[option, resource] - 1
+    start, links, uses = everywhere(0.0), tables.predecessors, tables.coarse_uses
+    if WIDE:
+        start, held = _link_bounds(problem, futures, progress, activity)
+        if progress.started[activity]:  # pinned
+            return _finish_task(futures, frontier, activity, held)
+        start = maximum(start, held - problem.backward.ticks[option])
+    else:
+        for link in range(links.first[activity], links.first[activity + 1]):
+            start = maximum(start, load(futures.finish, links.other[link]))
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        if uses.units[use] > 0:
+            last_needed = futures.first_unit[uses.resource[use]] + uses.units[use] - 1
             start = maximum(start, load(frontier.free_at, last_needed))
-    mean_finish = mean(start) + problem.duration[option]
-    finish = start + tables.duration[mode] + _rework_days(futures, progress, activity, mode, mean_finish)
-    for resource in range(tables.resources):
-        _hold(futures, frontier, resource, futures.demand[option, resource], start, finish)
+    mean_finish = mean(start) + (problem.backward.ticks[option] if WIDE else problem.duration[option])
+    duration = (
+        tables.duration[mode] * tables.wider.clock.pace[tables.wider.calendar[activity]]
+        if WIDE
+        else tables.duration[mode]
+    )
+    finish = start + duration + _rework_days(futures, progress, activity, mode, mean_finish)
+    if WIDE:
+        finish = maximum(finish, start)
+        store(futures.start, activity, start)
+    _hold_all(futures, frontier, tables, mode, start, finish)
+    _finish_task(futures, frontier, activity, maximum(finish, held) if WIDE else finish)
+    return mean_finish
+
+
+@inlined
+def _finish_task(futures: Futures, frontier: Frontier, activity: int, finish: Lanes) -> float:
     store(futures.finish, activity, finish)
     store(frontier.end, 0, maximum(load(frontier.end, 0), finish))
-    return mean_finish
+    return mean(finish)
+
+
+@inlined
+def _link_bounds(problem: Problem, futures: Futures, progress: Progress, activity: int) -> tuple[Lanes, Lanes]:
+    """The earliest start and finish. A lead counts from the real date here, and a calendar only by its pace."""
+    links, wider = progress.tables.predecessors, progress.tables.wider
+    start = everywhere(max(0, _days_from_today(progress, wider.not_before[activity])))
+    held = everywhere(problem.running_finish[activity] if progress.started[activity] else 0)
+    for link in range(links.first[activity], links.first[activity + 1]):
+        dates = futures.finish if links.kind[link] & FROM_FINISH else futures.start
+        bound = load(dates, links.other[link]) + links.lag[link] * wider.clock.pace[links.calendar[link]]
+        if links.kind[link] & TO_FINISH:
+            held = maximum(held, bound)
+        else:
+            start = maximum(start, bound)
+    return start, held
+
+
+@inlined
+def _hold_all(futures: Futures, frontier: Frontier, tables: Tables, mode: int, start: Lanes, finish: Lanes) -> None:
+    uses = tables.coarse_uses
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        _hold(futures, frontier, uses.resource[use], uses.units[use], start, finish)
 
 
 @inlined

@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import math
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.planners.anneal import HOT, MOVES_PER_POSITION, anneal, set_scales, sweep_work
 from rework_env.kernel.planners.futures import Futures, expect_rework, sample_futures
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.planners.playout import begin_prefix, expected_penalty, play_task, prepare_playouts
-from rework_env.kernel.plans import Plan, copy_plan, decode, finish_of, measure_tails, resume_last_plan
-from rework_env.kernel.problem import drop_dominated_options, pose_around_running
-from rework_env.kernel.progress import Progress, buffer_days
+from rework_env.kernel.plans import Plan, copy_plan, decode, measure_tails, resume_last_plan, start_of
+from rework_env.kernel.posing import drop_dominated_options, pose_around_running
+from rework_env.kernel.progress import Progress, buffer_days, is_uncertain
 from rework_env.kernel.rng import exponential
-from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion, out_of_time
+from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion, out_of_time, settled_without_search
 
 SWEEPS = 60  # at effort 1
 _FIRST_PLAN_EFFORT = 2
@@ -36,6 +36,8 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
     if not _pose_with_what_is_known(search, futures, progress):
         plan_improved(search, progress)  # every future is the same
         return
+    if WIDE and settled_without_search(search):
+        return
     sweeps = SWEEPS * allowance.effort * (_FIRST_PLAN_EFFORT if first else 1)
     if allowance.timed:
         sweeps = allowance.seconds * WORK_PER_SECOND / (_PLAYOUT_WORK * sweep_work(problem))
@@ -45,7 +47,7 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
         anneal(search, int(sweeps) + 1, HOT)
         copy_plan(problem, search.best, search.champion)
     _sort_by_start(search, search.champion)
-    prepare_playouts(problem, futures, progress, search.champion.makespan)
+    prepare_playouts(futures, progress, search.champion.makespan)
     rounds, done = max(1, int(sweeps / _SWEEPS_PER_ROUND)), 0
     while problem.tasks > 0 and (allowance.timed or done < rounds) and not out_of_time(search):
         sample_futures(futures, progress, search.random)
@@ -60,13 +62,15 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
 def _pose_with_what_is_known(search: Search, futures: Futures, progress: Progress) -> bool:
     """As `pose`, but a running attempt's buffer allows for the days gone without a judgement. True if risk is left."""
     problem, tables, risky = search.problem, progress.tables, False
-    expect_rework(futures, progress)
+    if WIDE:
+        sample_futures(futures, progress, search.random)
+    else:
+        expect_rework(futures, progress)
     for activity in range(tables.activities):
         rework = progress.multiplier[activity] * futures.mean_rework[activity]
-        risky |= rework > 0
+        risky |= progress.multiplier[activity] > 0 and is_uncertain(progress, activity)
         if progress.started[activity]:
-            buffer = buffer_days(rework * (tables.duration[progress.mode[activity]] + 1))
-            problem.running_finish[activity] = progress.attempt_end[activity] + buffer - progress.today
+            problem.buffer[activity] = buffer_days(max(rework, 0.0) * (tables.duration[progress.mode[activity]] + 1))
     pose_around_running(problem, progress, progress.multiplier)
     drop_dominated_options(problem, tables)
     set_scales(search)
@@ -76,11 +80,13 @@ def _pose_with_what_is_known(search: Search, futures: Futures, progress: Progres
 @inlined
 def _sort_by_start(search: Search, plan: Plan) -> None:
     """A playout never fits a task into an earlier gap, so it needs the order in which they start."""
-    problem, start = search.problem, search.start
+    problem, start, links = search.problem, search.start, search.problem.forward.waits_for
     decode(problem, search.decoder, plan)
     for position in range(problem.tasks):
         task = plan.order[position]
-        start[task] = finish_of(search.decoder, task) - problem.duration[plan.choice[task]]
+        start[task] = start_of(problem, search.decoder, plan, task)
+        for link in range(links.first[task], links.first[task + 1] if WIDE else 0):  # a lead must not break the order
+            start[task] = max(start[task], start[links.other[link]])
         while position > 0 and start[plan.order[position - 1]] > start[task]:
             plan.order[position] = plan.order[position - 1]
             position -= 1

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import heapq
-import random
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 
 from rework_env.errors import ProjectError
+from rework_env.generator.dice import Dice
+from rework_env.generator.widening import widened
 from rework_env.model import limits
 from rework_env.model.network import successors_of
 from rework_env.model.project import Activity, Mode, Project, Resource
@@ -26,23 +27,12 @@ _RANGES = {
     "rework_probability": (0, 1),
     "tightness": (0, 1),
     "penalty_per_day": (0, limits.MAX_MONEY),
+    "ticks_per_day": (1, 100),
+    "calendars": (0, 4),
+    "groups": (0, limits.MAX_ACTIVITIES),
 }
-
-
-class _Dice:
-    """Built on `random.random` alone, the one method whose sequence Python promises to keep."""
-
-    def __init__(self, seed: int) -> None:
-        self._next = random.Random(limits.whole_number("the seed", seed)).random
-
-    def real(self, low: float, high: float) -> float:
-        return low + (high - low) * self._next()
-
-    def whole(self, low: int, high: int) -> int:
-        return low + int((high - low + 1) * self._next())
-
-    def sample(self, items: Sequence[int], count: int) -> list[int]:
-        return sorted(sorted(items, key=lambda _: self._next())[:count])
+_WHOLE = ("activities", "modes", "resources", "ticks_per_day", "calendars", "groups")
+_WIDER_STREAM = 2**70
 
 
 @dataclass(frozen=True)
@@ -61,12 +51,24 @@ class ProjectGenerator:
     tightness: float | tuple[float, float] = 0.55
     penalty_per_day: float | tuple[float, float] = 50.0
 
+    _: KW_ONLY  # the wider model; a share is the chance for each link, activity or demand
+    ticks_per_day: int | tuple[int, int] = 1
+    lag_share: float | tuple[float, float] = 0.0
+    date_share: float | tuple[float, float] = 0.0
+    fraction_share: float | tuple[float, float] = 0.0
+    inspection_share: float | tuple[float, float] = 0.0
+    redo: float | tuple[float, float] = 1.0
+    spread_share: float | tuple[float, float] = 0.0
+    correlation: float | tuple[float, float] = 0.0
+    calendars: int | tuple[int, int] = 0
+    groups: int | tuple[int, int] = 0
+
     def __post_init__(self) -> None:
         for setting in fields(self):
-            what, (least, most) = setting.name.replace("_", " "), _RANGES[setting.name]
+            what, (least, most) = setting.name.replace("_", " "), _RANGES.get(setting.name, (0, 1))
             value = getattr(self, setting.name)
             ends = list(value) if isinstance(value, tuple | list) else [value, value]
-            if setting.name in ("activities", "modes", "resources"):
+            if setting.name in _WHOLE:
                 clean: list[float] = [limits.whole_number(what, end, most, least) for end in ends]
             else:
                 clean = [limits.real_number(what, end, most) for end in ends]
@@ -74,9 +76,19 @@ class ProjectGenerator:
                 raise ProjectError(f"a range of {what} must be (low, high), not {value}")
             object.__setattr__(self, setting.name, tuple(clean))
 
+    def __repr__(self) -> str:
+        """Stored runs know a family by this, so it leaves out the wider settings that are not in use."""
+        shown = [each.name for each in fields(self) if not each.kw_only or each.name in self.wider_settings]
+        return f"ProjectGenerator({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+    @property
+    def wider_settings(self) -> list[str]:
+        """Those that are in use."""
+        return [each.name for each in fields(self) if each.kw_only and {*self.range_of(each.name)} != {each.default}]
+
     def generate(self, seed: int) -> Project:
         """The project of this seed."""
-        dice = _Dice(seed)
+        dice = Dice(seed)
         count, modes = dice.whole(*self.range_of("activities")), dice.whole(*self.range_of("modes"))
         resources = [Resource(f"R{index + 1}", _CAPACITY) for index in range(dice.whole(*self.range_of("resources")))]
         activities = []
@@ -84,11 +96,11 @@ class ProjectGenerator:
             earlier = range(max(0, index - _NEIGHBOURHOOD), index) if index >= min(3, count // 3) else ()
             predecessors = [str(other + 1) for other in dice.sample(earlier, dice.whole(1, MOST_PREDECESSORS))]
             activities.append(Activity(str(index + 1), _draw_modes(dice, modes, resources), predecessors))
-        return self._with_rework(dice, Project(activities, resources, name=f"random-{seed}"))
+        return self._widened(self._with_rework(dice, Project(activities, resources, name=f"random-{seed}")), seed)
 
     def add_rework(self, project: Project, seed: int) -> Project:
         """Keep a project's network, durations and demands; draw its costs and rework, and set its due date."""
-        dice = _Dice(seed)
+        dice = Dice(seed)
         activities = []
         for activity in project.activities:
             slowest = max(mode.duration for mode in activity.modes)
@@ -98,13 +110,19 @@ class ProjectGenerator:
                 for mode in activity.modes
             ]
             activities.append(replace(activity, modes=modes))
-        return self._with_rework(dice, replace(project, activities=activities, name=f"{project.name}-rework-{seed}"))
+        priced = replace(project, activities=activities, name=f"{project.name}-rework-{seed}")
+        return self._widened(self._with_rework(dice, priced), seed)
 
     def range_of(self, setting: str) -> tuple[int, int]:
-        low, high = getattr(self, setting)
+        value = getattr(self, setting)
+        low, high = value if isinstance(value, tuple) else (value, value)  # a family pickled without this setting
         return low, high
 
-    def _with_rework(self, dice: _Dice, project: Project) -> Project:
+    def _widened(self, project: Project, seed: int) -> Project:
+        """With dice of its own, so that the project underneath stays as it is."""
+        return widened(project, self.range_of, Dice(_WIDER_STREAM + seed)) if self.wider_settings else project
+
+    def _with_rework(self, dice: Dice, project: Project) -> Project:
         real = [index for index, each in enumerate(project.activities) if any(mode.duration for mode in each.modes)]
         risky = dice.sample(real, int(dice.real(*self.range_of("rework_share")) * len(real) + 0.5))
         chances = {index: round(dice.real(*self.range_of("rework_probability")), 4) for index in risky}
@@ -142,7 +160,7 @@ GENERATORS = {
 }
 
 
-def _draw_modes(dice: _Dice, count: int, resources: list[Resource]) -> list[Mode]:
+def _draw_modes(dice: Dice, count: int, resources: list[Resource]) -> list[Mode]:
     """A slow, cheap mode first; faster ones cost more than in proportion, and need more of each resource."""
     slowest, base_cost, steepness = dice.whole(18, 52), dice.real(50, 140), dice.real(1.2, 1.8)
     base_demands = {resource.name: dice.whole(2, 6) for resource in resources}
@@ -169,7 +187,7 @@ def _greedy_makespan(project: Project, modes: Sequence[Mode], durations: Sequenc
     while ready or running:
         blocked = []
         for index in sorted(ready):
-            if all(units <= free[name] for name, units in needs[index]):
+            if all(units <= free[name] + 1e-6 for name, units in needs[index]):
                 free.update((name, free[name] - units) for name, units in needs[index])
                 heapq.heappush(running, (day + durations[index], index))
             else:

@@ -1,0 +1,203 @@
+"""The entries of a project file, and what to say when one is not valid."""
+
+from __future__ import annotations
+
+import json
+from datetime import date, datetime
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, ValidationError
+
+from rework_env.errors import ProjectError, quoted, suggestion
+from rework_env.model import limits
+
+_MOST_CONTAINERS = 2_500_000  # more than the largest project has; parsing many more would take gigabytes
+_MOST_VALUES = 8_000_000
+
+_Id = Annotated[str, BeforeValidator(lambda key: str(key) if type(key) is int else key)]
+_Whole = Annotated[int, BeforeValidator(lambda x: int(x) if isinstance(x, float) and x.is_integer() else x)]
+_Number = Any  # the model checks it, and its message says more
+
+
+class _Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+Entry = TypeVar("Entry", bound=_Entry)
+
+
+class ResourceEntry(_Entry):
+    name: str
+    capacity: float
+    renewable: bool = True
+
+
+class ModeEntry(_Entry):
+    duration: float
+    cost: float = 0.0
+    demands: dict[str, float] = {}
+
+
+class LinkEntry(_Entry):
+    id: _Id
+    type: str = "FS"
+    lag: float = 0
+    calendar: str | None = None
+
+
+class SpreadEntry(_Entry):
+    law: str
+    low: float | None = None
+    high: float | None = None
+    a: float | None = None
+    b: float | None = None
+    sigma: float | None = None
+
+
+class GroupEntry(_Entry):
+    id: _Id
+    name: str = ""
+    group: _Id | None = None
+    predecessors: list[Any] = []
+
+
+class ActivityEntry(GroupEntry):
+    rework: Annotated[list[float], FailFast()] = []
+    modes: Annotated[list[ModeEntry], FailFast()]
+    judged: str = "during"
+    redo: float = 1.0
+    spread: Any = None
+    not_before: _Number = None
+    deadline: _Number = None
+    calendar: str | None = None
+    start_milestone: bool = False
+
+
+class CalendarEntry(_Entry):
+    name: str
+    week: dict[str, str]
+    exceptions: dict[str, str] = {}
+
+
+class StartedEntry(_Entry):
+    id: _Id
+    mode: _Whole = 1
+    start: float
+    restarts: Annotated[list[float], FailFast()] = []
+    passed: bool = False
+    finish: float | None = None
+    remaining: float | None = None
+    started_at: str | None = None
+    finished_at: str | None = None
+
+
+class StatusEntry(_Entry):
+    day: float
+    at: str | None = None
+    activities: list[Any] = []
+
+
+class FileEntry(_Entry):
+    format: _Whole = 1
+    name: str | None = None
+    due_date: float | None = None
+    penalty_per_day: float | None = None
+    resources: Annotated[list[ResourceEntry], FailFast()] = []
+    activities: list[Any]
+    ticks_per_day: _Whole = 1
+    correlation: float = 0.0
+    start_date: str | None = None
+    hours_per_day: float | None = None
+    calendars: Annotated[list[CalendarEntry], FailFast()] = []
+    groups: Annotated[list[GroupEntry], FailFast()] = []
+    status: Any = None
+
+
+_ENTRIES: dict[object, type[_Entry]] = {
+    "resources": ResourceEntry,
+    "modes": ModeEntry,
+    "calendars": CalendarEntry,
+    "groups": GroupEntry,
+}
+
+
+def validated(kind: type[Entry], entry: Any, *places: str) -> Entry:
+    try:
+        return kind.model_validate(entry)
+    except ValidationError as error:
+        raise ProjectError(_explain(error, kind, list(places))) from None
+
+
+def dated(value: Any, *places: str) -> Any:
+    """Text is a date, or a date and time. Anything else is left as it is."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
+    except ValueError:
+        cause = f"{quoted(value)} is not a date such as 2027-03-01 or 2027-03-01T08:00"
+        raise ProjectError(f"{', '.join(places)}: {cause}") from None
+
+
+def parse_json(text: str) -> Any:
+    limits.check_count("lists and objects", text.count("{") + text.count("["), _MOST_CONTAINERS)
+    limits.check_count("values", text.count(","), _MOST_VALUES)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise ProjectError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except ProjectError:
+        raise
+    except (RecursionError, ValueError):
+        raise ProjectError("not valid JSON: it is nested too deeply, or a number is too long") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry = dict(pairs)
+    if len(entry) < len(pairs):
+        seen: set[str] = set()
+        for key, _ in pairs:
+            if key in seen:
+                owner = f"activity {quoted(entry['id'])}" if "id" in entry else "one object"
+                raise ProjectError(f"the key {quoted(key)} stands twice in {owner}")
+            seen.add(key)
+    return entry
+
+
+def check_counts(document: dict[str, Any]) -> None:
+    """Before validation, which is slow on a file that is far past the limits."""
+
+    def listed(entry: object, key: str) -> Any:
+        value = entry.get(key) if isinstance(entry, dict) else None
+        return value if isinstance(value, list | dict) else ()
+
+    limits.check_count("activities", len(listed(document, "activities")), limits.MAX_ACTIVITIES)
+    limits.check_count("resources", len(listed(document, "resources")), limits.MAX_RESOURCES)
+    limits.check_count("groups", len(listed(document, "groups")), limits.MAX_ACTIVITIES)
+    limits.check_count("calendars", len(listed(document, "calendars")), limits.MAX_CALENDARS)
+    for activity in listed(document, "activities"):
+        owner = f"of activity {quoted(activity.get('id'))}" if isinstance(activity, dict) else ""
+        limits.check_count(f"modes {owner}", len(listed(activity, "modes")), limits.MAX_MODES)
+        limits.check_count(f"rework probabilities {owner}", len(listed(activity, "rework")), limits.MAX_ATTEMPTS)
+        limits.check_count(f"predecessors {owner}", len(listed(activity, "predecessors")), 4 * limits.MAX_ACTIVITIES)
+        for mode in listed(activity, "modes"):
+            limits.check_count(f"demands {owner}", len(listed(mode, "demands")), limits.MAX_RESOURCES)
+
+
+def _explain(error: ValidationError, entry: type[_Entry], places: list[str]) -> str:
+    # A misspelt key is both unknown and missing; naming the unknown one is the more help.
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    path: list[Any] = list(fault["loc"])
+    while len(path) >= 2 and path[0] in _ENTRIES and isinstance(path[1], int):
+        (key, index, *path), entry = path, _ENTRIES[path[0]]
+        places.append(f"{key[:-1]} {index + 1}")
+    subject = quoted(".".join(str(part) for part in path if not isinstance(part, int))) if path else "it"
+    if fault["type"] == "extra_forbidden":
+        cause = f"unknown key {subject}; {suggestion(str(path[0]), entry.model_fields)}"
+    elif fault["type"] == "missing":
+        cause = f"{subject} is missing"
+    else:
+        kinds = {"int_type": "a whole number", "float_type": "a number", "string_type": "text", "list_type": "a list"}
+        kinds |= {"bool_type": "true or false", "dict_type": "an object", "model_type": "an object"}
+        cause = f"{subject} must be {kinds.get(fault['type'], 'valid')}, not {quoted(fault['input'])}"
+    return ": ".join([", ".join(places), cause]) if places else cause
