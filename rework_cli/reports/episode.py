@@ -24,6 +24,5 @@ def show(story: Story) -> None:
         amount(cost, like=outcome.total_cost)
         for cost in (outcome.total_cost, outcome.activity_cost, outcome.penalty_cost)
     )
-    say(
-        f"Finished on day {days(outcome.makespan)}. Total cost {total} = {work} for activities + {penalty} in penalties."
-    )
+    finish = days(outcome.makespan)
+    say(f"Finished on day {finish}. Total cost {total} = {work} for activities + {penalty} in penalties.")

@@ -60,7 +60,7 @@ class Forecast:
             "expected_finish": float(finishes.mean()),
             "on_time_probability": float(self.outcomes.on_time.mean()),
             "cost": {f"p{percent}": percentile(costs, percent) for percent in PERCENTILES},
-            "finish": {f"p{percent}": int(percentile(finishes, percent)) for percent in PERCENTILES},
+            "finish": {f"p{percent}": percentile(finishes, percent) for percent in PERCENTILES},
             "rework": [asdict(risk) for risk in self.risks],
         }
 
@@ -70,6 +70,7 @@ def judgements_to_come(project: Project, status: Status) -> float:
     started, expected = {row.id: row for row in status.activities}, 0.0
     for activity in project.activities:
         row = started.get(activity.id)
+        expected += activity.spread is not None and (row is None or row.finish is None)
         if activity.risks and (row is None or awaits_judgement(project, row)):
             risks = activity.risks[len(row.restarts) if row else 0 :]
             # Each rework brings one more judgement, except the last that is allowed.

@@ -15,6 +15,7 @@ from rework_env.model.project import Activity, Mode, Project, Resource
 from rework_env.model.rework import expected_extra_days
 
 _CAPACITY = 12
+_NO_WORK = (Mode(0),)
 ATTEMPTS = 3
 _NEIGHBOURHOOD = 5  # an activity's predecessors are among this many before it
 MOST_PREDECESSORS = 2
@@ -96,7 +97,9 @@ class ProjectGenerator:
             earlier = range(max(0, index - _NEIGHBOURHOOD), index) if index >= min(3, count // 3) else ()
             predecessors = [str(other + 1) for other in dice.sample(earlier, dice.whole(1, MOST_PREDECESSORS))]
             activities.append(Activity(str(index + 1), _draw_modes(dice, modes, resources), predecessors))
-        return self._widened(self._with_rework(dice, Project(activities, resources, name=f"random-{seed}")), seed)
+        bare = [Activity(each.id, _NO_WORK, each.predecessors) for each in activities]  # the modes are checked later
+        network, usable = Project(bare, resources, name=f"random-{seed}"), [range(modes)] * count
+        return self._widened(self._with_rework(dice, network, activities, usable), seed)
 
     def add_rework(self, project: Project, seed: int) -> Project:
         """Keep a project's network, durations and demands; draw its costs and rework, and set its due date."""
@@ -111,7 +114,7 @@ class ProjectGenerator:
             ]
             activities.append(replace(activity, modes=modes))
         priced = replace(project, activities=activities, name=f"{project.name}-rework-{seed}")
-        return self._widened(self._with_rework(dice, priced), seed)
+        return self._widened(self._with_rework(dice, priced, priced.activities, priced.usable_modes), seed)
 
     def range_of(self, setting: str) -> tuple[int, int]:
         value = getattr(self, setting)
@@ -122,17 +125,18 @@ class ProjectGenerator:
         """With dice of its own, so that the project underneath stays as it is."""
         return widened(project, self.range_of, Dice(_WIDER_STREAM + seed)) if self.wider_settings else project
 
-    def _with_rework(self, dice: Dice, project: Project) -> Project:
-        real = [index for index, each in enumerate(project.activities) if any(mode.duration for mode in each.modes)]
+    def _with_rework(
+        self, dice: Dice, project: Project, activities: Sequence[Activity], usable_modes: Sequence[Sequence[int]]
+    ) -> Project:
+        """The project, with these activities in place of its own."""
+        real = [index for index, each in enumerate(activities) if any(mode.duration for mode in each.modes)]
         risky = dice.sample(real, int(dice.real(*self.range_of("rework_share")) * len(real) + 0.5))
         chances = {index: round(dice.real(*self.range_of("rework_probability")), 4) for index in risky}
         activities = [
             replace(activity, rework=[chances[index]] * ATTEMPTS if chances.get(index) else [])
-            for index, activity in enumerate(project.activities)
+            for index, activity in enumerate(activities)
         ]
-        usable = [
-            [each.modes[mode] for mode in own] for each, own in zip(activities, project.usable_modes, strict=True)
-        ]
+        usable = [[each.modes[mode] for mode in own] for each, own in zip(activities, usable_modes, strict=True)]
         cheapest = [min(modes, key=lambda mode: mode.cost) for modes in usable]
         fastest = [min(modes, key=lambda mode: mode.duration) for modes in usable]
         padded = [

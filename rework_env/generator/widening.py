@@ -27,7 +27,7 @@ _LAGS = ("FS", -0.4, 0.4), ("SS", 0.2, 0.9), ("FF", 0.0, 0.6), ("FS", 0.0, 0.5),
 
 
 def widened(project: Project, range_of: Callable[[str], tuple[int, int]], dice: Dice) -> Project:
-    """The due date moves in proportion to the critical path."""
+    """The due date grows in proportion to the critical path."""
     ticks, calendars, groups = (dice.whole(*range_of(name)) for name in ("ticks_per_day", "calendars", "groups"))
     names = ("lag_share", "date_share", "fraction_share", "inspection_share", "spread_share", "correlation")
     drawn = {name: dice.real(*range_of(name)) for name in names}
@@ -53,7 +53,7 @@ def widened(project: Project, range_of: Callable[[str], tuple[int, int]], dice: 
         start_date=project.start_date or (_START if new_calendars else None),
     )
     before, after = (max(_early_days(each)[1]) for each in (project, wider))
-    return replace(wider, due_date=round(project.due_date * (after + 1) / (before + 1)))
+    return replace(wider, due_date=round(project.due_date * max(1, (after + 1) / (before + 1))))
 
 
 def _calendar(name: str, dice: Dice) -> Calendar:

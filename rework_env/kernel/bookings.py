@@ -64,29 +64,26 @@ def point_at(bookings: Bookings, word: int, instant: int) -> int:
 
 
 @inlined
-def split_at(bookings: Bookings, word: int, point: int, instant: int) -> int:
-    """The breakpoint of an instant that lies from this point to before the next. It is added if there is none."""
-    if bookings.instant[point] == instant:
-        return point
-    last = bookings.last[word] = bookings.last[word] + 1
-    # Carried forward in registers: a loop that only copied would become a call, which costs more at this size.
-    free = bookings.free[point]
-    for later in range(point + 1, last + 1):
-        instant, bookings.instant[later] = bookings.instant[later], instant
-        free, bookings.free[later] = bookings.free[later], free
-    return point + 1
+def take(bookings: Bookings, word: int, first: int, after: int, begin: int, end: int, demand: int) -> None:
+    """Book a packed demand. `first` is the last breakpoint until it begins, and `after` the first from its end on."""
+    instant, free, last = bookings.instant, bookings.free, bookings.last[word]
+    # Whether the begin and the end need breakpoints of their own is counted in, as no processor could guess it.
+    new_begin, new_end = int(instant[first] < begin), int(instant[after] > end)
+    added, free_afterwards = new_begin + new_end, free[after - new_end]
+    bookings.last[word] = last + added
+    while last >= after:
+        instant[last + added], free[last + added] = instant[last], free[last]
+        last -= 1
+    instant[after + new_begin], free[after + new_begin] = end, free_afterwards
+    while last >= first:
+        instant[last + new_begin], free[last + new_begin] = instant[last], free[last] - demand
+        last -= 1
+    instant[first + new_begin] = begin
 
 
-@inlined
-def take(bookings: Bookings, word: int, point: int, begin: int, end: int, demand: int) -> None:
-    """Book a packed demand. `point` is the last breakpoint until it begins."""
-    point = split_at(bookings, word, point, begin)
-    while bookings.instant[point + 1] < end:
-        bookings.free[point] -= demand
-        point += 1
-    if bookings.instant[point + 1] > end:
-        split_at(bookings, word, point, end)
-    bookings.free[point] -= demand
+@compiled
+def take_between(bookings: Bookings, word: int, begin: int, end: int, demand: int) -> None:
+    take(bookings, word, point_at(bookings, word, begin), point_at(bookings, word, end - 1) + 1, begin, end, demand)
 
 
 @compiled
@@ -96,6 +93,7 @@ def reserve(bookings: Bookings, tables: Tables, mode: int, end: int) -> None:
     for use in range(uses.first[mode], uses.first[mode + 1]):
         resource = uses.resource[use]
         word, shift = packing.word[resource], packing.shift[resource]
-        for point in range(bookings.first[word], split_at(bookings, word, point_at(bookings, word, end), end)):
+        take_between(bookings, word, 0, end, 0)
+        for point in range(bookings.first[word], point_at(bookings, word, end)):
             free = (bookings.free[point] >> shift) & packing.mask[resource]
             bookings.free[point] -= min(free, uses.units[use]) << shift

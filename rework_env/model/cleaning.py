@@ -103,6 +103,8 @@ def clean_activity(position: int, activity: Activity, scope: Scope) -> Activity:
 
 
 def clean_mode(mode: Mode, scope: Scope, calendar: str | None = None) -> Mode:
+    if _is_plainly_valid(mode, scope) and calendar is None:
+        return Mode(mode.duration, float(mode.cost), dict(mode.demands))
     demands = {}
     for name, demand in mode.demands.items():
         if name not in scope.resources:
@@ -112,6 +114,15 @@ def clean_mode(mode: Mode, scope: Scope, calendar: str | None = None) -> Mode:
     days = limits.real_number("the duration in days", mode.duration, limits.MAX_DURATION)
     duration = scope.resolution.checked("the duration", days, calendar)
     return Mode(duration, limits.real_number("the cost", mode.cost, limits.MAX_MONEY), demands)
+
+
+def _is_plainly_valid(mode: Mode, scope: Scope) -> bool:
+    """Whole numbers within their limits. A family builds a project for each episode, so this must be quick."""
+    for name, units in mode.demands.items():
+        if not (type(units) is int and 0 < units <= limits.MAX_CAPACITY and name in scope.resources):
+            return False
+    has_cost = type(mode.cost) in (int, float) and 0 <= mode.cost <= limits.MAX_MONEY
+    return has_cost and type(mode.duration) is int and 0 <= mode.duration <= limits.MAX_DURATION
 
 
 def _clean_wider_fields(activity: Activity, scope: Scope) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from PIL import Image
 
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
-from rework_env.plots.style import BUFFER, DONE, DUE, INK, LOST, PLANNED, new_figure, styled
+from rework_env.plots.style import BUFFER, DONE, DUE, GRID, INK, LOST, PLANNED, new_figure, styled
 from rework_env.plots.text import printable
 
 _MOST_LABELS = 320
@@ -54,19 +54,26 @@ def gantt_figure(
 
 
 def _draw_bars(axes: Axes, schedule: Schedule, order: list[int], today: float) -> None:
-    kinds = ("Done", DONE), ("Lost work", LOST), ("Planned", PLANNED), ("Buffer", BUFFER)
+    kinds = ("Done", DONE), ("Lost work", LOST), ("Planned", PLANNED), ("Buffer", BUFFER), ("Waiting", GRID)
     bars: list[list[list[tuple[float, float]]]] = [[] for _ in kinds]
     milestones = []
     for y, row in enumerate(schedule.activities[index] for index in order):
-        attempt, end = row.restarts[-1] if row.restarts else row.start, row.finish - row.buffer
-        spans = (attempt, min(end, today)), (row.start, attempt), (max(attempt, today), end), (end, row.finish)
+        attempt, end = row.restarts[-1] if row.restarts else row.start, row.work_end - row.buffer
+        spans: tuple[tuple[float, float], ...] = (
+            (attempt, min(end, today)),
+            (row.start, attempt),
+            (max(attempt, today), end),
+            (end, row.work_end),
+        )
+        spans += ((row.work_end, row.finish),)
         for own, (left, right) in zip(bars, spans, strict=True):
             if right > left:
                 own.append([(left, y - 0.36), (right, y - 0.36), (right, y + 0.36), (left, y + 0.36)])
         if row.start == row.finish:
             milestones.append((row.start, y))
     for (label, colour), own in zip(kinds, bars, strict=True):
-        axes.add_collection(PolyCollection(own, facecolors=colour, linewidths=0, label=label))
+        if own or label != "Waiting":
+            axes.add_collection(PolyCollection(own, facecolors=colour, linewidths=0, label=label))
     if milestones:
         days, rows = zip(*milestones, strict=True)
         axes.plot(days, rows, "D", color=INK, markersize=5, clip_on=False, label="Milestone")

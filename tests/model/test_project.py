@@ -33,7 +33,7 @@ DAY = [Mode(1)]
         ([Activity("A", DAY * 51)], "limit of 50"),
         ([Activity("A", DAY, rework=[0.1] * 21)], "limit of 20"),
         ([Activity("A", DAY, rework=[1.2])], "outside 0..1"),
-        ([Activity(str(i), DAY) for i in range(5001)], "limit of 5,000"),
+        ([Activity(str(i), DAY) for i in range(20_001)], "limit of 20,000"),
         ([Activity("A", [Mode(1, 0, {"Crow": 1})])], "unknown resource 'Crow'; choose from: Crew, Cash"),
         ([Activity("A", [Mode(1, 0, {"Crew": 4})])], "no usable mode.*4 of Crew"),
         ([Activity(key, [Mode(1, 0, {"Cash": 3})]) for key in "AB"], "no choice of modes.*Cash = 5"),

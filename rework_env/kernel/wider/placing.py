@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from rework_env.kernel.bookings import Bookings, point_at, take
+from rework_env.kernel.bookings import Bookings, point_at, take, take_between
 from rework_env.kernel.clock import PROJECT, Clock, after, begin_of, end_of, tick_at
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.problem import Direction, Problem
@@ -13,7 +13,7 @@ from rework_env.kernel.tables import FROM_FINISH, NEVER, TO_FINISH, Tables
 if TYPE_CHECKING:
     from rework_env.kernel.plans import Decoder, Plan
 
-_TRUSTED_TAIL = 0.75  # with several calendars a tail is only an estimate, and one too long would hide good plans
+_TRUSTED_TAIL = 0.93  # with several calendars a tail is only an estimate, and one too long would hide good plans
 
 
 @compiled
@@ -22,8 +22,10 @@ def place_from(
 ) -> int:
     """Place the tasks from position `first` to before `end`, and return their last finish; NEVER if past `limit`."""
     if way.on_calendars:
-        return _place_all(problem, way, decoder, plan, bookings, first, end, limit, True)
-    return _place_all(problem, way, decoder, plan, bookings, first, end, limit, False)  # compiled without calendars
+        return _place_all(problem, way, decoder, plan, bookings, first, end, limit, True, False)
+    if bookings.words == 1:  # constants, so that each copy of the loops is compiled without what it does not need
+        return _place_all(problem, way, decoder, plan, bookings, first, end, limit, False, True)
+    return _place_all(problem, way, decoder, plan, bookings, first, end, limit, False, False)
 
 
 @inlined
@@ -37,6 +39,7 @@ def _place_all(
     end: int,
     limit: int,
     on_calendars: bool,
+    one_word: bool,
 ) -> int:
     tables, first_day = problem.tables, way.first_day
     clock, makespan = tables.wider.clock, -first_day
@@ -48,7 +51,14 @@ def _place_all(
         ticks = way.ticks[option]
         if ticks > 0:
             tick = max(_tick(clock, calendar, ready), _tick(clock, calendar, held) - ticks)
-            start, work_end = _book(tables, bookings, problem.mode[option], calendar, tick, ticks)
+            if one_word:
+                start, work_end, point, later = _fit(
+                    tables, bookings, 0, problem.demands.first[option], -1, tick, ticks
+                )
+                if problem.demands.first[option]:
+                    take(bookings, 0, point, later, start, work_end, problem.demands.first[option])
+            else:
+                start, work_end = _book(tables, bookings, problem.mode[option], calendar, tick, ticks)
             finish = max(work_end, held)
         day = (tick_at(clock, PROJECT, finish) if on_calendars else finish) - first_day
         if day + decoder.tail[task] > limit:
@@ -84,45 +94,45 @@ def _span(clock: Clock, calendar: int, tick: int, ticks: int) -> tuple[int, int]
 
 
 @inlined
+def _fit(
+    tables: Tables, bookings: Bookings, word: int, demand: int, calendar: int, tick: int, ticks: int
+) -> tuple[int, int, int, int]:
+    """The first span from a tick on in which a word has room: its begin and end, and the points that `take` needs."""
+    clock, guards = tables.wider.clock, tables.packing.guards[word]
+    begin, end = _span(clock, calendar, tick, ticks)
+    point = first = point_at(bookings, word, begin)
+    while bookings.instant[point] < end:
+        overdrawn = ~(bookings.free[point] - demand) & guards
+        point += 1
+        if overdrawn:
+            begin, end = _span(clock, calendar, _tick(clock, calendar, bookings.instant[point]), ticks)
+            while calendar >= 0 and bookings.instant[point + 1] <= begin:
+                point += 1
+            first = point
+    return begin, end, first, point
+
+
+@inlined
 def _book(tables: Tables, bookings: Bookings, mode: int, calendar: int, tick: int, ticks: int) -> tuple[int, int]:
     """Book the mode from the first tick on at which it fits, and return when its work begins and ends."""
     clock, uses = tables.wider.clock, tables.wider.packed_uses
     first, last = uses.first[mode], uses.first[mode + 1] - 1
-    begin, end = _span(clock, calendar, tick, ticks)
     if last < first:
-        return begin, end
+        return _span(clock, calendar, tick, ticks)
     # Go round the words until all have had room at one and the same start.
-    use, final = first, last
+    use, final, tried = first, last, -1
     while True:
-        word, demand, tried = uses.resource[use], uses.units[use], begin
-        point = start_point = point_at(bookings, word, begin)
-        while bookings.instant[point] < end:
-            overdrawn = ~(bookings.free[point] - demand) & tables.packing.guards[word]
-            point += 1
-            if overdrawn:
-                begin, end = _span(clock, calendar, _tick(clock, calendar, bookings.instant[point]), ticks)
-                while calendar >= 0 and bookings.instant[point + 1] <= begin:
-                    point += 1
-                start_point = point
+        begin, end, point, later = _fit(tables, bookings, uses.resource[use], uses.units[use], calendar, tick, ticks)
         if begin != tried:
-            final = use - 1 if use > first else last
+            final, tried = use - 1 if use > first else last, begin
         if use == final:
             break
-        use = use + 1 if use < last else first
-    take(bookings, word, start_point, begin, end, demand)
-    if first < last:
-        _take_others(tables, bookings, mode, use, begin, end)
+        use, tick = use + 1 if use < last else first, _tick(clock, calendar, begin)
+    take(bookings, uses.resource[use], point, later, begin, end, uses.units[use])
+    for other in range(first, last + 1):
+        if other != use:
+            take_between(bookings, uses.resource[other], begin, end, uses.units[other])
     return begin, end
-
-
-@compiled
-def _take_others(tables: Tables, bookings: Bookings, mode: int, taken: int, begin: int, end: int) -> None:
-    uses = tables.wider.packed_uses
-    for use in range(uses.first[mode], uses.first[mode + 1]):
-        if use != taken:
-            take(
-                bookings, uses.resource[use], point_at(bookings, uses.resource[use], begin), begin, end, uses.units[use]
-            )
 
 
 @compiled

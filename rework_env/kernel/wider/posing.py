@@ -112,10 +112,12 @@ def _mirror_links(problem: Problem, tables: Tables) -> None:
 
 @compiled
 def describe_options(problem: Problem, tables: Tables) -> None:
-    problem.budgets = tables.budgets
+    problem.budgets, uses = tables.budgets, tables.wider.packed_uses
     for task in range(problem.tasks):
         pace = tables.wider.clock.pace[tables.wider.calendar[problem.activity[task]]]
         for option in range(problem.first_option[task], problem.first_option[task + 1]):
+            use, end = uses.first[problem.mode[option]], uses.first[problem.mode[option] + 1]
+            problem.demands.first[option] = uses.units[use] if use < end else 0
             problem.forward.ticks[option] = problem.duration[option]
             problem.backward.ticks[option] = int(problem.duration[option] * pace)
             for budget in range(tables.budgets):
