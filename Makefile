@@ -25,5 +25,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[train,exact,cluster,dev]"
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[train,exact,cluster,mpp,dev]"
 	touch $@ .venv/installed

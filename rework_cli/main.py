@@ -13,11 +13,13 @@ from typing import Annotated
 import typer
 
 from rework_cli import console
-from rework_cli.commands import convert, evaluate, generate, plan, reproduce, simulate, train
+from rework_cli.commands import check, convert, evaluate, generate, plan, reproduce, risks, simulate, train
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
     plan.plan,
+    check.check,
+    risks.risks,
     evaluate.evaluate,
     simulate.simulate,
     train.train,

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
-if TYPE_CHECKING:
-    pass
-
-_FILES = "paper-1, paper-2, paper-3, or a file: .json, .sm, .mm, .rcp, .csv, .tsv, .xlsx"
+_FILES = "paper-1, paper-2, paper-3, or a file: .xer, .xml, .mpp, .gan, .xlsx, .csv, .json, .sm, .mm, .rcp"
 
 OneProject = Annotated[str, Argument(metavar="PROJECT", help=f"{_FILES}; - reads pasted text.")]
 Projects = Annotated[

@@ -1,20 +1,28 @@
 """The flags that say how to read a project, and what to change in it."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from datetime import date, datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from rework_cli.console import tell
+
 if TYPE_CHECKING:
     from rework_env import Project, ProjectGenerator
+    from rework_env.formats.projects import Loaded
 
 
 @dataclass(frozen=True)
 class Reading:
-    due_date: Annotated[float | None, Option(help="The due date, in days from the start; overrides the file.")] = None
+    due_date: Annotated[
+        str | None, Option(metavar="DAY", help="The due date, as a day number or a date; overrides the file.")
+    ] = None
     penalty: Annotated[float | None, Option(help="The penalty per day late; overrides the file.")] = None
     capacity: Annotated[
         list[str] | None, Option(metavar="NAME=N", help="A resource's capacity; overrides the file.")
@@ -25,22 +33,65 @@ class Reading:
     ] = None
     correlation: Annotated[float | None, Option(help="Of the spreads, from 0 to 1; overrides the file.")] = None
     ignore_resources: Annotated[bool, Option("--ignore-resources", help="Plan on links and dates alone.")] = False
+    risks: Annotated[Path | None, Option(metavar="FILE", help="Merge this risk sheet by activity id.")] = None
+    start_date: Annotated[datetime | None, Option(formats=["%Y-%m-%d"], help="The date of day 0.")] = None
+    holiday: Annotated[list[datetime] | None, Option(formats=["%Y-%m-%d"], help="A date on which no one works.")] = None
+    holidays: Annotated[
+        list[str] | None, Option(metavar="CODE", help="A country's public holidays: KR, US, DE-BY and so on.")
+    ] = None
+    day: Annotated[
+        str | None, Option(metavar="DAY", help="Today, as a day number or a date. Default: the file's data date.")
+    ] = None
+    project_id: Annotated[str | None, Option(metavar="ID", help="Which project of a P6 file.")] = None
+    column: Annotated[
+        list[str] | None, Option(metavar="ROLE=HEADING", help='A column whose heading is not known: duration="Tg".')
+    ] = None
     sheet: Annotated[str | None, Option(help="The sheet to read, if a workbook has several tables.")] = None
     encoding: Annotated[str | None, Option(help="The encoding of a text file, if it is guessed wrongly.")] = None
 
-    def project(self, source: "str | Project") -> "Project":
-        from rework_env import ProjectError, load_project
+    def loaded(self, source: "str | Project") -> "Loaded":
+        """The project as its file has it, before any risks are added or resources taken away."""
+        from rework_env import ProjectError
+        from rework_env.formats.draft import Overrides
+        from rework_env.formats.projects import read_project
         from rework_env.generator import GENERATORS
 
         if isinstance(source, str) and source in GENERATORS:
             raise ProjectError(f"{source} is a family of projects; make one with `rework generate --out FILE`")
-        return load_project(source, **self.keywords())
+        overrides = Overrides(
+            due_date=_day_or_date("--due-date", self.due_date),
+            penalty_per_day=self.penalty,
+            capacities=dict(map(_capacity, self.capacity or ())),
+            start_date=self.start_date,
+            holidays=[*(self.holiday or ()), *(code for each in self.holidays or () for code in each.split(","))],
+            day=self.today,
+            project_id=self.project_id,
+            columns=dict(map(_column, self.column or ())),
+            sheet=self.sheet,
+            encoding=self.encoding,
+        )
+        return read_project(source, overrides)
+
+    def adjusted(self, project: "Project") -> "Project":
+        from rework_env.formats.projects import adjusted
+
+        return adjusted(project, self.risks, self.spread, self.correlation, self.ignore_resources)
+
+    def project(self, source: "str | Project") -> "Project":
+        return self.adjusted(self.loaded(source).project)
+
+    @property
+    def today(self) -> float | date | None:
+        return _day_or_date("--day", self.day)
 
     def project_or_family(self, source: str) -> "Project | ProjectGenerator":
         from rework_env.generator import GENERATORS
 
         if source not in GENERATORS:
-            return self.project(source)
+            project = self.project(source)
+            if project.status:
+                tell(f"warning: {source}: episodes begin on day 0; only `rework plan` goes on from the file's progress")
+            return project
         self.refuse_changes(f"{source} draws its own projects")
         return GENERATORS[source]
 
@@ -51,12 +102,25 @@ class Reading:
             if getattr(self, each.name) not in (each.default, []) and each.name not in ("sheet", "encoding"):
                 raise ProjectError(f"{reason}, so flags such as --{each.name.replace('_', '-')} do not apply")
 
-    def keywords(self) -> dict[str, Any]:
-        """As `load_project` takes them."""
-        keywords = {each.name: getattr(self, each.name) for each in fields(self)}
-        keywords["penalty_per_day"] = keywords.pop("penalty")
-        keywords["capacities"] = dict(map(_capacity, keywords.pop("capacity") or ()))
-        return keywords
+
+def _day_or_date(flag: str, text: str | None) -> float | date | None:
+    from rework_env import ProjectError
+
+    if text is None:
+        return None
+    for parse in float, date.fromisoformat, datetime.fromisoformat:
+        with contextlib.suppress(ValueError):
+            return parse(text)
+    raise ProjectError(f"{flag} {text}: expected a day number, or a date such as 2027-03-01")
+
+
+def _column(pair: str) -> tuple[str, str]:
+    from rework_env import ProjectError
+
+    role, _, heading = (part.strip() for part in pair.partition("="))
+    if not role or not heading:
+        raise ProjectError(f'--column {pair}: expected ROLE=HEADING, as in duration="Tg bth"')
+    return role, heading.strip('"')
 
 
 def _capacity(pair: str) -> tuple[str, float]:

@@ -25,6 +25,10 @@ class ProjectWarning(UserWarning):
     """Input that was accepted under an assumption that its author should know of."""
 
 
+class LeftOutWarning(ProjectWarning):
+    """A part of the input that was not used."""
+
+
 class MissingExtraError(ImportError):
     """A feature needs packages that were not installed."""
 
@@ -62,3 +66,9 @@ def require_choice(what: str, value: object, choices: Iterable[object]) -> None:
     names = list(choices)
     if value not in names:
         raise ProjectError(f"unknown {what} {quoted(value)}; {suggestion(str(value), map(str, names))}")
+
+
+def some_of(names: Iterable[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

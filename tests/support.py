@@ -11,6 +11,7 @@ from rework_env import Activity, Mode, Project, Resource
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+PROGRAMS, TASK_LISTS = DATA / "programs", DATA / "task-lists"
 SHEETS = DATA / "spreadsheets"
 PLANNERS = ("paper", "improved", "scenario")
 REWORK = str(Path(sys.executable).with_name("rework"))

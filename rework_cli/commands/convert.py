@@ -10,7 +10,7 @@ from rework_cli.reading import Reading, with_reading_flags
 @with_reading_flags
 def convert(
     source: options.OneProject,
-    target: Annotated[Path, Argument(metavar="OUT", help="The file to write: .json, .csv, .tsv or .xlsx.")],
+    target: Annotated[Path, Argument(metavar="OUT", help="The file to write: .json, .csv, .tsv, .xlsx or .xml.")],
     *,
     reading: Reading,
 ) -> None:
@@ -21,7 +21,7 @@ def convert(
     from rework_env import save_project
     from rework_env.formats.files import refuse_to_replace
 
-    refuse_to_replace([target], [source])
+    refuse_to_replace([target], [source, reading.risks])
     project = reading.project(source)
     save_project(project, target)
     console.tell(f"Wrote {target}: {len(project.activities)} activities.")

@@ -13,12 +13,17 @@ from rework_env.plots.text import printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from rework_cli.reports.outline import Outline
+
+_LONGEST_OPEN_TABLE = 25  # rows; a longer one is folded
+
 
 class Section(NamedTuple):
     title: str
     text: str = ""
     table: Table | None = None
     figure: Figure | None = None
+    outline: Outline | None = None
 
 
 class Fact(NamedTuple):
@@ -32,18 +37,19 @@ class Fact(NamedTuple):
 def render_page(
     title: str, subtitle: str, decision: Section, facts: Sequence[Fact], sections: Sequence[Section]
 ) -> bytes:
-    from jinja2 import Environment, StrictUndefined
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
     from markupsafe import Markup
 
     from rework_env.plots.style import inline_svg
 
     environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.filters["svg"] = lambda figure: Markup(inline_svg(figure))  # matplotlib escapes the text in it
-    template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
+    template = environment.get_template("page.html")
     parts = {"title": title, "subtitle": subtitle, "decision": decision, "facts": facts, "sections": sections}
-    return template.render(parts, version=rework_env.__version__).encode()
+    return template.render(parts, version=rework_env.__version__, longest_open=_LONGEST_OPEN_TABLE).encode()

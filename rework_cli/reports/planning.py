@@ -3,35 +3,36 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from rework_cli.console import Table, amount, say, say_table, share
-from rework_cli.reports.calendar import Calendar
+from rework_cli.reports.days import day_text
+from rework_cli.reports.outline import Outline
 from rework_cli.reports.page import Fact, Section, render_page
 from rework_env.advice.decision import Decision
 from rework_env.advice.odds import PERCENTILES
+from rework_env.formats.notes import Notes
+from rework_env.formats.programs.mspdi_writer import write_mspdi
 from rework_env.formats.tables.writers import Header, write_tables
-from rework_env.model.rework import pro_rata_cost
+from rework_env.model.status import Status
+from rework_env.plots.text import days
 
 _TOP_RISKS = 5
+_MOST_BARS_DRAWN = 60  # a longer Gantt chart is made of the page's own elements
 _START_NOW = "start now"
 
 
 class PlanView:
-    def __init__(self, decision: Decision, calendar: Calendar | None) -> None:
-        self.decision, self.calendar = decision, calendar
+    def __init__(self, decision: Decision) -> None:
+        self.decision = decision
         self.project, self.plan, self.today = decision.project, decision.plan, decision.status.day
         self.odds = decision.forecast.to_dict() if decision.forecast else None
         self.records = self._records()
 
     def to_dict(self) -> dict[str, Any]:
         document = self.plan.to_dict()
-        by_id = {record["Activity"]: record for record in self.records}
-        for row in document["activities"] if self.calendar else ():
-            row |= {
-                "start_date": str(by_id[row["id"]]["Start date"]),
-                "finish_date": str(by_id[row["id"]]["Finish date"]),
-            }
         start_now = [record["Activity"] for record in self.records if record["State"] == _START_NOW]
         return document | {
             "project": self.project.name,
@@ -51,7 +52,12 @@ class PlanView:
         for fact in self._facts():
             say(f"{fact.label}: {fact.value} ({fact.detail})")
 
-    def file(self, suffix: str) -> bytes:
+    def file(self, path: Path) -> bytes:
+        suffix = path.suffix.lower()
+        if suffix == ".xml":
+            data = write_mspdi(replace(self.project, status=self._status()), self.plan.activities, notes := Notes())
+            notes.tell(path)
+            return data
         if suffix == ".json":
             return json.dumps(self.to_dict(), indent=2, ensure_ascii=False).encode()
         summary: list[list[Any]] = [["Project", self.project.name], ["Plan format", 1], ["Day", self.today]]
@@ -82,14 +88,21 @@ class PlanView:
 
     def page(self) -> bytes:
         from rework_env.plots.curves import distributions_figure
-        from rework_env.plots.gantt import gantt_figure, resource_figure
+        from rework_env.plots.gantt import MOST_RESOURCES, gantt_figure, resource_figure
         from rework_env.plots.network import network_figure
 
         project, plan = self.project, self.plan
         buffers = "A buffer is time set aside for rework. If the work passes, plan again: what follows can move up."
-        sections = [Section("Gantt chart", buffers, figure=gantt_figure(project, plan, self.today))]
+        buffers *= any(row.buffer for row in plan.activities)
+        if project.groups or len(project.activities) > _MOST_BARS_DRAWN:
+            folding = "Click a group to fold or unfold it. " * bool(project.groups)
+            sections = [Section("Gantt chart", folding + buffers, outline=Outline(project, plan, self.today))]
+        else:
+            sections = [Section("Gantt chart", buffers, figure=gantt_figure(project, plan, self.today))]
         if use := resource_figure(project, plan, self.today):
-            sections.append(Section("Resource use", "Buffers count as work.", figure=use))
+            count = sum(resource.renewable for resource in project.resources)
+            chosen = f"The {MOST_RESOURCES} busiest of {count}. " * (count > MOST_RESOURCES)
+            sections.append(Section("Resource use", chosen + "Buffers count as work." * bool(buffers), figure=use))
         if project.budgets:
             modes = [each.modes[row.mode - 1] for each, row in zip(project.activities, plan.activities, strict=True)]
             drawn = [
@@ -98,7 +111,11 @@ class PlanView:
             ]
             sections.append(Section("Budgets", table=Table(["Budget", "Drawn", "Available"], drawn)))
         network = network_figure(project)
-        caption = "Yellow activities can be sent back." if network else "The network is too large to draw legibly."
+        caption = (
+            "Yellow activities can be sent back." * any(each.risks for each in project.activities)
+            if network
+            else "The network is too large to draw legibly."
+        )
         sections.append(Section("Precedence network", caption, figure=network))
         if forecast := self.decision.forecast:
             odds, *risks = self._forecast()
@@ -106,7 +123,7 @@ class PlanView:
             sections += [odds._replace(figure=picture), *risks]
         return render_page(
             project.name,
-            self._situation().capitalize(),
+            self._situation().replace("today", "Today", 1),
             self._start_now(),
             self._facts(),
             [*sections, self._schedule()],
@@ -118,7 +135,7 @@ class PlanView:
         for activity, row in zip(self.project.activities, self.plan.activities, strict=True):
             state = _START_NOW if row.start == self.today else "planned"
             if row.id in started:
-                state = "done" if row.finish <= self.today else "running"
+                state = "done" if row.work_end <= self.today else "running"
             record = {"Activity": row.id, "Name": activity.name, "State": state, "Mode": row.mode}
             record |= {
                 "Start": row.start,
@@ -126,31 +143,32 @@ class PlanView:
                 "Buffer": row.buffer,
                 "Restarts": "; ".join(map(str, row.restarts)),
             }
-            record["Cost"] = round(pro_rata_cost(activity.modes[row.mode - 1], row.finish - row.start), 2)
-            if self.calendar:
-                finish = self.calendar.finish(row.finish)
-                record |= {
-                    "Start date": self.calendar.start(row.start) if row.finish > row.start else finish,
-                    "Finish date": finish,
-                }
+            record["Cost"] = round(row.cost, 2)
+            if row.starts_at:
+                record |= {"Start date": row.start_date, "Finish date": row.finish_date}
             records.append(record)
         return sorted(records, key=lambda record: (record["Start"], record["Finish"]))
 
     def _table(self, records: list[dict[str, Any]], *left_out: str) -> Table:
         blank = [name for name in ("Name", "Restarts") if not any(record[name] for record in records)]
+        blank += [name for name in ("Buffer", "Cost") if not any(record[name] for record in self.records)]
+        blank += ["Mode"] * all(len(activity.modes) == 1 for activity in self.project.activities)
         heading = [name for name in self.records[0] if name not in (*left_out, *blank)]
         like = max(record["Cost"] for record in self.records)
         rows = [
-            [amount(each[name], like=like) if name == "Cost" else str(each[name]) for name in heading]
+            [amount(each[name], like=like) if name == "Cost" else _text(each[name]) for name in heading]
             for each in records
         ]
-        return Table(heading, rows, labels=heading.index("Mode"))
+        return Table(heading, rows, labels=sum(name in heading for name in ("Activity", "Name", "State")))
 
     def _finish_day(self, day: float) -> str:
-        return f"day {day}" + (f", {self.calendar.finish(day)}" if self.calendar else "")
+        return day_text(self.project, day, ending=True)
+
+    def _status(self) -> Status | None:
+        return self.decision.status if self.today or self.decision.status.activities else None
 
     def _situation(self) -> str:
-        today = f"day {self.today}" + (f", {self.calendar.start(self.today)}" if self.calendar else "")
+        today = day_text(self.project, self.today)
         due, penalty = self._finish_day(self.project.due_date), self.project.penalty_per_day
         return f"today is {today}; due on {due}; each day late costs {penalty:,.12g}"
 
@@ -162,7 +180,9 @@ class PlanView:
             return Section("Start nothing now", "Every activity has started.")
         upcoming = self._table([record for record in planned if record["Start"] == planned[0]["Start"]], "State")
         return Section(
-            "Start nothing now", f"Next, on day {planned[0]['Start']} unless a judgement comes first:", upcoming
+            "Start nothing now",
+            f"Next, on {day_text(self.project, planned[0]['Start'])}, unless a judgement comes first:",
+            upcoming,
         )
 
     def _schedule(self) -> Section:
@@ -226,3 +246,7 @@ class PlanView:
         meaning = "Expected values. The effect adds delay, and time bought back, to the lost work."
         table = Table(["Activity", "Sent back", "Lost days", "Lost work", "Effect on total cost"], risks)
         return [*sections, Section("Rework that costs most", meaning, table)] if risks else sections
+
+
+def _text(value: Any) -> str:
+    return days(value) if isinstance(value, float) else str(value)

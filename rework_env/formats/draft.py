@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from datetime import date
 from typing import Any
 
 from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
+from rework_env.formats.dating import holiday_dates, with_holidays
 from rework_env.formats.files import StrPath, warn
-from rework_env.model.project import Activity, Project, Resource
+from rework_env.model.calendar import Calendar
+from rework_env.model.cleaning import clean_datetime
+from rework_env.model.project import Activity, Project, Resource, scope_of
+from rework_env.model.timeline import Timeline
 
 
 @dataclass(frozen=True)
 class Overrides:
-    """Settings that take the place of the file's."""
+    """Settings that take the place of the file's, or say how to read it."""
 
-    due_date: float | None = None
+    due_date: float | date | None = None
     penalty_per_day: float | None = None
     capacities: Mapping[str, float] = field(default_factory=dict)
+    start_date: date | None = None
+    holidays: Sequence[str | date] = ()
+    day: float | date | None = None  # of the progress in the file
+    project_id: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
 
 
 @dataclass
@@ -25,7 +37,7 @@ class Draft:
     name: str
     activities: list[Activity] = field(default_factory=list)
     resources: list[Resource] = field(default_factory=list)
-    due_date: float | None = None
+    due_date: float | date | None = None
     penalty_per_day: float | None = None
     places: list[list[str]] = field(default_factory=list)  # the line or row of each mode of each activity
     wider: dict[str, Any] = field(default_factory=dict)  # the project's keyword arguments
@@ -39,10 +51,11 @@ class Draft:
     def finish(self, path: StrPath, overrides: Overrides) -> Project:
         due_date = self.due_date if overrides.due_date is None else overrides.due_date
         penalty = self.penalty_per_day if overrides.penalty_per_day is None else overrides.penalty_per_day
-        resources = self._resources_with(overrides.capacities)
+        resources, wider = self._resources_with(overrides.capacities), self._dated(overrides)
+        due_day = _day_number(due_date, wider) if isinstance(due_date, date) else due_date or 0
         try:
             project = Project(
-                self.activities, resources, due_date or 0, 1 if penalty is None else penalty, self.name, **self.wider
+                self.activities, resources, due_day, 1 if penalty is None else penalty, self.name, **wider
             )
         except ActivityError as error:
             if not self.places:
@@ -57,6 +70,18 @@ class Draft:
             warn(path, "no penalty, so taking 1 for each day past the due date")
         return project
 
+    def _dated(self, overrides: Overrides) -> dict[str, Any]:
+        wider = dict(self.wider)
+        if overrides.start_date is not None:
+            wider["start_date"] = clean_datetime("the start date", overrides.start_date)
+        if overrides.holidays:
+            if wider.get("start_date") is None:
+                raise ProjectError("holidays need a start date; give --start-date")
+            days = sum(activity.modes[0].duration for activity in self.activities)
+            dates = holiday_dates(overrides.holidays, wider["start_date"], days)
+            wider["calendars"] = with_holidays(wider.get("calendars", ()), dates)
+        return wider
+
     def _resources_with(self, capacities: Mapping[str, float]) -> list[Resource]:
         resources, names = list(self.resources), [resource.name for resource in self.resources]
         for name, capacity in capacities.items():
@@ -68,6 +93,15 @@ class Draft:
             index = names.index(matches[0])
             resources[index] = replace(resources[index], capacity=capacity)
         return resources
+
+
+def _day_number(due: date, wider: Mapping[str, Any]) -> float:
+    if wider.get("start_date") is None:
+        raise ProjectError(f"the due date is {due:%Y-%m-%d}, but the project has no start date; give --start-date")
+    calendars = wider.get("calendars") or [Calendar()]
+    resolution = scope_of((), calendars, wider.get("ticks_per_day", 1), wider.get("hours_per_day")).resolution
+    timeline = Timeline(calendars[:1], clean_datetime("the start date", wider["start_date"]), resolution)
+    return timeline.day_at(clean_datetime("the due date", due, ending=True))
 
 
 def fold(name: str) -> str:

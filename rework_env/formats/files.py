@@ -32,16 +32,18 @@ _CODE_PAGES = ["cp1252", "cp949", "cp932", "gb18030", "cp950", "cp1251", "cp1250
 
 @contextlib.contextmanager
 def naming(path: StrPath) -> Iterator[None]:
-    """Put the file's name in front of any refusal."""
+    """Put the file's name in front of any refusal, and keep the workbook library's remarks from the user."""
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            yield
     except ProjectError as error:
         joint = ", " if re.match(r"(line|row|cell|sheet) ", str(error)) else ": "
         raise ProjectError(f"{path}{joint}{error}") from None
 
 
-def warn(path: StrPath, message: str) -> None:
-    warnings.warn(f"{path}: {message}", ProjectWarning, stacklevel=2)
+def warn(path: StrPath, message: str, kind: type[ProjectWarning] = ProjectWarning) -> None:
+    warnings.warn(f"{path}: {message}", kind, stacklevel=2)
 
 
 def read_bytes(path: StrPath, most: int = MAX_FILE_BYTES) -> bytes:
@@ -143,9 +145,8 @@ def _is_western(text: str) -> bool:
 def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(
-        f".{target.name[:40]}.{secrets.token_hex(4)}.part"
-    )  # a name has 255 bytes, and a letter up to 4
+    # A name has 255 bytes, and a letter up to 4.
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     try:
         if target.exists() and not target.is_file() and not target.is_dir():  # a device or a pipe
             with Path(path).open("wb") as stream:

@@ -5,29 +5,29 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping
-from pathlib import Path
+from datetime import date
 from typing import Any
 
 from rework_env.errors import ProjectError, ProjectWarning, quoted
-from rework_env.formats.files import StrPath, decode_text, naming, read_bytes, warn
+from rework_env.formats.files import StrPath, naming, warn
 from rework_env.model.project import Project
 from rework_env.model.standing import departures
 from rework_env.model.status import StartedActivity, Status, check_status
 
 
 def load_status(
-    path: StrPath, project: Project, day: float | None = None, *, sheet: str | None = None, encoding: str | None = None
+    path: StrPath,
+    project: Project,
+    day: float | date | None = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Status:
     """Read a status table (CSV, TSV or XLSX). The day comes from `day`, or from a row `Day` above the header."""
-    from rework_env.formats.tables import grid, status_table
+    from rework_env.formats.tables import status_table, workbook
 
     with naming(path):
-        data = read_bytes(path)
-        if grid.is_workbook(Path(path), data):
-            sheets = grid.read_workbook(data, sheet)
-        else:
-            sheets = grid.read_text(decode_text(data, path, encoding))
-        status = status_table.read(sheets, path, project, day)
+        status = status_table.read(workbook.read_sheets(path, encoding), sheet, path, project, day)
     for message in departures(project, status):
         warn(path, message)
     return status

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rework_env.model.links import Arc
 from rework_env.model.project import Project
@@ -23,15 +23,23 @@ def link_bound(project: Project, arc: Arc, start: Sequence[int], finish: Sequenc
     return project.timeline.after(project.calendar_numbers[arc.calendar], date, lag)
 
 
-def early_dates(project: Project, ticks: Sequence[int]) -> tuple[list[int], list[int]]:
-    """The instants at which the activities start and finish, if each takes so many ticks."""
+def early_dates(
+    project: Project, ticks: Sequence[int], today: int = 0, started: Mapping[int, tuple[int, int]] | None = None
+) -> tuple[list[int], list[int]]:
+    """The instants at which the activities start and finish, if each takes so many ticks.
+
+    `started` has the start and the end of the work of those that have begun by `today`.
+    """
     timeline, numbers = project.timeline, project.calendar_numbers
     start, finish = [0] * len(ticks), [0] * len(ticks)
     for index in project.order:
-        ready, held = earliest_start(project, index), 0
+        ready, held = max(today, earliest_start(project, index)), 0
         for arc in project.arcs[index]:
             bound = link_bound(project, arc, start, finish)
             ready, held = (ready, max(held, bound)) if arc.to_finish else (max(ready, bound), held)
+        if started and index in started:
+            start[index], finish[index] = started[index][0], max(started[index][1], held)
+            continue
         if ticks[index] == 0:
             start[index] = finish[index] = max(ready, held)
             continue

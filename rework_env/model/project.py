@@ -16,7 +16,7 @@ from rework_env.model.network import precedence_order
 from rework_env.model.parts import Activity, Group, Mode, Resource
 from rework_env.model.spread import Spread
 from rework_env.model.status import Status, check_status
-from rework_env.model.timeline import PROJECT, Resolution, SharedTimeline, Timeline
+from rework_env.model.timeline import PROJECT, Resolution, Timeline, timeline_of
 
 __all__ = ["Activity", "Mode", "Project", "Resource", "scope_of"]
 
@@ -105,7 +105,7 @@ class Project:
     def timeline(self) -> Timeline:
         by_number = {self.calendar_numbers[each.name]: each for each in reversed(self._calendars_in_use)}
         calendars = [by_number[number] for number in range(len(by_number))]
-        return (SharedTimeline if len(calendars) > 1 else Timeline)(calendars, self.start_date, self.resolution)
+        return timeline_of(tuple(calendars), self.start_date, self.resolution)
 
     @cached_property
     def calendar_numbers(self) -> dict[str | None, int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -22,6 +22,7 @@ class ScheduledActivity:
     work_finish: float | None = None  # if a link then held its finish back
     starts_at: datetime | None = None  # the first and the last work, if the project has a start date
     finishes_at: datetime | None = None
+    cost: float = field(default=0.0, compare=False, repr=False)  # of the days that it shows, its buffer too
 
     @property
     def work_end(self) -> float:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -24,6 +24,11 @@ PROJECT = 0  # the number of the project's own calendar
 UNDATED_START = datetime(2001, 1, 1)  # a Monday
 _MOST_ENTRIES = 30_000_000
 _USUAL_TICKS = 4000  # the tables reach at least this far, so that they seldom have to be repeated
+
+
+class TooFineError(ProjectError):
+    def __str__(self) -> str:
+        return "the calendars are too fine for their span: lower ticks_per_day, or drop far exceptions"
 
 
 @dataclass(frozen=True)
@@ -92,6 +97,10 @@ class Timeline:
             return self._instant_near(self._working[PROJECT].moment_of(when), ending)
         return (self.end_of if ending else self.begin_of)(PROJECT, self.resolution.ticks(when))
 
+    def day_at(self, when: When, ending: bool = False) -> float:
+        """The day number of a date."""
+        return self.day_of(self.instant_of(when, ending)) if isinstance(when, datetime) else when
+
     def datetime_of(self, instant: int, calendar: int = PROJECT, ending: bool = False) -> datetime:
         """When a calendar's work begins from an instant on, or when it last ended until then."""
         ticks = self.ticks_done(calendar, instant) if ending else self.tick_at(calendar, instant)
@@ -125,11 +134,12 @@ class SharedTimeline(Timeline):
         table_end = self._repeats_from + self._period
         counts = [int(each.work_until(table_end + self._period)) // tick + 1 for each in working]
         if max(counts) * len(counts) > _MOST_ENTRIES // 4:
-            raise ProjectError("the calendars are too fine for their span: lower ticks_per_day, or drop far exceptions")
+            raise TooFineError
         begins = [each.moment_after(np.arange(n) * tick, True) for each, n in zip(working, counts, strict=True)]
         ends = [each.moment_after(np.arange(1, n + 1) * tick, False) for each, n in zip(working, counts, strict=True)]
         self._moments = np.unique(np.concatenate([[0], *begins, *ends]))
-        limits.check_count("points in the calendars' tables", len(self._moments) * len(counts), _MOST_ENTRIES)
+        if len(self._moments) * len(counts) > _MOST_ENTRIES:
+            raise TooFineError
 
         first_repeated, self.instants = np.searchsorted(self._moments, [self._repeats_from, table_end]).tolist()
         self.period_instants = self.instants - first_repeated
@@ -165,6 +175,11 @@ class SharedTimeline(Timeline):
             np.searchsorted(self._moments, within, "right") - 1 if ending else np.searchsorted(self._moments, within)
         )
         return int(instant) + periods * self.period_instants
+
+
+@lru_cache(maxsize=4)  # the tables are dear, and each variation of a project asks for the same
+def timeline_of(calendars: tuple[Calendar, ...], start: datetime | None, resolution: Resolution) -> Timeline:
+    return (SharedTimeline if len(calendars) > 1 else Timeline)(calendars, start, resolution)
 
 
 def _periods_past(value: int, table_end: int, period: int) -> int:

@@ -13,7 +13,7 @@ from rich.cells import cell_len
 
 from rework_env.model.project import Project
 from rework_env.plots.style import BUFFER, GRID, MUTED, new_figure, styled
-from rework_env.plots.text import printable
+from rework_env.plots.text import distinct_labels, printable
 
 _MOST_ACTIVITIES, _MOST_HOPS = 200, 1500
 _WIDTH = 9.6  # inches
@@ -41,12 +41,14 @@ def network_figure(project: Project) -> Figure | None:
         return None
     height, layers = _heights(nodes, hops), 1 + max(node.layer for node in nodes)
     named = layers <= 14 and any(activity.name for activity in project.activities)
-    top, layer_inches = max(map(abs, height.values())) + 0.6, max(_WIDTH / layers, 1.06 if named else 0.6)
+    ids = distinct_labels(list(project.index), 12 if named else 5)
+    widest = max(*map(cell_len, ids), 12 if named else 5)
+    top, layer_inches = max(map(abs, height.values())) + 0.6, max(_WIDTH / layers, 0.27 + 0.066 * widest)
     figure, [axes] = new_figure(layer_inches * layers, 0.3 + (0.62 if named else 0.33) * 2 * top)
     reach = [0.0] * layers  # links run level this far on each side of a layer's middle, so that they cross no box
     for node in nodes:
         activity, y = project.activities[node.activity], height[node]
-        lines = [printable(activity.id, 12), printable(activity.name, 12)] if named else [printable(activity.id, 5)]
+        lines = [ids[node.activity], printable(activity.name, 12)] if named else [ids[node.activity]]
         half_width = min(0.45, (0.13 + 0.032 * max(map(cell_len, lines))) / layer_inches)
         reach[node.layer] = max(reach[node.layer], half_width)
         style = {"boxstyle": "round,pad=0.3", "facecolor": BUFFER if activity.risks else GRID, "edgecolor": MUTED}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Sequence
 
 from rich.cells import set_cell_size
 
@@ -29,6 +30,32 @@ def days(number: float) -> str:
 
 def _is_control(letter: str) -> bool:
     return unicodedata.category(letter) in ("Cc", "Cs") or letter in _REORDERING
+
+
+def distinct_labels(ids: Sequence[str], most: int) -> list[str]:
+    """Ids cut to about `most` letters, by leaving out the part that tells them apart least."""
+    whole = [printable(key) for key in ids]
+    for width in range(most, 4 * most):
+        for head in sorted(range(width), key=lambda head: abs(head - width // 3)):
+            cut = [
+                key if len(key) <= width else f"{key[:head]}…{key[len(key) - (width - 1 - head) :]}" for key in whole
+            ]
+            if len(set(cut)) == len(set(whole)):
+                return cut
+    return whole
+
+
+def bar_parts(row: ScheduledActivity, today: float) -> list[tuple[str, float, float]]:
+    """The stretches of an activity's bar in a Gantt chart."""
+    attempt, end = row.restarts[-1] if row.restarts else row.start, row.work_end - row.buffer
+    parts = [
+        ("Lost work", row.start, attempt),
+        ("Done", attempt, min(end, today)),
+        ("Planned", max(attempt, today), end),
+        ("Buffer", end, row.work_end),
+        ("Waiting", row.work_end, row.finish),
+    ]
+    return [part for part in parts if part[2] > part[1]]
 
 
 def gantt_text(project: Project, schedule: Schedule | None, today: float) -> str:

@@ -10,15 +10,19 @@ import zipfile
 import pytest
 
 from rework_env import ProjectError, ReworkEnv, load_project, load_status
-from tests.support import DATA, PLANNERS, SHEETS, play
+from tests.support import DATA, PLANNERS, PROGRAMS, SHEETS, TASK_LISTS, play
 
 ROUNDS = int(os.environ.get("REWORK_FUZZ", 300))
 SPLINTERS = [
     *b"0 1 -1 2.5 1,200 1e999 1e-999 100000 1000000000 NaN null true".split(),
-    *b'[] {} [ " , ; % / . : * = FS SS+2 Total Crew "\\ud800"'.split(),
+    *b'[] {} [ " , ; % / . : * = FS SS+2 9999 1899-01-01 edays &x; Total Crew "\\ud800"'.split(),
     *(b"", b"\n", b"\t", b"\r", b"\0", b"\xff", b"9" * 30, b"9" * 5000, "²٣한€".encode(), b"Capacity x,1\n"),
 ]
 SAMPLES = [DATA / "small.mm", DATA / "small.rcp", DATA / "worked-example.json", *sorted(SHEETS.glob("*.*"))]
+SAMPLES += [*sorted(PROGRAMS.iterdir()), TASK_LISTS / "ms-project-export.xlsx", TASK_LISTS / "merged.xlsx"]
+SAMPLES += [
+    TASK_LISTS / f"{name}.csv" for name in ("outline-number", "dates-only", "elapsed-lag", "crashing", "three-point")
+]
 
 
 def mutate(data, dice):
@@ -55,6 +59,7 @@ def test_a_damaged_file_is_read_or_refused(sample, tmp_path):
                 (office, load_status(path, office, 20)) if "status" in sample.name else (load_project(path), None)
             )
         if project:
+            status = status or project.status
             env = ReworkEnv(project, dice.choice(PLANNERS), effort=0.05)
             assert -sum(step[1] for step in play(env, seed=0, options={"status": status})) == pytest.approx(
                 env.outcome().total_cost

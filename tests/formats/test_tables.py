@@ -77,10 +77,7 @@ def test_every_sample_is_the_same_project(name):
     ("name", "message"),
     [
         ("cycle", "row 6.*cycle: A -> B -> C -> A"),
-        ("fractional-days", "row 6.*fractional"),
         ("missing-duration", "row 7.*duration is missing"),
-        ("over-capacity", "row 7.*over capacity"),
-        ("start-to-start", "row 7.*start-to-start"),
         ("unknown-predecessor", "row 7.*unknown predecessor 'X'"),
     ],
 )
@@ -134,12 +131,12 @@ def test_predecessors(table, cell):
     ("row", "message"),
     [
         ("3||2|1,200", "D7.*ambiguous.*1200 or 1.2"),
-        ("3||2 weeks", "C7.*weeks"),
+        ("3||2 fortnights", "C7.*not a duration"),
         ("3||2|(50)", "D7.*negative"),
         ("3||2|5k", "D7.*not an amount"),
         ("3||2|5|30", "E7.*write 30%"),
-        ("3||2|5||1.5", "F7.*whole number"),
-        ("3|1FS+2d|2", "B7.*lag"),
+        ("3||2|5||1.5 t", "F7.*number of units"),
+        ("3|1-2|2", "B7.*range or a lead"),
         ("3|1.2|2", "B7.*decimal"),
         ("3|01.02.2026|2", "B7.*date"),
         ("3|2-Jan|2", "B7.*date"),
@@ -159,8 +156,8 @@ def test_what_is_ambiguous_or_unsupported_is_refused_by_cell(table, row, message
     [
         ("Total||3|50", HEADER, "row 6: skipped as a total"),
         ("Prices are without any tax", HEADER, "row 6: skipped as a note"),
-        ("B||1|1|||4", HEADER.replace("\n", "\tCranes\n"), "numeric column 'Cranes' was not used"),
-        ("B||1|1", HEADER.replace("Predecessors", "Vorgänger"), "no column is headed Predecessors"),
+        ("B||1|1|||4", HEADER.replace("\n", "\tCranes\n"), "not used: 'Cranes'; a resource needs"),
+        ("B||1|1", HEADER.replace("Predecessors", "Edeltäjät"), "no column is headed Predecessors"),
     ],
 )
 def test_nothing_is_dropped_silently(table, row, header, message):

@@ -11,18 +11,27 @@ from typing import Any
 
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.tables.grid import Percent, Unreadable
+from rework_env.formats.tables.words import UNITS, YES_OR_NO, plain_word
 
 _NUMBER = re.compile(r"(?P<before>[^\d.,]*)(?P<digits>[.,]?\d[\d.,' ]*(?:[eE][+-]?\d{1,3})?)(?P<after>\D*)")
-_DAYS = {"d", "day", "days", "wd", "working day", "working days", "workdays", "t", "tag", "tage", "j", "jours", "일"}
-_OTHER_TIMES = re.compile(
-    r"e?(w|wks?|weeks?|wochen?|h|hrs?|hours?|std|mo|mons?|months?|m|mins?|y|yrs?|years?)|edays?|ed|주"
-)
 _CURRENCIES = re.compile(r"[A-Z]{3}|kr|zł|Kč|Fr|원|円|元|\\|[A-Z]{0,2}[$€£¥₩₹₽₺₪₫฿]")
 _NOTHING = {"-", "–", "—", "n/a", "none"}
+_NO_DATE = {"na", "nv", "nc", "nod", "미지정", "없음"}  # what MS Project shows in an empty date
 
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (type(cell) is str and cell.casefold() in _NOTHING)
+
+
+def is_undated(cell: Any) -> bool:
+    return is_blank(cell) or (type(cell) is str and cell.casefold() in _NO_DATE)
+
+
+def yes_or_no(cell: Any) -> bool:
+    word = "yes" if cell in ("✓", "✔") else plain_word(as_text(cell))
+    if word not in YES_OR_NO:
+        raise ProjectError(f"expected yes or no, not {quoted(cell)}")
+    return YES_OR_NO[word]
 
 
 def as_text(cell: Any) -> str:
@@ -52,7 +61,7 @@ def looks_numeric(cell: Any) -> bool:
 
 
 def _is_unit(unit: str) -> bool:
-    return unit in ("", "%") or unit.casefold() in _DAYS or bool(_CURRENCIES.fullmatch(unit))
+    return unit in ("", "%") or plain_word(unit) in UNITS or bool(_CURRENCIES.fullmatch(unit))
 
 
 def _parts(text: str) -> tuple[str, str, str] | None:
@@ -87,7 +96,7 @@ class Numbers:
     def __init__(self, cells: Iterable[Any]) -> None:
         self._marks: set[str] = set()
         for text in {cell for cell in cells if type(cell) is str and ("." in cell or "," in cell)}:
-            for piece in text.split("/"):
+            for piece in re.split(r"/|(?<=[^\W\d_]) (?=\d)", text):
                 if (parts := _parts(piece)) and len(readings := _readings(parts[1])) == 1:
                     self._marks.update(readings)
 
@@ -99,15 +108,20 @@ class Numbers:
             raise ProjectError(f"{quoted(cell)} is not an amount of money")
         return float(number)
 
-    def days(self, cell: Any) -> int:
+    def plain(self, cell: Any) -> float:
         number, units = self._read(cell)
-        if any(_OTHER_TIMES.fullmatch(unit.casefold()) for unit in units):
-            raise ProjectError(f"{quoted(cell)} is not in days; weeks, hours and other units are not supported")
-        if not all(unit.casefold() in _DAYS for unit in units):
-            raise ProjectError(f"{quoted(cell)} is not a number of days")
-        if not _is_whole(number):
-            raise ProjectError(f"{quoted(cell)} is a fractional number of days; time is in whole days")
-        return round(number)
+        if units:
+            raise ProjectError(f"{quoted(cell)} is not a plain number")
+        return float(number)
+
+    def units(self, cell: Any) -> float:
+        """Of a resource: 50% is half of one."""
+        number, units = self._read(cell)
+        if units == ["%"]:
+            number = number if isinstance(cell, Percent) else number.scaleb(-2)
+        elif not all(_CURRENCIES.fullmatch(unit) for unit in units):
+            raise ProjectError(f"{quoted(cell)} is not a number of units")
+        return round(number) if _is_whole(number) else round(float(number), 3)
 
     def count(self, cell: Any) -> int:
         number, units = self._read(cell)
@@ -135,7 +149,7 @@ class Numbers:
         if is_date(cell):
             raise ProjectError(f"holds the date or time {cell}, where a plain number is needed")
         if isinstance(cell, int | float) and not isinstance(cell, bool):
-            number, units = Decimal(repr(cell)), ["%"] if isinstance(cell, Percent) else []
+            number, units = Decimal(repr(cell + 0)), ["%"] if isinstance(cell, Percent) else []
             if not number.is_finite():
                 raise ProjectError(f"{cell} is not a finite number")
         else:
@@ -147,7 +161,7 @@ class Numbers:
     def _read_text(self, text: str, may_be_grouped: bool) -> tuple[Decimal, list[str]]:
         parts = _parts(text)
         if parts is None or not (readings := _readings(parts[1])):
-            hint = "; this looks like a date, but days are counted from 0" * bool(re.match(r"\d+[-/.]\w+[-/.]\d", text))
+            hint = "; it looks like a date" * bool(re.match(r"\d+[-/.]\w+[-/.]\d", text))
             raise ProjectError(f"{quoted(text)} is not a number{hint}")
         if len(set(readings.values())) == 1 or not may_be_grouped:
             number = min(readings.values())

@@ -1,250 +1,280 @@
-"""A project as a table: a row per mode, with settings above the header."""
+"""A task list as a table: a row for each task or mode, with settings above the header."""
 
 from __future__ import annotations
 
 import itertools
-import re
-from collections.abc import Callable, Collection
-from pathlib import Path
+import math
+from dataclasses import replace
 from typing import Any
 
-from rework_env.errors import ProjectError, quoted, suggestion
-from rework_env.formats.draft import Draft, Overrides, fold
-from rework_env.formats.files import warn
-from rework_env.formats.tables.grid import MOST_ROWS, Percent, Row, Sheet
-from rework_env.formats.tables.numbers import Numbers, as_text, is_blank, looks_numeric
-from rework_env.formats.tables.predecessors import read_predecessors
-from rework_env.formats.tables.settings import Setting, settings_in
-from rework_env.formats.tables.table import Table, find_table, is_total, plain_heading
+from rework_env.errors import ProjectError, quoted
+from rework_env.formats.draft import Overrides
+from rework_env.formats.programs.records import unused_name
+from rework_env.formats.tables import assignments, task_rows
+from rework_env.formats.tables.cells import Cells, judged
+from rework_env.formats.tables.grid import MOST_ROWS, Row, Sheet
+from rework_env.formats.tables.layout import Layout
+from rework_env.formats.tables.numbers import as_text, is_blank, is_undated, yes_or_no
+from rework_env.formats.tables.outlines import read_outline
+from rework_env.formats.tables.predecessors import LinkReader
+from rework_env.formats.tables.project_settings import apply_settings, dates_in
+from rework_env.formats.tables.table import Table, find_table
+from rework_env.formats.tables.words import ASSIGNMENT_HEADINGS, LINK_HEADINGS, RESOURCE_HEADINGS, Headings
+from rework_env.formats.tasks.listing import Task, TaskList
+from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
-from rework_env.model.cleaning import Scope, clean_mode
-from rework_env.model.project import Activity, Mode, Resource
+from rework_env.model.parts import Resource
 
-FORMAT = 1
-DEFAULT_ATTEMPTS = 3
-ID_HEADINGS = ("activityid", "id", "taskid", "activity", "task", "activities", "tasks")
-HEADINGS = {
-    "activity": ID_HEADINGS,
-    "duration": ("duration", "days", "durationdays", "durationindays"),
-    "name": ("name", "taskname", "activityname", "task", "activity", "description"),
-    "predecessors": ("predecessors", "predecessor", "preds", "dependson", "dependencies", "after"),
-    "mode": ("mode",),
-    "cost": ("cost", "costs"),
-    "rework": ("rework", "reworkprobability", "reworkchance", "reworkrisk", "reworkpercent"),
-}
+_DURATIONS = ("duration", "optimistic", "pessimistic", "crash_duration", "remaining")
+_DATES = ("start", "finish", "actual_start", "actual_finish", "constraint_date", "not_before", "deadline")
 
 
-def read(sheets: list[Sheet], path: Path, name: str, overrides: Overrides) -> Draft:
-    table = find_table(sheets, {meaning: HEADINGS[meaning] for meaning in ("activity", "duration")})
-    return _Reader(table, path, overrides).read(name)
+def read(sheets: list[Sheet], name: str, overrides: Overrides) -> TaskList:
+    return _Reader(sheets, TaskList(name, "task list"), overrides).read()
 
 
 class _Reader:
-    def __init__(self, table: Table, path: Path, overrides: Overrides) -> None:
-        self.table, self.path, self.overrides = table, path, overrides
-        self.settings = self._settings_above()
-        self.resource_columns = self._resource_columns()
-        self.columns = table.columns(HEADINGS, frozenset(self.resource_columns.values()))
-        for needed in "activity", "duration":
-            if needed not in self.columns:
-                raise table.refuse(table.header, None, f"the {needed} column cannot also be a resource")
-        self.groups = self._rows_by_activity()
-        self.rows = [row for rows in self.groups.values() for row in rows]
-        numeric = [*self.resource_columns.values(), *(self.columns.get(key) for key in ("duration", "cost", "rework"))]
-        cells = (row.cell(column) for row in self.rows for column in numeric)
-        self.numbers = Numbers(itertools.chain(cells, (each.value for each in self.settings if each.kind != "name")))
+    def __init__(self, sheets: list[Sheet], listing: TaskList, overrides: Overrides) -> None:
+        self.listing, self.overrides = listing, overrides
+        self.layout = layout = Layout(sheets, overrides, listing.notes)
+        self.other_sheets = [each for each in sheets if each.title not in (None, layout.table.sheet.title)]
+        numbers = itertools.chain(
+            layout.cells_of(*_DURATIONS, "cost", "crash_cost", "crash_rate", "rework", "redo", "complete"),
+            (row.cell(column) for row in layout.rows for column in layout.resource_columns.values()),
+            (each.value for each in layout.settings if each.kind != "name"),
+        )
+        self.cells = Cells(
+            layout.table, layout.columns, numbers, [*layout.cells_of(*_DATES), *dates_in(layout.settings)]
+        )
+        self.rows: dict[str, list[Row]] = {}  # of each task
+        self.namesakes: dict[str, list[str]] = {}
 
-    def read(self, name: str) -> Draft:
-        draft = Draft(name)
-        self._apply_settings(draft)
-        self._check_headings()
-        for key, rows in self.groups.items():
-            draft.activities.append(self._activity(key, rows))
-            draft.places.append([self.table.sheet.place(row.number) for row in rows])
-        self._warn_of_unused_columns()
-        self._warn_of_missing_costs()
-        return draft
-
-    def _settings_above(self) -> list[Setting]:
-        settings = []
-        for row in self.table.above:
-            filled = [cell for cell in row.cells if cell is not None]
-            found = [each for each in settings_in(row) if each.value is not None and each.kind != "day"]
-            # "Budget review, draft 2" is a title, not a budget.
-            found = [each for each in found if each.kind != "budget" or looks_numeric(each.value)]
-            settings += found
-            unused = filled[2 * len(found) :]
-            if found and unused and self.table.sheet.title is None and looks_numeric(unused[0]):
-                raise self.table.refuse(row, None, "a setting has one value; one that holds the separator needs quotes")
-            if any(map(looks_numeric, unused)) or (not found and settings_in(row) and len(filled) == 1):
-                self._warn(row, f"{quoted(unused[0])} is not a setting with a value, and was not used")
-        return settings
-
-    def _resource_columns(self) -> dict[str, int]:
-        """The column of each resource that a setting or the user gave a capacity."""
-        header, columns = self.table.header, dict[str, int]()
-        headings = {index: as_text(cell) for index, cell in enumerate(header.cells) if cell is not None}
-        declared = [(each.resource, each) for each in self.settings if each.resource]
-        given = [name for name in self.overrides.capacities if all(fold(name) != fold(own) for own, _ in declared)]
-        limits.check_count("resources", len(declared) + len(given), limits.MAX_RESOURCES)
-        for name, setting in [*declared, *((name, None) for name in given)]:
-            # A resource called Cost, say, goes under "Demand Cost".
-            tests: list[Callable[[str], bool]] = [
-                lambda text, name=name: text == f"Demand {name}",  # type: ignore[misc]
-                lambda text, name=name: text == name,  # type: ignore[misc]
-                lambda text, name=name: fold(text) == fold(name),  # type: ignore[misc]
-                lambda text, name=name: plain_heading(text) == plain_heading(name) != "",  # type: ignore[misc]
-            ]
-            matches = next(filter(None, ([i for i, text in headings.items() if test(text)] for test in tests)), [])
-            if len(matches) != 1 or matches[0] in columns.values():
-                fault = "stands twice" if matches else f"has no column; {suggestion(name, headings.values())}"
-                raise self.table.refuse(setting.row if setting else header, None, f"resource {quoted(name)} {fault}")
-            columns[name if setting else headings[matches[0]]] = matches[0]
-        return columns
-
-    def _rows_by_activity(self) -> dict[str, list[Row]]:
-        table, groups, key = self.table, dict[str, list[Row]](), ""
-        for count, row in enumerate(table.body):
-            limits.check_count("rows", count, MOST_ROWS)
-            table.check_width(row)
-            if reason := self._why_not_a_mode(row, key):
-                self._warn(row, f"skipped as {reason}")
-                continue
-            key = table.read(row, self.columns["activity"], as_text) or key
-            if not key:
-                raise table.refuse(row, self.columns["activity"], "the activity is missing")
-            groups.setdefault(key, []).append(row)
-            if len(groups) > limits.MAX_ACTIVITIES:
-                raise table.refuse(row, None, f"past the limit of {limits.MAX_ACTIVITIES:,} activities")
-            if len(groups[key]) > limits.MAX_MODES:
-                raise table.refuse(row, None, f"past the limit of {limits.MAX_MODES} modes for one activity")
-        return groups
-
-    def _why_not_a_mode(self, row: Row, last_key: str) -> str:
-        key, name, mode, links = (row.cell(self.columns.get(k)) for k in ("activity", "name", "mode", "predecessors"))
-        if row.cells == self.table.header.cells:
-            return "a repeat of the header"
-        first = next(cell for cell in row.cells if cell is not None)
-        says_total = is_total(key) or (key is None and (is_total(name) or is_total(first)))
-        if says_total and last_key and mode is None and links is None:
-            return "a total"
-        is_sentence = isinstance(first, str) and len(first.split()) >= 4 and not settings_in(row)
-        is_remark = is_sentence or str(first).startswith("#") or row.cells.index(first) not in self._known_columns()
-        stands_alone = sum(cell is not None for cell in row.cells) == 1 and not looks_numeric(first)
-        return f"a note: {quoted(first)}" if is_remark and stands_alone else ""
-
-    def _known_columns(self) -> Collection[int]:
-        return {*self.columns.values(), *self.resource_columns.values()}
-
-    def _apply_settings(self, draft: Draft) -> None:
-        numbers, seen, resources = self.numbers, set(), {}
-        for setting in self.settings:
-            kind, place = setting.kind, (setting.row, setting.column)
-            if (kind, setting.resource) in seen:
-                raise self.table.refuse(*place, "this setting is given twice")
-            seen.add((kind, setting.resource))
-            if kind == "name":
-                draft.name = self.table.read(*place, as_text)
-            elif kind == "format" and self.table.read(*place, numbers.count) != FORMAT:
-                raise self.table.refuse(*place, f"this format is not known; this version reads format {FORMAT}")
-            elif kind == "due_date" and self.overrides.due_date is None:
-                draft.due_date = self.table.read(*place, _at_most(numbers.days, limits.MAX_DAY))
-            elif kind == "penalty_per_day" and self.overrides.penalty_per_day is None:
-                draft.penalty_per_day = self.table.read(*place, _at_most(numbers.money, limits.MAX_MONEY))
-            elif setting.resource:
-                capacity = self.table.read(*place, _at_most(numbers.count, limits.MAX_CAPACITY))
-                resources[setting.resource] = Resource(setting.resource, capacity, renewable=kind == "capacity")
+    def read(self) -> TaskList:
+        listing, layout, cells = self.listing, self.layout, self.cells
+        apply_settings(listing, layout.settings, cells, self.overrides)
+        declared = {resource.name: resource for resource in listing.resources}
         # The user's capacities are filled in with the other overrides.
-        draft.resources = [resources.get(name, Resource(name, 0)) for name in self.resource_columns]
+        listing.resources = [declared.pop(name, Resource(name, 0)) for name in layout.resource_columns] + [
+            *declared.values()
+        ]
+        self._give_up_misfits()
+        self._gather_tasks()
+        for task in listing.tasks:
+            task.name = task_rows.shared(cells, task, self.rows[task.id], "name", as_text) or ""
+            task_rows.read_kind(cells, task, self.rows[task.id][0])
+            task_rows.read_dates(cells, task, self.rows[task.id][0])
+        read_outline(listing, cells, self.rows)
+        first_start = min((task.start for task in listing.tasks if task.start), default=None)
+        listing.start = listing.start or first_start
+        self._read_work()
+        self._read_links()
+        for task in listing.work:
+            task.holds_start |= bool(not task.links and task.start and listing.start and task.start > listing.start)
+        self._read_resources()
+        self._say_what_is_left()
+        return listing
 
-    def _check_headings(self) -> None:
-        table, column = self.table, self.columns["duration"]
-        if unit := re.search(r"\b(w|wks?|weeks?|h|hrs?|hours?|months?|min\w*)\b", table.header.cells[column], re.I):
-            raise table.refuse(table.header, column, f"durations in {unit[1]} are not supported; give whole days")
-        if "predecessors" not in self.columns and len(self.groups) > 1:
-            self._warn(table.header, "no column is headed Predecessors, so any activity may start at once")
+    def _give_up_misfits(self) -> None:
+        layout, cells = self.layout, self.cells
+        parsers: dict[str, Any] = dict.fromkeys(_DATES, lambda cell: is_undated(cell) or cells.moment(cell))
+        parsers |= dict.fromkeys(("start", "finish"), lambda cell: is_undated(cell) or cells.dates.read(cell))
+        parsers |= dict.fromkeys(_DURATIONS[1:], lambda cell: is_blank(cell) or cells.durations.read(cell))
+        parsers |= {"level": cells.numbers.count, "active": yes_or_no, "judged": judged, "spread": task_rows.spread_of}
+        parsers |= {"constraint": task_rows.constraint_of, "redo": cells.share("redo")}
+        parsers |= {"complete": lambda cell: cells.numbers.probability(cell, True)}
+        for role, parse in parsers.items():
+            layout.give_up_unless(role, parse)
+        outlines = [role for role in ("level", "wbs", "group") if role in cells.columns]
+        unneeded = [role for role in outlines[1:] if role != "wbs"] + ["successors"] * ("predecessors" in cells.columns)
+        unneeded += ["crash_cost", "crash_rate"] * ("crash_duration" not in cells.columns)
+        unneeded += ["optimistic", "pessimistic"] * ("pessimistic" not in cells.columns)
+        for role in unneeded:
+            cells.columns.pop(role, None)
 
-    def _activity(self, key: str, rows: list[Row]) -> Activity:
-        modes = [self._mode(row, number) for number, row in enumerate(rows, start=1)]
-        name = self._shared(key, rows, "name", as_text)
-        predecessors = self._shared(key, rows, "predecessors", lambda cell: read_predecessors(cell, self.groups))
-        return Activity(
-            key, modes, predecessors or (), self._shared(key, rows, "rework", self._rework) or (), name or ""
+    def _id_column(self) -> int | None:
+        """None if the rows are only numbered, as when MS Project's tasks are pasted without their ids."""
+        columns = self.cells.columns
+        if "activity" in columns:
+            return columns["activity"]
+        names = set(map(str, self.layout.cells_of("name")))
+        by_name = "name" in columns and any(as_text(cell) in names for cell in self.layout.cells_of("predecessors"))
+        return columns["name"] if by_name else columns.get("wbs")
+
+    def _gather_tasks(self) -> None:
+        table, column, key = self.layout.table, self._id_column(), ""
+        for number, row in enumerate(self.layout.rows, start=1):
+            own = str(number) if column is None else table.read(row, column, as_text)
+            if own in self.rows:
+                own = self._repeated(own, row, is_adjacent=own == key)
+            elif not own and "mode" in self.cells.columns and self.cells.raw(row, "mode") is None and key:
+                mode = len(self.rows[key]) + 1
+                self._assume(row, f"has neither an activity nor a mode, and was taken as mode {mode} of the one above")
+            if not (key := own or key):
+                raise table.refuse(row, column, "the activity is missing")
+            self.rows.setdefault(key, []).append(row)
+            if len(self.rows) > 2 * limits.MAX_ACTIVITIES:
+                raise table.refuse(row, None, f"past the limit of {limits.MAX_ACTIVITIES:,} activities")
+            if len(self.rows[key]) > limits.MAX_MODES:
+                raise table.refuse(row, None, f"past the limit of {limits.MAX_MODES} modes for one activity")
+        places = {key: [table.sheet.place(row.number) for row in rows] for key, rows in self.rows.items()}
+        self.listing.tasks = [Task(key, places=own) for key, own in places.items()]
+
+    def _repeated(self, key: str, row: Row, is_adjacent: bool) -> str:
+        """The id under which a row with a repeated one goes: that of a further mode, or one of its own."""
+        cells, first = self.cells, self.rows[key][0]
+        if "mode" in cells.columns:
+            return key
+        prices = [
+            column
+            for column in (cells.columns.get("cost"), *self.layout.resource_columns.values())
+            if column is not None
+        ]
+        is_alternative = any(row.cell(column) != first.cell(column) for column in prices)
+        has_own_links = cells.raw(row, "predecessors") not in (None, cells.raw(first, "predecessors"))
+        both = f"rows {first.number} and {row.number} are both called {quoted(key)}"
+        if not prices and (has_own_links or not is_adjacent):
+            own = unused_name(key, self.rows)
+            self.namesakes.setdefault(key, [key]).append(own)
+            self.listing.notes.assume(f"{both}; the second was taken as a task of its own, {quoted(own)}")
+            return own
+        if not (is_adjacent and is_alternative) or has_own_links:
+            self.listing.notes.assume(f"{both}, and were taken as modes of one task; if they are two, rename one")
+        return key
+
+    def _read_work(self) -> None:
+        listing, cells = self.listing, self.cells
+        in_fractions = task_rows.is_in_fractions(list(self.layout.cells_of("complete")))
+        workdays = Workdays(listing, listing.start)
+        for task in listing.work:
+            rows = self.rows[task.id]
+            task.calendar = task_rows.shared(cells, task, rows, "calendar", as_text)
+            task_rows.read_modes(cells, task, rows, self.layout.resource_columns)
+            if math.isnan(task.duration) and task.start and task.finish:
+                if task.finish < task.start:
+                    raise cells.refuse(rows[0], "finish", "it finishes before it starts")
+                task.modes = [
+                    replace(task.modes[0], duration=workdays.days_between(task.start, task.finish, task.calendar))
+                ]
+            if task.duration == 0 and task.finish:
+                task.finish = task.start or task.finish
+                task.start = task.finish
+                task.start_milestone = task.start_milestone if _has_time(task) else bool(task.start_milestone)
+            if not task_rows.add_crash_modes(cells, task, rows[0]):
+                listing.notes.assume(
+                    f"only {limits.MAX_MODES} evenly spaced durations were kept of each crash", task.id
+                )
+            task_rows.read_risk(cells, task, rows)
+            task_rows.read_progress(cells, task, rows[0], in_fractions)
+
+    def _read_links(self) -> None:
+        cells, by_id = self.cells, {task.id: task for task in self.listing.tasks}
+        aliases = {
+            str(cells.raw(rows[0], role)): key for role in ("name", "wbs", "number") for key, rows in self.rows.items()
+        }
+        aliases.pop("None", None)
+        reader = LinkReader(by_id, cells.durations, lambda key: by_id[key].duration, aliases)
+        for key, rows in self.rows.items():
+            links = task_rows.shared(cells, by_id[key], rows, "predecessors", reader.read) or []
+            by_id[key].links += [replace(link, id=self._nearest_above(link.id, rows[0])) for link in links]
+            for link in cells.get(rows[0], "successors", reader.read) or []:
+                if link.id not in by_id:
+                    raise cells.refuse(rows[0], "successors", f"unknown successor {quoted(link.id)}")
+                by_id[link.id].links.append(replace(link, id=key))
+        if side := self._side_table(LINK_HEADINGS, "predecessor", "successor"):
+            self._read_link_sheet(*side, reader, by_id)
+        elif not {"predecessors", "successors", "start"} & set(cells.columns) and len(by_id) > 1:
+            self._assume(
+                self.layout.table.header, "no column is headed Predecessors, so any activity may start at once"
+            )
+
+    def _nearest_above(self, key: str, row: Row) -> str:
+        return next(
+            (own for own in reversed(self.namesakes.get(key, [])) if self.rows[own][0].number < row.number), key
         )
 
-    def _shared(self, key: str, rows: list[Row], meaning: str, parse: Callable[[Any], Any]) -> Any:
-        """A value of the whole activity. It may stand on any of its rows, but they must agree."""
-        column = self.columns.get(meaning)
-        given = [(row, self.table.read(row, column, parse)) for row in rows if row.cell(column) is not None]
-        given = [(row, value) for row, value in given if value]
-        for row, value in given[1:]:
-            if value != given[0][1] and (meaning != "predecessors" or set(value) != set(given[0][1])):
-                cause = (
-                    f"this row is a further mode of activity {quoted(key)}, but differs from row {given[0][0].number}"
+    def _read_link_sheet(self, cells: Cells, rows: list[Row], reader: LinkReader, by_id: dict[str, Task]) -> None:
+        """P6's export has a row for each link, with its type and lag. They replace the bare list of the task sheet."""
+        for task in by_id.values():
+            task.links = []
+        for row in rows:
+            earlier, later, kind, lag = (cells.get(row, role, as_text) or "" for role in LINK_HEADINGS)
+            if later not in by_id:
+                raise cells.refuse(row, "successor", f"unknown activity {quoted(later)}")
+            entry = f"{earlier} {kind.removeprefix('PR_') or 'FS'}{'' if lag.startswith('-') else '+'}{lag or 0}"
+            unit = cells.unit("lag") if lag[-1:].isdigit() else ""
+            by_id[later].links += cells.table.read(row, None, lambda _, text=f"{entry} {unit}": reader.read(text))  # type: ignore[misc]
+
+    def _read_resources(self) -> None:
+        listing, cells = self.listing, self.cells
+        sheet = self._side_table(ASSIGNMENT_HEADINGS, "task", "resource", "units")
+        side = self._side_table(RESOURCE_HEADINGS, "name", "capacity") or self._opened(
+            self.layout.resource_table, RESOURCE_HEADINGS
+        )
+        terms = assignments.read_terms(*side) if side else {}
+        named = [
+            each
+            for task in listing.tasks
+            for row in self.rows.get(task.id, [])[:1]
+            for each in assignments.named_in(cells, task, row, terms)
+        ]
+        priced = {key for key, rows in self.rows.items() if not is_blank(cells.raw(rows[0], "cost"))}
+        assignments.assign(
+            listing, list(assignments.read_assignments(*sheet, listing)) if sheet else named, terms, priced
+        )
+        in_use = {name for task in listing.work for mode in task.modes for name in mode.demands}
+        for setting in self.layout.settings:
+            if setting.is_resource and setting.subject not in (*in_use, *self.layout.resource_columns):
+                raise cells.table.refuse(
+                    setting.row, None, f"resource {quoted(setting.subject)} has no column, and no task names it"
                 )
-                raise self.table.refuse(row, column, f"{cause}; is its id missing, or a duplicate?")
-        return given[0][1] if given else None
 
-    def _mode(self, row: Row, number: int) -> Mode:
-        table, numbers, columns = self.table, self.numbers, self.columns
+    def _side_table(self, headings: Headings, *needed: str) -> tuple[Cells, list[Row]] | None:
+        for sheet in self.other_sheets:
+            if table := find_table([sheet], lambda seen: all(seen.intersection(headings[role]) for role in needed)):
+                self.other_sheets.remove(sheet)
+                return self._opened(table, headings)
+        return None
 
-        def value(column: int | None, parse: Callable[[Any], Any]) -> Any:
-            return 0 if is_blank(row.cell(column)) else table.read(row, column, parse)
-
-        if is_blank(row.cell(columns["duration"])):
-            raise table.refuse(row, columns["duration"], "the duration is missing")
-        label = row.cell(columns.get("mode"))
-        if looks_numeric(label) and value(columns["mode"], numbers.count) != number:
-            cause = (
-                f"this row is mode {number} of its activity, not {as_text(label)}; is its id missing, or a duplicate?"
+    def _opened(self, table: Table | None, headings: Headings) -> tuple[Cells, list[Row]] | None:
+        if table is None:
+            return None
+        columns, rows = table.columns(headings, strict=()), list(itertools.islice(table.body, MOST_ROWS))
+        texts = (row.cell(column) for row in rows for role, column in columns.items() if role not in ("name", "task"))
+        cells = Cells(table, columns, itertools.chain(texts, self.layout.cells_of("duration")), ())
+        cells.durations = replace(self.cells.durations, numbers=cells.numbers)
+        filled = {column for row in rows for column, cell in enumerate(row.cells) if cell is not None}
+        if unused := [quoted(table.header.cell(column), 40) for column in sorted(filled - set(columns.values()))]:
+            self.listing.notes.leave_out(
+                f"{table.sheet.place(table.header.number)}: these columns were not used: {', '.join(unused)}"
             )
-            raise table.refuse(row, columns["mode"], cause)
-        if label is None and number > 1 and "mode" in columns and row.cell(columns["activity"]) is None:
-            self._warn(row, f"has neither an activity nor a mode, and was taken as mode {number} of the one above")
-        demands = {name: value(column, numbers.count) for name, column in self.resource_columns.items()}
-        mode = Mode(value(columns["duration"], numbers.days), value(columns.get("cost"), numbers.money), demands)
-        return table.read(row, None, lambda _: clean_mode(mode, Scope(demands)))
+        return cells, rows
 
-    def _rework(self, cell: Any) -> list[float]:
-        if is_blank(cell):
-            return []
-        heading = self.table.header.cells[self.columns["rework"]]
-        in_percent = "%" in heading or "percent" in heading.casefold()
-        pieces = [piece.strip() for piece in re.split(r"[/;]", cell)] if type(cell) is str else [cell]
-        listed = len(pieces) > 1
-        pieces = pieces[:-1] if listed and not pieces[-1] else pieces  # "30% /" is a list of one
-        limits.check_count("rework probabilities", len(pieces), limits.MAX_ATTEMPTS)
-        chances = [self.numbers.probability(piece, in_percent) for piece in pieces]
-        bare = not isinstance(cell, Percent) and "%" not in str(cell)
-        if in_percent and bare and 0 < max(chances) < 0.01:
-            cause = f"{quoted(cell)} under this heading is ambiguous"
-            raise ProjectError(f"{cause}; write {max(chances) * 100:g}% or {max(chances) * 10_000:g}%")
-        return chances if listed else chances * DEFAULT_ATTEMPTS * bool(chances[0])
-
-    def _warn_of_unused_columns(self) -> None:
-        width = max((len(row.cells) for row in self.rows), default=0)
-        for column in sorted(set(range(width)) - set(self._known_columns())):
-            if any(looks_numeric(row.cell(column)) for row in self.rows):
-                heading = self.table.header.cell(column)
-                advice = f"; if it is a resource, add a row 'Capacity {heading}' or give --capacity" if heading else ""
-                place = self.table.sheet.place(self.table.header.number, column)
-                warn(self.path, f"{place}: the numeric column {quoted(heading or '')} was not used{advice}")
-
-    def _warn_of_missing_costs(self) -> None:
-        """A planner will always prefer a mode that seems to be free."""
-        cost, duration = self.columns.get("cost"), self.columns["duration"]
-        blank = [row for row in self.rows if is_blank(row.cell(cost)) and self.numbers.days(row.cell(duration))]
-        if blank and not all(is_blank(row.cell(cost)) for row in self.rows):
+    def _say_what_is_left(self) -> None:
+        listing, cells = self.listing, self.cells
+        self.layout.name_unused_columns()
+        if cells.dates.doubt:
+            listing.notes.assume(cells.dates.doubt)
+        if self.overrides.sheet is None and (others := [each.title for each in self.other_sheets if _is_table(each)]):
+            listing.notes.leave_out("other sheets were not used", *map(quoted, others))
+        # A planner will always prefer a mode that seems to be free.
+        rows = [(row, mode) for task in listing.work for row, mode in zip(self.rows[task.id], task.modes, strict=False)]
+        blank = [row for row, mode in rows if is_blank(cells.raw(row, "cost")) and mode.duration and not mode.cost]
+        if blank and not all(is_blank(cells.raw(row, "cost")) for row, _ in rows):
             more = f", as in {len(blank) - 1:,} more rows" if len(blank) > 1 else ""
-            warn(self.path, f"{self.table.sheet.place(blank[0].number, cost)}: no cost is given, so it is 0{more}")
+            place = cells.table.sheet.place(blank[0].number, cells.columns["cost"])
+            listing.notes.assume(f"{place}: no cost is given, so it is 0{more}")
 
-    def _warn(self, row: Row, message: str) -> None:
-        warn(self.path, f"{self.table.sheet.place(row.number)}: {message}")
+    def _assume(self, row: Row, message: str) -> None:
+        self.listing.notes.assume(f"{self.layout.table.sheet.place(row.number)}: {message}")
 
 
-def _at_most(parse: Callable[[Any], Any], most: int) -> Callable[[Any], Any]:
-    def checked(cell: Any) -> Any:
-        limits.real_number("the value", number := parse(cell), most)
-        return number
+def _has_time(task: Task) -> bool:
+    return bool(task.start and task.start.hour not in (0, 23))
 
-    return checked
+
+def _is_table(sheet: Sheet) -> bool:
+    """More than a cover or a few notes."""
+    try:
+        return sum(len(row.cells) - row.cells.count(None) > 2 for row in itertools.islice(sheet.rows(), 20)) > 1
+    except ProjectError:
+        return True

@@ -1,4 +1,4 @@
-"""The rows of a project table that are not activities: due date, penalty, capacities and budgets."""
+"""The rows above a table's header: a label, and its value."""
 
 from __future__ import annotations
 
@@ -6,23 +6,20 @@ import re
 from typing import Any, NamedTuple
 
 from rework_env.formats.tables.grid import Row
-from rework_env.formats.tables.table import plain_heading
+from rework_env.formats.tables.words import SETTINGS, plain_heading
 
-_LABELS = {
-    "due_date": ("duedate", "deadline", "due", "dueday"),
-    "penalty_per_day": ("penaltyperday", "penalty", "penaltyday", "dailypenalty"),
-    "name": ("project", "projectname"),
-    "format": ("tableformat",),
-    "day": ("day", "today", "statusday"),
-}
-_RESOURCE = re.compile(r"(capacity|budget)(?:\s+of\s|\s*:\s|[\s_])\s*(.+)", re.IGNORECASE | re.DOTALL)
+_NAMED = re.compile(r"(capacity|budget|calendar)(?:\s+of\s|\s*:\s|[\s_])\s*(.+)", re.IGNORECASE | re.DOTALL)
 
 
 class Setting(NamedTuple):
     kind: str
-    resource: str  # of a capacity or a budget
+    subject: str  # the name of a capacity, a budget or a calendar
     row: Row
     column: int  # of the value
+
+    @property
+    def is_resource(self) -> bool:
+        return self.kind in ("capacity", "budget")
 
     @property
     def value(self) -> Any:
@@ -35,11 +32,9 @@ def settings_in(row: Row) -> list[Setting]:
     settings = []
     for label_column, value_column in zip(filled[::2], [*filled[1::2], len(row.cells)], strict=False):
         label = row.cells[label_column]
-        kind = next((kind for kind, names in _LABELS.items() if plain_heading(label) in names), None)
-        resource = _RESOURCE.fullmatch(label) if isinstance(label, str) else None
-        if resource:
-            settings.append(Setting(resource[1].lower(), resource[2], row, value_column))
-        elif kind:
+        if isinstance(label, str) and (named := _NAMED.fullmatch(label)):
+            settings.append(Setting(named[1].lower(), named[2], row, value_column))
+        elif kind := SETTINGS.get(plain_heading(label)):
             settings.append(Setting(kind, "", row, value_column))
         else:
             break

@@ -2,90 +2,121 @@
 
 from __future__ import annotations
 
+import itertools
 import re
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from rework_env.errors import ActivityError, ProjectError, quoted
 from rework_env.formats.files import StrPath, warn
+from rework_env.formats.tables.calendars import listed_dates
+from rework_env.formats.tables.cells import Cells
+from rework_env.formats.tables.dates import looks_like_date
 from rework_env.formats.tables.grid import MOST_ROWS, Row, Sheet
-from rework_env.formats.tables.numbers import Numbers, as_text, is_blank, is_date, known_id
-from rework_env.formats.tables.project_table import ID_HEADINGS
+from rework_env.formats.tables.numbers import as_text, is_date, is_undated, known_id, yes_or_no
 from rework_env.formats.tables.settings import settings_in
-from rework_env.formats.tables.table import Table, find_table, is_total
+from rework_env.formats.tables.table import is_total, require_table
+from rework_env.formats.tables.words import HEADINGS, YES_OR_NO, plain_word
 from rework_env.model import limits
 from rework_env.model.project import Project
 from rework_env.model.status import StartedActivity, Status, check_status
 
 _HEADINGS = {
-    "activity": ID_HEADINGS,
-    "start": ("start", "started", "startday", "actualstart"),
-    "mode": ("mode",),
+    "activity": HEADINGS["activity"],
+    "start": ("start", "started", "startday", *HEADINGS["actual_start"], *HEADINGS["start"]),
+    "mode": HEADINGS["mode"],
     "restarts": ("restarts", "restart", "restartdays", "sentback"),
     "passed": ("passed", "pass"),
-    "finish": ("finish", "finished", "finishday", "actualfinish", "end"),
-    "name": ("name", "taskname", "activityname", "task", "activity", "description"),
+    "finish": ("finish", "finished", "finishday", *HEADINGS["actual_finish"], *HEADINGS["finish"]),
+    "remaining": HEADINGS["remaining"],
+    "name": HEADINGS["name"],
 }
-_YES = {"yes", "y", "true", "1", "x", "passed", "ja", "wahr", "oui", "예", "네", "✓", "✔"}
-_NO = {"no", "n", "false", "0", "nein", "falsch", "non", "아니오", "아니요"}
 
 
-def read(sheets: list[Sheet], path: StrPath, project: Project, day: float | None) -> Status:
-    table = find_table(sheets, {meaning: _HEADINGS[meaning] for meaning in ("activity", "start")})
-    columns, numbers = table.columns(_HEADINGS), Numbers([])
+def read(sheets: list[Sheet], sheet: str | None, path: StrPath, project: Project, day: float | date | None) -> Status:
+    table = require_table(sheets, {meaning: _HEADINGS[meaning] for meaning in ("activity", "start")}, sheet)
+    columns, body = table.columns(_HEADINGS), list(itertools.islice(table.body, MOST_ROWS + 1))
+    limits.check_count("rows", len(body), MOST_ROWS)
     for column, heading in enumerate(table.header.cells):
         if heading is not None and column not in columns.values():
             warn(path, f"{table.sheet.place(table.header.number, column)}: the column {quoted(heading)} was not used")
-    for setting in (each for row in table.above for each in settings_in(row) if each.kind == "day"):
-        day = table.read(setting.row, setting.column, numbers.days) if day is None else day
-    if day is None:
+    given = [each for row in table.above for each in settings_in(row) if each.kind == "day"]
+    written = [each.value for each in given] + [
+        row.cell(columns.get(role)) for row in body for role in ("start", "finish")
+    ]
+    reader = _Reader(Cells(table, columns, written, written), project)
+    if reader.cells.dates.doubt:
+        warn(path, reader.cells.dates.doubt)
+    if day is None and not given:
         raise ProjectError("which day is this the status of? Give --day, or a row 'Day' above the header")
+    today = (
+        table.read(given[0].row, given[0].column, reader.day)
+        if day is None
+        else reader.day(day)
+        if isinstance(day, date)
+        else day
+    )
     rows, started = [], []
-    for count, row in enumerate(table.body):
-        limits.check_count("rows", count, MOST_ROWS)
+    for row in body:
         table.check_width(row)
         key = known_id(table.read(row, columns["activity"], as_text), project.index)
         if key not in project.index and (is_total(key) or row.cells == table.header.cells):
             warn(path, f"{table.sheet.place(row.number)}: skipped, as it is a total or repeats the header")
-        elif key not in project.index or not _has_not_started(row, columns):
+        elif key not in project.index or not reader.has_not_started(row):
             rows.append(row)
-            started.append(_started_activity(table, row, columns, key, project))
+            started.append(reader.started_activity(row, key, today))
             limits.check_count("activities", len(rows), limits.MAX_ACTIVITIES)
     try:
-        status = Status(day, started)
+        status = Status(today, started)
         check_status(project, status)
     except ActivityError as error:
         raise table.refuse(rows[error.activity], None, str(error)) from None
     return status
 
 
-def _has_not_started(row: Row, columns: dict[str, int]) -> bool:
-    empty = all(is_blank(row.cell(columns.get(meaning))) for meaning in ("start", "restarts", "finish"))
-    return empty and str(row.cell(columns.get("passed"))).casefold() not in _YES
+class _Reader:
+    def __init__(self, cells: Cells, project: Project) -> None:
+        self.cells, self.project = cells, project
+        cells.durations = replace(cells.durations, hours_per_day=project.resolution.day_minutes / 60)
 
+    def day(self, cell: Any, ending: bool = False) -> float:
+        when = self.cells.moment(cell, ending)
+        if isinstance(when, date) and self.project.start_date is None:
+            raise ProjectError(f"{when:%Y-%m-%d} is a date, but the project has no start date; give --start-date")
+        return self.project.timeline.day_at(when, ending)
 
-def _started_activity(table: Table, row: Row, columns: dict[str, int], key: str, project: Project) -> StartedActivity:
-    numbers = Numbers([])
+    def has_not_started(self, row: Row) -> bool:
+        empty = all(is_undated(self.cells.raw(row, role)) for role in ("start", "restarts", "finish"))
+        return empty and not YES_OR_NO.get(plain_word(str(self.cells.raw(row, "passed"))))
 
-    def value(meaning: str, parse: Any, default: Any = None) -> Any:
-        column = columns.get(meaning)
-        return default if is_blank(row.cell(column)) else table.read(row, column, parse)
+    def started_activity(self, row: Row, key: str, today: float) -> StartedActivity:
+        cells, project = self.cells, self.project
+        has_choice = key in project.index and len(project.activities[project.index[key]].modes) > 1
+        mode, start = cells.get(row, "mode", cells.numbers.count), cells.get(row, "start", self.day)
+        mode = 1 if mode is None and not has_choice else mode
+        if not key or start is None or mode is None:
+            missing = "activity" if not key else "start" if start is None else "mode"
+            raise cells.refuse(row, missing, f"the {missing} is missing")
+        finish = (
+            None
+            if is_undated(cells.raw(row, "finish"))
+            else cells.get(row, "finish", lambda cell: self._end(cell, today))
+        )
+        restarts = cells.get(row, "restarts", lambda cell: self._restarts(cell, today)) or ()
+        passed, remaining = bool(cells.get(row, "passed", yes_or_no)), cells.days(row, "remaining")
+        return StartedActivity(key, mode, start, restarts, passed, finish, remaining=remaining)
 
-    def days(cell: Any) -> list[int]:
-        if is_date(cell) or (isinstance(cell, float) and not cell.is_integer()):
+    def _end(self, cell: Any, today: float) -> float:
+        """What ended on the date of the status has ended by its beginning."""
+        day = self.day(cell, ending=True)
+        return today if looks_like_date(cell) and self.day(cell) <= today < day else day
+
+    def _restarts(self, cell: Any, today: float) -> list[float]:
+        pieces = listed_dates([cell])
+        if self.project.start_date and all(map(looks_like_date, pieces)):
+            return [self._end(piece, today) for piece in pieces]
+        is_mangled = isinstance(cell, float) and not cell.is_integer() and self.project.ticks_per_day == 1
+        if is_date(cell) or is_mangled:
             raise ProjectError(f"{cell} is not a list of days; if the spreadsheet converted one, type it as text: 7; 9")
-        return [numbers.days(piece) for piece in re.split(r"[,;/\s]+(?=\d)", as_text(cell)[:2000])]
-
-    has_choice = key in project.index and len(project.activities[project.index[key]].modes) > 1
-    mode, start = value("mode", numbers.count, None if has_choice else 1), value("start", numbers.days)
-    for meaning, given in ("activity", key or None), ("start", start), ("mode", mode):
-        if given is None:
-            raise table.refuse(row, columns.get(meaning), f"the {meaning} is missing")
-    passed, finish = value("passed", _yes_or_no), value("finish", numbers.days)
-    return StartedActivity(key, mode, start, value("restarts", days, ()), bool(passed), finish)
-
-
-def _yes_or_no(cell: Any) -> bool:
-    word = as_text(cell).casefold()
-    if word not in _YES | _NO:
-        raise ProjectError(f"expected yes or no, not {quoted(cell)}")
-    return word in _YES
+        return [self.cells.durations.days(piece) for piece in re.split(r"[,;/\s]+(?=\d)", as_text(cell)[:2000])]

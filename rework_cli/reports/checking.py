@@ -1,0 +1,113 @@
+"""The answer of `rework check`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+from warnings import WarningMessage
+
+from rework_cli.console import Table, amount, say, say_table
+from rework_cli.reports.days import day_text
+from rework_env.advice.checking import DateCheck, Difference, compare_dates, overbookings, unlinked
+from rework_env.errors import LeftOutWarning, ProjectWarning, some_of
+from rework_env.formats.projects import Loaded
+from rework_env.model.project import Project
+from rework_env.model.spans import early_rows
+
+_MOST_RESOURCES = 15
+
+
+class CheckView:
+    def __init__(self, source: str, loaded: Loaded, project: Project, remarks: Sequence[WarningMessage]) -> None:
+        self.project, self.program = project, loaded.listing.program if loaded.listing else "project"
+        self.source, self.early = source, early_rows(loaded.project)
+        self.dates = compare_dates(loaded.project, loaded.listing, self.early) if loaded.listing else DateCheck(0, [])
+        self.today = project.status.day if project.status else 0
+        self.overbooked = overbookings(loaded.project, self.early, self.today) if project.resources else []
+        said = [(each.category, str(each.message).removeprefix(f"{source}: ")) for each in remarks]
+        self.approximated = [text for kind, text in said if kind is ProjectWarning]
+        self.left_out = [text for kind, text in said if kind is LeftOutWarning]
+
+    def to_dict(self) -> dict[str, Any]:
+        differences = json.loads(json.dumps([asdict(each) for each in self.dates.differences], default=str))
+        return {
+            "format": 1,
+            "project": self.project.name,
+            "program": self.program,
+            "read": self._counts(),
+            "approximated": self.approximated,
+            "left_out": self.left_out,
+            "dates": {"compared": self.dates.compared, "equal": self._equal(), "differences": differences},
+            "early_finish": max(row.finish for row in self.early),
+            "unlinked": unlinked(self.project),
+            "overbooked": [asdict(each) for each in self.overbooked],
+        }
+
+    def show(self) -> None:
+        project = self.project
+        say(f"{project.name} ({self.program})")
+        say("Read: " + ", ".join(f"{what} {count:,}" for what, count in self._counts().items() if count))
+        cost = sum(each.modes[row.mode - 1].cost for each, row in zip(project.activities, self.early, strict=False))
+        costs = f"; costs {amount(cost)}" * bool(cost)
+        say(f"Starts on {day_text(project, 0)}; due on {day_text(project, project.due_date, True)}{costs}")
+        if project.status:
+            say(f"Progress is as of {day_text(project, self.today)}")
+        say(f"Before levelling it finishes on {day_text(project, max(row.finish for row in self.early), True)}")
+        for title, lines in ("Approximated", self.approximated), ("Left out", self.left_out):
+            say()
+            say(f"{title}:" if lines else f"{title}: nothing")
+            for line in lines:
+                say(f"- {line}")
+        say()
+        self._show_dates()
+        say()
+        say(f"Activities without links: {some_of(unlinked(project), 30) or 'none'}")
+        self._show_resources()
+
+    def _counts(self) -> dict[str, int]:
+        project, started = self.project, self.project.status.activities if self.project.status else ()
+        return {
+            "activities": len(project.activities),
+            "groups": len(project.groups),
+            "links": sum(len(each.predecessors) for own in (project.activities, project.groups) for each in own),
+            "calendars": len(project.timeline.calendars) if project.calendars else 0,
+            "resources": len(project.resources),
+            "date constraints": sum(
+                each.not_before is not None or each.deadline is not None for each in project.activities
+            ),
+            "with risk": sum(bool(each.risks or each.spread) for each in project.activities),
+            "with several modes": sum(len(each.modes) > 1 for each in project.activities),
+            "finished": sum(row.finish is not None for row in started),
+            "running": sum(row.finish is None for row in started),
+        }
+
+    def _equal(self) -> int:
+        return self.dates.compared - len(self.dates.differences)
+
+    def _show_dates(self) -> None:
+        if not self.dates.compared:
+            say("Early dates: the file has none to compare with")
+            return
+        say(f"Early dates: {self._equal():,} of {self.dates.compared:,} unstarted activities equal the file's")
+        for first in self.dates.differences[:1]:
+            say(f"The first that differs is {difference_text(first)}")
+            say(f"Likely reason: {first.reason}")
+
+    def _show_resources(self) -> None:
+        count = len(self.overbooked)
+        say(f"Over-booked resources: {f'{count}, which `rework plan` will level' if count else 'none'}")
+        rows = [
+            [each.resource, f"{each.capacity:,g}", f"{each.peak:,g}", day_text(self.project, each.first_day)]
+            for each in self.overbooked[:_MOST_RESOURCES]
+        ]
+        if rows:
+            say_table(Table(["Resource", "Capacity", "Peak", "From"], rows))
+        if others := [each.resource for each in self.overbooked[_MOST_RESOURCES:]]:
+            say(f"And: {', '.join(others)}")
+
+
+def difference_text(difference: Difference) -> str:
+    ours, theirs = (" to ".join(map(str, dates)) for dates in (difference.ours, difference.theirs))
+    return f"{difference.id}: {ours} here, {theirs} in the file"

@@ -1,0 +1,75 @@
+"""A Gantt chart as the page's own elements, so that its groups fold and a large one opens at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rework_env.model.outline import outline_of
+from rework_env.model.parts import Activity, Group
+from rework_env.model.project import Project
+from rework_env.model.schedule import Schedule
+from rework_env.plots.dates import axis_marks
+from rework_env.plots.text import bar_parts, days
+
+_MOST_LINES_OPEN = 100
+
+
+class Bar(NamedTuple):
+    """In percent of the chart's width."""
+
+    kind: str
+    left: float
+    width: float
+
+
+@dataclass
+class Line:
+    id: str
+    name: str
+    start: str
+    finish: str
+    bars: list[Bar]
+    lines: list[Line] = field(default_factory=list)  # those under a group
+    is_open: bool = False
+
+
+class Outline:
+    def __init__(self, project: Project, plan: Schedule, today: float) -> None:
+        self._project, self._rows, self._today = project, plan.activities, today
+        shows_due = project.due_date <= 2 * plan.makespan  # a remote one would squeeze the work into a corner
+        self._last_day = 1.01 * max(plan.makespan, today, project.due_date * shows_due, 1)
+        self.marks = [(self._percent(day), label) for day, label in axis_marks(project, 0, 0.97 * self._last_day, 8)]
+        self.today, self.due = self._percent(today), self._percent(project.due_date) if shows_due else None
+        self.lines: list[Line] = []
+        parts, parents = outline_of(project), [self.lines]
+        depths = range(1, max(level for _, level in parts) + 1)
+        shown = max(
+            (depth for depth in depths if sum(level <= depth for _, level in parts) <= _MOST_LINES_OPEN), default=1
+        )
+        for part, level in parts:
+            line = self._activity(part) if isinstance(part, Activity) else self._group(part)
+            line.is_open = level < shown
+            parents[level - 1].append(line)
+            parents[level:] = [line.lines]
+
+    def _activity(self, activity: Activity) -> Line:
+        row = self._rows[self._project.index[activity.id]]
+        parts = bar_parts(row, self._today) or [("Milestone", row.start, row.start)]
+        dates = (str(row.start_date), str(row.finish_date)) if row.starts_at else (days(row.start), days(row.work_end))
+        return Line(activity.id, activity.name, *dates, [self._bar(*part) for part in parts])
+
+    def _group(self, group: Group) -> Line:
+        rows = [self._rows[index] for index in self._project.members[group.id]]
+        start, finish = min(row.start for row in rows), max(row.work_end for row in rows)
+        first = min((row.start_date for row in rows if row.start_date), default=days(start))
+        last = max((row.finish_date for row in rows if row.finish_date), default=days(finish))
+        return Line(
+            "" if group.name else group.id, group.name, str(first), str(last), [self._bar("Group", start, finish)]
+        )
+
+    def _bar(self, kind: str, left: float, right: float) -> Bar:
+        return Bar(kind.split()[0].lower(), self._percent(left), self._percent(right - left))
+
+    def _percent(self, day: float) -> float:
+        return round(100 * day / self._last_day, 2)

@@ -1,0 +1,108 @@
+"""The outline: which tasks are work, and what becomes of the links of the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from rework_env.errors import ProjectError, quoted
+from rework_env.formats.tasks.listing import Kind, Task, TaskList
+from rework_env.model import limits
+from rework_env.model.parts import Link, Mode
+
+_NOT_WORK = {Kind.INACTIVE: "inactive tasks", Kind.LEVEL_OF_EFFORT: "level-of-effort activities"}
+
+
+def nest_by_level(tasks: Iterable[tuple[Task, int]]) -> None:
+    """Each task goes under the nearest one above it that has a lower level."""
+    above: list[tuple[Task, int]] = []
+    for task, level in tasks:
+        while above and above[-1][1] >= level:
+            above.pop()
+        task.parent = above[-1][0].id if above else None
+        above.append((task, level))
+
+
+def settle_outline(listing: TaskList) -> None:
+    """Leave only work and summaries."""
+    limits.check_count("tasks", len(listing.tasks), 3 * limits.MAX_ACTIVITIES)
+    by_id = _by_id(listing.tasks)
+    for task in listing.tasks:
+        for ancestor in ancestors(task, by_id):
+            if ancestor.kind is Kind.WORK:
+                ancestor.kind = Kind.SUMMARY
+            elif ancestor.kind is Kind.INACTIVE:
+                task.kind = Kind.INACTIVE
+    _drop_what_is_not_work(listing, by_id)
+    if listing.tasks and not listing.work:
+        last = listing.tasks[-1]
+        last.kind, last.modes = Kind.WORK, [Mode(0)]
+        listing.notes.assume("the file holds no work, so its summary is planned as a milestone", last.id)
+    if any(task.kind is Kind.SUMMARY for task in listing.tasks):
+        _settle_summary_links(listing)
+
+
+def ancestors(task: Task, by_id: Mapping[str, Task]) -> Iterator[Task]:
+    own = task
+    for _ in range(limits.MAX_DEPTH + 1):
+        if own.parent is None:
+            return
+        if own.parent not in by_id:
+            raise ProjectError(f"{own.places[0]}: unknown group {quoted(own.parent)}")
+        yield (own := by_id[own.parent])
+    raise ProjectError(f"{task.places[0]}: the outline is circular, or past the limit of {limits.MAX_DEPTH} levels")
+
+
+def _by_id(tasks: list[Task]) -> dict[str, Task]:
+    by_id: dict[str, Task] = {}
+    for task in tasks:
+        if by_id.setdefault(task.id, task) is not task:
+            raise ProjectError(f"{task.places[0]}: the id {quoted(task.id)} is taken by {by_id[task.id].places[0]}")
+    return by_id
+
+
+def _drop_what_is_not_work(listing: TaskList, by_id: Mapping[str, Task]) -> None:
+    dropped = {task.id: task for task in listing.tasks if task.kind in _NOT_WORK}
+    for task in dropped.values():
+        message = f"{_NOT_WORK[task.kind]} are not work, and were left out with their costs"
+        listing.notes.leave_out(message, f"{task.id} ({task.places[0]})")
+    listing.tasks = [task for task in listing.tasks if task.id not in dropped]
+    for task in listing.tasks if dropped else ():
+        task.parent = next((each.id for each in ancestors(task, by_id) if each.id not in dropped), None)
+        bridges = [link for link in _through_inactive(task, dropped) if not _contradicts(by_id.get(link.id), task)]
+        task.links = [link for link in task.links if link.id not in dropped] + bridges
+
+
+def _through_inactive(task: Task, dropped: Mapping[str, Task]) -> Iterator[Link]:
+    """MS Project keeps a chain of finish-to-start links whole when a task in it is made inactive."""
+    waiting, seen = [link for link in task.links if link.id in dropped], {task.id}
+    while waiting:
+        link = waiting.pop()
+        if link.type == "FS" and link.id not in seen:
+            seen.add(link.id)
+            if link.id not in dropped:
+                yield Link(link.id)
+            elif dropped[link.id].kind is Kind.INACTIVE:
+                waiting += dropped[link.id].links
+
+
+def _contradicts(earlier: Task | None, later: Task) -> bool:
+    return bool(earlier and earlier.finish and later.start and later.start < earlier.finish)
+
+
+def _settle_summary_links(listing: TaskList) -> None:
+    by_id = _by_id(listing.tasks)
+    lineage = {task.id: {each.id for each in ancestors(task, by_id)} for task in listing.tasks}
+    first_under: dict[str, str] = {}
+    for task in sorted((task for task in listing.work if task.start), key=lambda task: task.start or 0):
+        for key in lineage[task.id]:
+            first_under.setdefault(key, task.id)
+    for task in listing.tasks:
+        links = []
+        for link in task.links:
+            if link.id in lineage[task.id] or task.id in lineage.get(link.id, ()):
+                listing.notes.leave_out("links between a summary and its own tasks were left out", task.id)
+            else:
+                # A summary starts with its first task; the model would wait for each one that can be first.
+                links.append(replace(link, id=first_under.get(link.id, link.id)) if link.type[0] == "S" else link)
+        task.links = links

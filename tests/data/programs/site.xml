@@ -1,0 +1,40 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Project xmlns="http://schemas.microsoft.com/project">
+  <Title>Shop</Title><StartDate>2027-03-01T08:00:00</StartDate><CalendarUID>1</CalendarUID>
+  <Calendars>
+    <Calendar><UID>1</UID><Name>Standard</Name><Exceptions>
+      <Exception><TimePeriod><FromDate>2027-01-01T00:00:00</FromDate><ToDate>2030-12-31T23:59:00</ToDate></TimePeriod>
+        <Name>The first Wednesday of a month</Name><Type>5</Type><Period>1</Period><MonthItem>6</MonthItem>
+        <MonthPosition>0</MonthPosition><DayWorking>0</DayWorking></Exception>
+    </Exceptions></Calendar>
+    <Calendar><UID>2</UID><Name>Fitter</Name><BaseCalendarUID>1</BaseCalendarUID><WeekDays>
+      <WeekDay><DayType>6</DayType><DayWorking>0</DayWorking></WeekDay></WeekDays></Calendar>
+  </Calendars>
+  <Tasks>
+    <Task><UID>0</UID><ID>0</ID><Name>Shop</Name><OutlineLevel>0</OutlineLevel><Summary>1</Summary></Task>
+    <Task><UID>11</UID><ID>1</ID><Name>Measure</Name><OutlineLevel>1</OutlineLevel><Start>2027-03-01T08:00:00</Start>
+      <Finish>2027-03-02T17:00:00</Finish><Duration>PT16H0M0S</Duration><FixedCost>12000</FixedCost></Task>
+    <Task><UID>12</UID><ID>2</ID><Name>Front</Name><OutlineLevel>1</OutlineLevel><Summary>1</Summary>
+      <PredecessorLink><PredecessorUID>11</PredecessorUID><Type>1</Type></PredecessorLink></Task>
+    <Task><UID>13</UID><ID>3</ID><Name>Glaze</Name><OutlineLevel>2</OutlineLevel><Start>2027-03-04T08:00:00</Start>
+      <Finish>2027-03-08T17:00:00</Finish><Duration>PT16H0M0S</Duration></Task>
+    <Task><UID>14</UID><ID>4</ID><Name>Dry</Name><OutlineLevel>2</OutlineLevel><Start>2027-03-08T17:00:00</Start>
+      <Finish>2027-03-10T17:00:00</Finish><Duration>PT48H0M0S</Duration><DurationFormat>8</DurationFormat>
+      <PredecessorLink><PredecessorUID>13</PredecessorUID><Type>1</Type></PredecessorLink></Task>
+    <Task><UID>15</UID><ID>5</ID><Name>Gild</Name><Active>0</Active><OutlineLevel>1</OutlineLevel>
+      <Duration>PT80H0M0S</Duration><PredecessorLink><PredecessorUID>12</PredecessorUID></PredecessorLink></Task>
+    <Task><UID>16</UID><ID>6</ID><Name>Paint</Name><OutlineLevel>1</OutlineLevel><Start>2027-03-11T08:00:00</Start>
+      <Finish>2027-03-16T17:00:00</Finish><Duration>PT32H0M0S</Duration>
+      <PredecessorLink><PredecessorUID>15</PredecessorUID><Type>1</Type></PredecessorLink></Task>
+    <Task><UID>17</UID><ID>7</ID><Name>Signs</Name><OutlineLevel>1</OutlineLevel><Start>2027-03-15T08:00:00</Start>
+      <Finish>2027-03-15T12:00:00</Finish><Duration>PT4H0M0S</Duration><PredecessorLink>
+      <PredecessorUID>16</PredecessorUID><Type>3</Type><LinkLag>50</LinkLag><LagFormat>19</LagFormat></PredecessorLink></Task>
+    <Task><UID>18</UID><ID>8</ID><Name>Open</Name><Manual>1</Manual><OutlineLevel>1</OutlineLevel>
+      <Start>2027-03-16T08:00:00</Start><Finish>2027-03-17T17:00:00</Finish><Duration>PT16H0M0S</Duration>
+      <Deadline>2027-03-19T17:00:00</Deadline>
+      <PredecessorLink><PredecessorUID>16</PredecessorUID><Type>1</Type></PredecessorLink></Task>
+  </Tasks>
+  <Resources><Resource><UID>1</UID><Name>Fitter</Name><Type>1</Type><MaxUnits>1</MaxUnits>
+    <StandardRate>10</StandardRate><CalendarUID>2</CalendarUID></Resource></Resources>
+  <Assignments><Assignment><TaskUID>13</TaskUID><ResourceUID>1</ResourceUID><Units>0.5</Units></Assignment></Assignments>
+</Project>
