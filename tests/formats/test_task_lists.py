@@ -85,7 +85,8 @@ def test_the_other_notes_of_the_samples():
 @pytest.mark.parametrize(
     ("cell", "days"),
     [("2,8 wks", 14), ("1d 4h", 1.5), ("5 days?", 5), ("1 mon", 20), ("90 mins", 0.1875), ("3 Tage", 3),
-     ("2 Wochen", 10), ("4 Std.", 0.5), ("3 jours", 3), ("1 sem", 5), ("2,5 días", 2.5), ("1주 2일", 7), ("0.33", 0.33)],
+     ("2 Wochen", 10), ("4 Std.", 0.5), ("3 jours", 3), ("1 sem", 5), ("2,5 días", 2.5), ("1주 2일", 7),
+     ("0.33", 0.33)],
 )  # fmt: skip
 def test_durations(table, cell, days):
     assert table("ID|Duration", f"1|{cell}").activities[0].modes[0].duration == days
@@ -140,6 +141,7 @@ def test_an_unknown_heading_is_listed_and_can_be_named(table):
     [
         ("Mon 3/1/27", "Fri 3/5/27"),
         ("01/03/2027", "05/03/2027"),
+        ("46447", "46451"),
         ("Mo 01.03.27", "Fr 05.03.27"),
         ("01-Mar-27 08:00*", "05-Mar-27 17:00"),
         ("March 1, 2027 8:00 AM", "March 5, 2027 5:00 PM"),
@@ -164,6 +166,7 @@ def test_a_working_week_and_holidays_are_settings(table):
     "rows",
     [
         ["WBS|Task Name|Duration|Predecessors", "1|a|2", "2|b|9|1", "2.1|c|3", "2.2|d|1"],
+        ["ID|Name|Duration|Predecessors|WBS", "1|a|2||1", "2|b|9|1|2,0", "3|c|3||2,1", "4|d|1||２.２", "Total||15|1"],
         ["ID|Task Name|Duration|Predecessors", "1|a|2", "2|b||1", "2.1|c|3", "2.2|d|1"],
         ["Task Name|Duration|Predecessors", "a|2", "b|9|1", "   c|3", "   d|1"],
     ],

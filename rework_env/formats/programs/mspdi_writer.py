@@ -96,7 +96,7 @@ class _Writer:
             ("MinutesPerDay", minutes),
             ("MinutesPerWeek", self.calendars[0].week_minutes),
             ("DaysPerMonth", 20),
-            ("StatusDate", None if self.today is None else self.timeline.datetime_of(self.today)),
+            ("StatusDate", project.status and (project.status.at or self._date(project.status.day, ending=False))),
             ("NewTasksAreManual", 0),
             (
                 "ExtendedAttributes",

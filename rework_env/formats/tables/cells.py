@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from rework_env.errors import ProjectError, quoted, require_choice
-from rework_env.formats.tables.dates import Dates, looks_like_date
+from rework_env.formats.tables.dates import Dates, from_serial, looks_like_date
 from rework_env.formats.tables.durations import Durations, Length, unit_in
 from rework_env.formats.tables.grid import Percent, Row
 from rework_env.formats.tables.numbers import Numbers, as_text, is_blank, is_undated
@@ -49,7 +49,11 @@ class Cells:
         return self.get(row, role, lambda cell: self.durations.days(cell, self._units[role]))
 
     def when(self, row: Row, role: str, ending: bool = False) -> When | None:
-        return None if is_undated(self.raw(row, role)) else self.get(row, role, lambda cell: self.moment(cell, ending))
+        def parse(cell: Any) -> When:
+            is_serial = role not in ("not_before", "deadline") and from_serial(cell)  # those two are often day numbers
+            return self.dates.read(cell, ending) if is_serial else self.moment(cell, ending)
+
+        return None if is_undated(self.raw(row, role)) else self.get(row, role, parse)
 
     def moment(self, cell: Any, ending: bool = False) -> When:
         """A date, or a day number."""

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from rework_env.errors import ProjectError, quoted
@@ -51,6 +51,13 @@ def looks_like_date(cell: Any) -> bool:
     return isinstance(cell, date) or _parts(cell) is not None
 
 
+def from_serial(cell: Any) -> datetime | None:
+    """A date that has lost its format shows as the days since 1899."""
+    if re.fullmatch(r"[3-6]\d{4}(\.\d+)?", str(cell)):
+        return datetime(1899, 12, 30) + timedelta(minutes=round(1440 * float(cell)))
+    return None
+
+
 def _date(parts: _Parts, order: str) -> date | None:
     numbers = parts.numbers
     if parts.month:
@@ -93,6 +100,7 @@ class Dates:
     def read(self, cell: Any, ending: bool = False) -> datetime:
         """A date with no time means the start of that day or, if `ending`, its end."""
         day: date | None = None
+        cell = from_serial(cell) or cell
         if isinstance(cell, date):
             day, clock = cell, cell.time() if isinstance(cell, datetime) and cell.time() != time() else None
         elif parts := _parts(as_text(cell)):

@@ -126,7 +126,8 @@ class Layout:
             return "a repeat of the header"
         first = next(cell for cell in row.cells if cell is not None)
         says_total = is_total(key) or (key is None and (is_total(name) or is_total(first)))
-        if says_total and any_yet and mode is None and links is None:
+        is_unnamed = "name" in self.columns and name is None  # then its predecessors may have been summed too
+        if says_total and any_yet and mode is None and (links is None or (is_unnamed and looks_numeric(links))):
             return "a total"
         is_sentence = isinstance(first, str) and len(first.split()) >= 4 and not settings_in(row)
         is_remark = is_sentence or str(first).startswith("#") or row.cells.index(first) not in self.known_columns()

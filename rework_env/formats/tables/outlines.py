@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import Any
 
 from rework_env.errors import ProjectError, quoted
@@ -38,7 +39,10 @@ def code_of(cell: Any) -> str:
     """Of 1.0 and 1.1, the first is the summary."""
     if len(text := as_text(cell)) > 500:
         raise ProjectError(f"{quoted(text)} is too long for a WBS code")
-    return re.sub(r"(\.0)*\.?$", "", text)
+    text = unicodedata.normalize("NFKC", text).replace(",", ".")  # a spreadsheet takes 1.1 for a number
+    if re.fullmatch(r"\d\.?\d*[eE][+-]\d\d", text):
+        text = f"{float(text):g}"
+    return re.sub(r"(\.0+)*\.?$", "", text)
 
 
 def _nest_by_code(listing: TaskList, codes: list[tuple[Task, str]]) -> None:
@@ -50,6 +54,8 @@ def _nest_by_code(listing: TaskList, codes: list[tuple[Task, str]]) -> None:
     for task, code in reversed(codes):
         owners[code] = task.id
     for task, code in codes:
+        if not code or ("." in code and code.rpartition(".")[0] not in owners):
+            listing.notes.assume("these tasks have no WBS number, or one whose summary is missing", task.id)
         while (code := code.rpartition(".")[0]) and task.parent is None:
             task.parent = owners.get(code)
 

@@ -142,7 +142,8 @@ def _with_second_row(header: Row, below: Row, is_header: Callable[[set[str]], bo
     if not all(isinstance(cell, str) for cell in own.values()) or len(below.cells) > len(header.cells) + 3:
         return None
     columns = range(max(len(header.cells), len(below.cells)))
-    if any(unit_of(cell) and len(cell) > 1 for cell in own.values()) and all(map(_is_a_unit, own.values())):
+    is_marked = any((unit_of(cell) and len(cell) > 1) or cell[0] + cell[-1] in ("()", "[]") for cell in own.values())
+    if (is_marked or below.cell(0) is None) and own and all(map(_is_a_unit, own.values())):
         cells = [f"{header.cell(at)} ({own[at].strip('()[]')})" if at in own else header.cell(at) for at in columns]
         return Row(below.number, cells)
     if own and is_header(set(map(plain_heading, below.cells))) and not any(map(looks_numeric, own.values())):
