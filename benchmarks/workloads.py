@@ -11,7 +11,8 @@ from rework_env.kernel.compiler.structs import IntGrid, Ints, Struct, ints
 from rework_env.kernel.planners.shuffles import shuffle_order
 from rework_env.kernel.plans import decode, resume_last_plan
 from rework_env.kernel.search import Search
-from rework_env.simulation.simulator import CompiledProject, Simulator
+from rework_env.simulation.compiled import CompiledProject
+from rework_env.simulation.simulator import Simulator
 
 
 class RandomLists(Struct):

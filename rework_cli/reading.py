@@ -29,7 +29,9 @@ class Reading:
     ] = None
     spread: Annotated[
         str | None,
-        Option(metavar="NAME", help="For each activity without one: U1, U2, Exp, B1, B2, or factors LOW:HIGH."),
+        Option(
+            metavar="NAME", help="For each activity without one: typical, U1, U2, Exp, B1, B2, or factors LOW:HIGH."
+        ),
     ] = None
     correlation: Annotated[float | None, Option(help="Of the spreads, from 0 to 1; overrides the file.")] = None
     ignore_resources: Annotated[bool, Option("--ignore-resources", help="Plan on links and dates alone.")] = False

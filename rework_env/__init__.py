@@ -19,6 +19,7 @@ from rework_env.model.spread import Spread
 from rework_env.model.status import StartedActivity, Status
 
 if TYPE_CHECKING:
+    from rework_env.advice.odds import Forecast, forecast
     from rework_env.advice.planning import plan
     from rework_env.env.batched import ReworkVectorEnv
     from rework_env.env.single import ReworkEnv
@@ -30,6 +31,7 @@ __all__ = [
     "SUMMARY_FEATURES",
     "Activity",
     "Calendar",
+    "Forecast",
     "Group",
     "Link",
     "Mode",
@@ -45,6 +47,7 @@ __all__ = [
     "Spread",
     "StartedActivity",
     "Status",
+    "forecast",
     "load_project",
     "load_status",
     "plan",
@@ -57,6 +60,8 @@ _LATE = {
     "SUMMARY_FEATURES": "simulation.features",
     "ReworkEnv": "env.single",
     "ReworkVectorEnv": "env.batched",
+    "Forecast": "advice.odds",
+    "forecast": "advice.odds",
     "plan": "advice.planning",
 }
 

@@ -1,6 +1,6 @@
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -27,19 +27,26 @@ def plan(
     ] = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Search this long for today's plan.")] = None,
     effort: Annotated[float, Option(help="Scales the planner's work.")] = 1.0,
-    episodes: Annotated[
-        int | None, Option(min=0, help="Episodes behind the odds; 0 for none. Default: to suit the project's size.")
-    ] = None,
+    episodes: Annotated[int | None, Option(min=0, help="Episodes behind the odds; 0 for none. Default: 1,000.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    method: Annotated[str, Option(help="How those episodes are played: replan, dispatch or auto.")] = "auto",
+    what_to_pay: Annotated[
+        bool, Option("--what-to-pay", help="Price faster modes and more resources. On with --report.")
+    ] = False,
     status_sheet: Annotated[str | None, Option(help="As --sheet, for the status.")] = None,
     *,
     reading: Reading,
 ) -> None:
     """Say what to start now, and give the odds of cost and finish."""
-    from rework_cli.reports import planning
-    from rework_env.advice.decision import decide
+    from rework_cli.reports.odds import OddsView
+    from rework_cli.reports.planning import PlanView
+    from rework_env.advice.methods import METHODS
+    from rework_env.advice.odds import USUAL_EPISODES, forecast
+    from rework_env.advice.planning import todays_plan, usual_multiplier
+    from rework_env.errors import require_choice
     from rework_env.formats.files import refuse_to_replace, write_bytes
+    from rework_env.simulation.settings import EnvSettings
 
     refuse_to_replace([out, report], [project, status, reading.risks])
     options.check_output(out, ".xlsx", ".csv", ".tsv", ".json", ".xml")
@@ -48,24 +55,40 @@ def plan(
     _warn_if_dates_differ(project, as_read)
     loaded = reading.adjusted(as_read.project)
     state = _status(loaded, status, status_sheet, reading)
+    multiplier = usual_multiplier(planner) if multiplier is None else multiplier
+    require_choice("method", method, METHODS)
+    EnvSettings(planner, effort)  # refuses wrong ones
     with console.progress_bar() as progress:
-        decision = decide(
-            loaded,
-            state,
-            planner=planner,
-            multiplier=multiplier,
-            time_limit=time_limit,
-            effort=effort,
-            episodes=episodes,
-            seed=seed,
-            workers=workers,
-            progress=progress,
-        )
-    view = planning.PlanView(decision)
+        progress("Planning", 0, 1)
+        view = PlanView(loaded, state, todays_plan(loaded, state, planner, multiplier, effort, seed, time_limit))
+        progress("Planning", 1, 1)
+    if not as_json:
+        view.show_plan()
+    if view.has_risk and episodes != 0:
+        with console.progress_bar() as progress:
+            settings: dict[str, Any] = {
+                "planner": planner,
+                "multiplier": multiplier,
+                "effort": effort,
+                "method": method,
+            }
+            odds = forecast(
+                loaded,
+                episodes or USUAL_EPISODES,
+                seed,
+                status=state,
+                plan=view.plan,
+                workers=workers,
+                progress=progress,
+                **settings,
+            )
+            if what_to_pay or report:
+                odds.what_to_pay_for(progress)
+        view.odds = OddsView(loaded, odds)
     if as_json:
         console.say_json(view.to_dict())
     else:
-        view.show()
+        view.show_odds()
     if out:
         write_bytes(out, view.file(out))
         console.tell(f"Wrote {out}.")

@@ -3,32 +3,34 @@
 from __future__ import annotations
 
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rework_cli.console import Table, amount, say, say_table, share
 from rework_cli.reports.days import day_text
+from rework_cli.reports.odds import OddsView
 from rework_cli.reports.outline import Outline
 from rework_cli.reports.page import Fact, Section, render_page
-from rework_env.advice.decision import Decision
-from rework_env.advice.odds import PERCENTILES
+from rework_env.advice.methods import events_to_come
 from rework_env.formats.notes import Notes
 from rework_env.formats.programs.mspdi_writer import write_mspdi
 from rework_env.formats.tables.writers import Header, write_tables
+from rework_env.model.project import Project
+from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
 from rework_env.plots.text import days
 
-_TOP_RISKS = 5
 _MOST_BARS_DRAWN = 60  # a longer Gantt chart is made of the page's own elements
 _START_NOW = "start now"
 
 
 class PlanView:
-    def __init__(self, decision: Decision) -> None:
-        self.decision = decision
-        self.project, self.plan, self.today = decision.project, decision.plan, decision.status.day
-        self.odds = decision.forecast.to_dict() if decision.forecast else None
+    def __init__(self, project: Project, status: Status, plan: Schedule) -> None:
+        self.project, self.status, self.plan, self.today = project, status, plan, status.day
+        self.has_risk = events_to_come(project, status) > 0
+        self.odds: OddsView | None = None
         self.records = self._records()
 
     def to_dict(self) -> dict[str, Any]:
@@ -38,19 +40,15 @@ class PlanView:
             "project": self.project.name,
             "day": self.today,
             "start_now": start_now,
-            "forecast": self.odds,
+            "forecast": self.odds and self.odds.figures,
         }
 
-    def show(self) -> None:
+    def show_plan(self) -> None:
         say(f"{self.project.name}: {self._situation()}")
-        for section in self._start_now(), self._schedule(), *self._forecast():
-            say()
-            say(f"{section.title}. {section.text}".strip())
-            if section.table and section.table.rows:
-                say_table(section.table)
-        say()
-        for fact in self._facts():
-            say(f"{fact.label}: {fact.value} ({fact.detail})")
+        _show([self._start_now(), self._schedule()], [self._planned_finish()])
+
+    def show_odds(self) -> None:
+        _show(self.odds.sections() if self.odds else [], self.odds.facts() if self.odds else [self._planned_cost()])
 
     def file(self, path: Path) -> bytes:
         suffix = path.suffix.lower()
@@ -70,24 +68,12 @@ class PlanView:
             "Plan": [Header(self.records[0]), *(list(row.values()) for row in self.records)],
             "Summary": summary,
         }
-        if odds := self.odds:
-            summary += [
-                ["Expected cost", round(odds["expected_cost"], 2)],
-                ["Chance of being on time", odds["on_time_probability"]],
-            ]
-            summary += [
-                [f"{p.upper()} of {what}", round(odds[what][p], 2)] for what in ("cost", "finish") for p in odds[what]
-            ]
-            summary.append(["Simulated episodes", odds["episodes"]])
-            heading = Header(
-                ["Activity", "Chance", "Lost days", "Cost of lost work", "Effect on total cost", "Its 95% interval"]
-            )
-            risks = ([round(x, 2) if isinstance(x, float) else x for x in risk.values()] for risk in odds["rework"])
-            sheets["Rework"] = [heading, *risks]
+        if self.odds:
+            summary += self.odds.summary_rows()
+            sheets |= self.odds.sheets()
         return write_tables(sheets, suffix)
 
     def page(self) -> bytes:
-        from rework_env.plots.curves import distributions_figure
         from rework_env.plots.gantt import MOST_RESOURCES, gantt_figure, resource_figure
         from rework_env.plots.network import network_figure
 
@@ -117,21 +103,14 @@ class PlanView:
             else "The network is too large to draw legibly."
         )
         sections.append(Section("Precedence network", caption, figure=network))
-        if forecast := self.decision.forecast:
-            odds, *risks = self._forecast()
-            picture = distributions_figure(forecast.outcomes.total_cost, forecast.outcomes.makespan, project.due_date)
-            sections += [odds._replace(figure=picture), *risks]
-        return render_page(
-            project.name,
-            self._situation().replace("today", "Today", 1),
-            self._start_now(),
-            self._facts(),
-            [*sections, self._schedule()],
-        )
+        facts = self.odds.facts() if self.odds else [self._planned_finish(), self._planned_cost()]
+        subtitle = self._situation().replace("today", "Today", 1)
+        sections = [*(self.odds.sections(pictures=True) if self.odds else ()), *sections, self._schedule()]
+        return render_page(project.name, subtitle, self._start_now(), facts, sections)
 
     def _records(self) -> list[dict[str, Any]]:
         """A row per activity, in the order of their starts."""
-        started, records = {row.id for row in self.decision.status.activities}, []
+        started, records = {row.id for row in self.status.activities}, []
         for activity, row in zip(self.project.activities, self.plan.activities, strict=True):
             state = _START_NOW if row.start == self.today else "planned"
             if row.id in started:
@@ -153,7 +132,7 @@ class PlanView:
         blank = [name for name in ("Name", "Restarts") if not any(record[name] for record in records)]
         blank += [name for name in ("Buffer", "Cost") if not any(record[name] for record in self.records)]
         blank += ["Mode"] * all(len(activity.modes) == 1 for activity in self.project.activities)
-        heading = [name for name in self.records[0] if name not in (*left_out, *blank)]
+        heading = [name for name in records[0] if name not in (*left_out, *blank)]
         like = max(record["Cost"] for record in self.records)
         rows = [
             [amount(each[name], like=like) if name == "Cost" else _text(each[name]) for name in heading]
@@ -165,7 +144,7 @@ class PlanView:
         return day_text(self.project, day, ending=True)
 
     def _status(self) -> Status | None:
-        return self.decision.status if self.today or self.decision.status.activities else None
+        return self.status if self.today or self.status.activities else None
 
     def _situation(self) -> str:
         today = day_text(self.project, self.today)
@@ -186,66 +165,36 @@ class PlanView:
         )
 
     def _schedule(self) -> Section:
-        return Section("Schedule", "Finishes and costs include the buffers.", self._table(self.records))
-
-    def _facts(self) -> list[Fact]:
-        plan, odds = self.plan, self.odds
-        facts = [
-            Fact(
-                "Planned finish",
-                self._finish_day(plan.makespan),
-                "certain: nothing can be sent back" if self.decision.certain else "with the buffers",
-            )
-        ]
-        if odds is None:
-            return [
-                *facts,
-                Fact(
-                    "Planned cost",
-                    amount(plan.total_cost),
-                    f"{amount(plan.penalty_cost, like=plan.total_cost)} of it in penalties",
-                ),
-            ]
-        return [
-            *facts,
-            Fact(
-                "Chance of being on time",
-                share(odds["on_time_probability"]),
-                f"P80 of finish: {self._finish_day(odds['finish']['p80'])}",
-            ),
-            Fact(
-                "Expected cost",
-                amount(odds["expected_cost"], odds["expected_cost_ci95"]),
-                f"P80 of cost: {amount(odds['cost']['p80'])}",
-            ),
-        ]
-
-    def _forecast(self) -> list[Section]:
-        if (odds := self.odds) is None:
-            return []
-        like = odds["expected_cost"]
-        method = (
-            f"From {odds['episodes']:,} simulated episodes that replan at every judgement "
-            f"({odds['policy']}@{odds['planner']}, effort {odds['effort']:g}). P80 is met four times in five."
+        records, text = (
+            self.records,
+            "Finishes and costs include the buffers." * any(row.buffer for row in self.plan.activities),
         )
-        levels = [
-            [f"P{p}", amount(odds["cost"][f"p{p}"], like=like), self._finish_day(odds["finish"][f"p{p}"])]
-            for p in PERCENTILES
-        ]
-        sections = [Section("Cost and finish", method, Table(["Level", "Total cost", "Finish"], levels))]
-        risks = [
-            [
-                self.project.activities[self.project.index[risk["id"]]].label,
-                share(risk["chance"]),
-                f"{risk['lost_days']:.1f}",
-                amount(risk["lost_work_cost"], like=like),
-                amount(risk["effect"], risk["effect_ci95"], like=like),
-            ]
-            for risk in odds["rework"][:_TOP_RISKS]
-        ]
-        meaning = "Expected values. The effect adds delay, and time bought back, to the lost work."
-        table = Table(["Activity", "Sent back", "Lost days", "Lost work", "Effect on total cost"], risks)
-        return [*sections, Section("Rework that costs most", meaning, table)] if risks else sections
+        if self.odds:
+            records = [each | {"Critical": share(self.odds.forecast.criticality[each["Activity"]])} for each in records]
+        return Section("Schedule", text, self._table(records))
+
+    def _planned_finish(self) -> Fact:
+        detail = "with the buffers"
+        if not self.has_risk:
+            detail = "if all goes as planned. For odds, add --spread typical, or give risks with `rework risks`"
+        return Fact("Planned finish", self._finish_day(self.plan.makespan), detail)
+
+    def _planned_cost(self) -> Fact:
+        penalties = amount(self.plan.penalty_cost, like=self.plan.total_cost)
+        return Fact("Planned cost", amount(self.plan.total_cost), f"{penalties} of it in penalties")
+
+
+def _show(sections: list[Section], facts: list[Fact]) -> None:
+    for section in sections:
+        say()
+        say(f"{section.title}. {section.text}".strip())
+        if section.table and section.table.rows:
+            say_table(section.table)
+    if sections:
+        say()
+    for fact in facts:
+        say(f"{fact.label}: {fact.value} ({fact.detail})")
+    sys.stdout.flush()  # the plan is to be seen while the odds are worked out
 
 
 def _text(value: Any) -> str:

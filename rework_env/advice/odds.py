@@ -1,140 +1,187 @@
-"""The odds of cost and finish, from simulated episodes that go on replanning."""
+"""The odds of cost and finish, from simulated episodes."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator
+from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
+from rework_env.advice import drivers
+from rework_env.advice.methods import (
+    METHODS,
+    Dispatching,
+    Replanning,
+    affordable_effort,
+    dispatching,
+    has_modes_to_choose,
+)
+from rework_env.advice.offers import Offer, offers
+from rework_env.advice.planning import todays_plan, usual_multiplier
 from rework_env.callbacks import OnProgress
-from rework_env.estimates import estimate, percentile
+from rework_env.errors import require_choice
+from rework_env.estimates import estimate
+from rework_env.formats.files import StrPath
+from rework_env.formats.projects import load_project
+from rework_env.model import limits
 from rework_env.model.project import Project
-from rework_env.model.rework import expected_reworks
 from rework_env.model.schedule import Schedule
-from rework_env.model.standing import awaits_judgement
-from rework_env.model.status import Status
-from rework_env.simulation.episodes import EpisodeBatch
-from rework_env.simulation.outcomes import Outcomes
-from rework_env.simulation.seeds import episode_seeds
+from rework_env.model.status import Status, check_status
+from rework_env.simulation.compiled import CompiledProject
+from rework_env.simulation.sampling import Sample, Sampler
 from rework_env.simulation.settings import EnvSettings
 
-PERCENTILES = (50, 80, 90)
-_MOST_EPISODES, _FEWEST_EPISODES = 3000, 200
-_BATCH = 50
-_LEAST_EFFORT = 0.03
-_CORE_SECONDS = 30.0  # the work that a forecast may take, unless its number of episodes is given
-
-
-@dataclass(frozen=True)
-class ReworkRisk:
-    """What an activity's future rework is expected to cost. `effect` includes the delay, and the time bought back."""
-
-    id: str
-    chance: float
-    lost_days: float
-    lost_work_cost: float
-    effect: float | None
-    effect_ci95: float | None
-
-
-@dataclass(frozen=True)
-class Forecast:
-    outcomes: Outcomes
-    risks: list[ReworkRisk]  # the dearest first
-    policy: str
-    planner: str
-    effort: float
-
-    def to_dict(self) -> dict[str, Any]:
-        costs, finishes = self.outcomes.total_cost, self.outcomes.makespan
-        expected = estimate(costs)
-        return {
-            "policy": self.policy,
-            "planner": self.planner,
-            "effort": self.effort,
-            "episodes": len(costs),
-            "expected_cost": expected.mean,
-            "expected_cost_ci95": expected.ci95,
-            "expected_finish": float(finishes.mean()),
-            "on_time_probability": float(self.outcomes.on_time.mean()),
-            "cost": {f"p{percent}": percentile(costs, percent) for percent in PERCENTILES},
-            "finish": {f"p{percent}": percentile(finishes, percent) for percent in PERCENTILES},
-            "rework": [asdict(risk) for risk in self.risks],
-        }
-
-
-def judgements_to_come(project: Project, status: Status) -> float:
-    """How many more judgements are expected."""
-    started, expected = {row.id: row for row in status.activities}, 0.0
-    for activity in project.activities:
-        row = started.get(activity.id)
-        expected += activity.spread is not None and (row is None or row.finish is None)
-        if activity.risks and (row is None or awaits_judgement(project, row)):
-            risks = activity.risks[len(row.restarts) if row else 0 :]
-            # Each rework brings one more judgement, except the last that is allowed.
-            expected += 1 + expected_reworks(risks[:-1])[0]
-    return expected
+USUAL_EPISODES = 1000
+_MOST_EPISODES = 10_000_000
 
 
 def forecast(
-    project: Project,
-    status: Status,
-    plan: Schedule,
-    settings: EnvSettings,
-    multiplier: float,
-    episodes: int | None,
-    seed: int,
+    project: Project | StrPath,
+    episodes: int = USUAL_EPISODES,
+    seed: int = 0,
+    *,
+    status: Status | None = None,
+    method: str = "auto",
+    plan: Schedule | None = None,
+    planner: str = "scenario",
+    multiplier: float | None = None,
+    effort: float = 1.0,
     workers: int | None = None,
     progress: OnProgress | None = None,
-) -> Forecast | None:
-    """Simulate the rest of the project. None if it is too large for that, and `episodes` was left open.
+) -> Forecast:
+    """Simulate the rest of a project, from `status` or else from the progress in its file.
 
-    A large project is replanned with less effort, starting from `plan`; the forecast says so in its `effort`.
+    The episodes "replan" at every event if there are modes to choose and that is affordable, with at most this
+    `effort`; otherwise they "dispatch" by priority. Both go on from `plan`, by default that of `rework plan`.
     """
-    effort = asked = settings.effort
-    if episodes is None:
-        # An estimate of the work, not a clock, so that the same command always gives the same forecast.
-        tasks = len(project.activities) - len(status.activities)
-        seconds = (judgements_to_come(project, status) + 4) * (20 + 20 * tasks + 1.6 * tasks**2) * 1e-6
-        effort = min(asked, float(f"{max(_LEAST_EFFORT, _CORE_SECONDS / _FEWEST_EPISODES / seconds):.1g}"))
-        episodes = min(_MOST_EPISODES, int(_CORE_SECONDS / (seconds * effort)) // 10 * 10)
-        if episodes < 30:
-            return None
-    parts, losses = [], list[Any]()
-    seeds = episode_seeds(seed, episodes, "validation")
-    for first in range(0, episodes, _BATCH):
+    project = project if isinstance(project, Project) else load_project(project)
+    episodes = limits.whole_number("the number of episodes", episodes, _MOST_EPISODES, least=1)
+    require_choice("method", method, METHODS)
+    EnvSettings(planner, effort)  # refuses wrong ones
+    multiplier = usual_multiplier(planner) if multiplier is None else multiplier
+    multiplier = limits.real_number("the multiplier", multiplier, limits.MAX_MULTIPLIER)
+    check_status(project, status := status or project.status or Status(0))
+    milestones = drivers.open_milestones(project, status)
+    sampler = Sampler(
+        CompiledProject(project),
+        status,
+        episodes,
+        limits.whole_number("the seed", seed),
+        drivers.watched(milestones),
+        workers,
+    )
+
+    has_choice, (replan_effort, is_affordable) = (
+        has_modes_to_choose(project, status),
+        affordable_effort(project, status, planner, effort),
+    )
+    replans = method == "replan" or (method == "auto" and has_choice and is_affordable)
+    if replans or has_choice:
+        plan = plan or todays_plan(project, status, planner, multiplier, effort, seed)
+    how = (
+        Replanning(plan, planner, replan_effort, multiplier)
+        if replans and plan
+        else dispatching(sampler, plan if has_choice else None)
+    )
+    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones, effort)
+
+
+def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> Iterator[Sample]:
+    done = 0
+    for part in parts:
+        done += len(part.common)
         if progress:
-            progress("Simulating", first, episodes)
-        own = seeds[first : first + _BATCH]
-        batch = EpisodeBatch(len(own), project, replace(settings, effort=effort), workers)
-        batch.begin_all(own, status)
-        for slot in range(batch.size if effort < asked else 0):
-            batch.simulator.adopt_plan(slot, plan)
-        while not batch.simulator.ended.all():
-            batch.simulator.step(np.full(batch.size, multiplier))
-        parts.append(batch.outcomes(0, 0.0))
-        losses += map(batch.simulator.lost_work, range(batch.size))
-    if progress:
-        progress("Simulating", episodes, episodes)
-    outcomes = Outcomes.join(parts)
-    risks = _risks(project, np.array(losses), outcomes.total_cost)
-    return Forecast(outcomes, risks, f"constant:{multiplier:.12g}", settings.planner, effort)
+            progress("Simulating", done, total)
+        yield part
 
 
-def _risks(project: Project, losses: NDArray[np.float64], costs: NDArray[np.float64]) -> list[ReworkRisk]:
-    risks = []
-    for index, activity in enumerate(project.activities):
-        days, wasted = losses[:, 0, index], losses[:, 1, index]
-        if not (hit := days > 0).any():
-            continue
-        chance, effect, ci95 = float(hit.mean()), None, None
-        # Each activity's luck is independent of the others', so this contrast is the effect of its own rework.
-        if 1 < hit.sum() < len(hit) - 1:
-            with_it, without = estimate(costs[hit]), estimate(costs[~hit])
-            effect = chance * (with_it.mean - without.mean)
-            ci95 = chance * float(np.hypot(with_it.ci95 or 0, without.ci95 or 0))
-        risks.append(ReworkRisk(activity.id, chance, float(days.mean()), float(wasted.mean()), effect, ci95))
-    # An effect counts only as far as it is clear, so that noise does not put an activity on top.
-    return sorted(risks, key=lambda risk: -max(risk.lost_work_cost, (risk.effect or 0) - (risk.effect_ci95 or 0)))
+class Forecast:
+    """What `forecast` returns. Days are working days, and `to_dict()` is the "forecast" of `rework plan --json`."""
+
+    def __init__(
+        self, sampler: Sampler, how: Replanning | Dispatching, sample: Sample, milestones: list[int], effort: float
+    ) -> None:
+        self._sampler, self._how, self._sample, self._milestones = sampler, how, sample, milestones
+        self._project, self._full_effort = sampler.compiled.project, effort
+        self._offers: list[Offer] | None = None
+
+    def __repr__(self) -> str:
+        return f"<Forecast of {len(self.costs):,} episodes: P80 is day {self.finish['p80']:g} and {self.cost['p80']:g}>"
+
+    @property
+    def costs(self) -> NDArray[Any]:
+        """The total cost of each episode."""
+        return self._sample.outcomes.total_cost
+
+    @property
+    def finishes(self) -> NDArray[Any]:
+        """The last day of each episode."""
+        return self._sample.outcomes.makespan
+
+    @cached_property
+    def cost(self) -> dict[str, float]:
+        """P10, P50, P80 and P90, under "p10" and so on."""
+        return drivers.levels(self.costs)
+
+    @cached_property
+    def finish(self) -> dict[str, float]:
+        return drivers.levels(self.finishes)
+
+    @property
+    def on_time_probability(self) -> float:
+        return float(self._sample.outcomes.on_time.mean())
+
+    @cached_property
+    def criticality(self) -> dict[str, float]:
+        """By id, the share of episodes in which it lay on a chain of links or resources that set the finish."""
+        return dict(zip(self._project.index, self._sample.mean("critical").tolist(), strict=True))
+
+    def what_to_pay_for(self, progress: OnProgress | None = None) -> list[Offer]:
+        """The faster modes and the one more unit of a resource that save most. It simulates several variants."""
+        if self._offers is None:
+            self._offers = offers(self._sampler, self._how, self._sample.mean("critical"), progress)
+        return self._offers
+
+    def to_dict(self) -> dict[str, Any]:
+        """It has "what_to_pay_for" once that has been asked for."""
+        project, sample, expected = self._project, self._sample, estimate(self.costs)
+        document = self._method() | {
+            "episodes": len(self.costs),
+            "expected_cost": expected.mean,
+            "expected_cost_ci95": expected.ci95,
+            "expected_finish": float(self.finishes.mean()),
+            "on_time_probability": self.on_time_probability,
+            "cost": dict(self.cost),
+            "finish": dict(self.finish),
+            "criticality": dict(self.criticality),
+            "drivers": [asdict(each) for each in drivers.drivers_of(project, sample)],
+            "milestones": [asdict(each) for each in drivers.milestone_odds(project, self._milestones, sample)],
+            "rework": [asdict(each) for each in drivers.rework_risks(project, sample)],
+        }
+        return document if self._offers is None else document | {"what_to_pay_for": [*map(asdict, self._offers)]}
+
+    def _method(self) -> dict[str, Any]:
+        how = self._how
+        if isinstance(how, Replanning):
+            note = "They replan at every event"
+            if how.effort < self._full_effort:
+                note += (
+                    f", at effort {how.effort:g}. That is a little cautious: in full, the cost tends to be 1 to 4% less"
+                )
+            policy = f"constant:{how.multiplier:.12g}"
+            return {
+                "method": "replan",
+                "caution": f"{note}.",
+                "policy": policy,
+                "planner": how.planner,
+                "effort": how.effort,
+            }
+        note = "They start each activity as soon as its links allow; with no choice to make, that is not cautious."
+        if how.keeps_modes:
+            note = "They dispatch by priority, in today's modes. That is cautious: with replanning, "
+            note += "the cost tends to be 5 to 15% less, and the finish nearer the due date."
+        elif self._sampler.compiled.sizes.resources:
+            note = "They dispatch by priority. That is a little cautious: replanning tends to finish up to 3% sooner."
+        return {"method": "dispatch", "caution": note, "policy": "rule:tuned", "planner": "dispatch", "effort": 1.0}

@@ -14,8 +14,35 @@ from rework_env.model import limits
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status, check_status
-from rework_env.simulation.simulator import CompiledProject, Simulator
-from rework_env.simulation.tabulating import needs_wide_kernel
+from rework_env.simulation.compiled import CompiledProject
+from rework_env.simulation.rules import is_only_sequencing
+from rework_env.simulation.simulator import Simulator
+
+_EXTRA_EFFORT = 25
+_FULL_EFFORT_TASKS = 60
+
+
+def usual_multiplier(planner: str) -> float:
+    return 1.0 if planner == "scenario" else 1.4
+
+
+def todays_plan(
+    project: Project,
+    status: Status,
+    planner: str,
+    multiplier: float,
+    effort: float,
+    seed: int,
+    time_limit: float | None = None,
+) -> Schedule:
+    """It is the one that is acted on, and is made only once, so it gets more effort than those in an episode."""
+    tasks = max(len(project.activities) - len(status.activities), _FULL_EFFORT_TASKS)
+    extra = _EXTRA_EFFORT * (_FULL_EFFORT_TASKS / tasks) ** 2
+    if planner == "scenario" and is_only_sequencing(project):
+        extra = max(extra, 1)  # that search grows with the size, and not with its square
+    return plan(
+        project, planner, multiplier, time_limit, seed, effort=min(effort * extra, limits.MAX_EFFORT), status=status
+    )
 
 
 def plan(
@@ -44,7 +71,7 @@ def plan(
     status = status or project.status
     if status is not None:
         check_status(project, status)
-    Simulator.prepare(planner, needs_wide_kernel(project))
+    Simulator.prepare(planner, project)
     began = time.perf_counter()
     compiled = CompiledProject(project)
     simulator = Simulator(1, compiled, planner, effort, workers=1, multiplier_columns=len(wanted) * (len(wanted) > 1))

@@ -10,6 +10,7 @@ from rework_env.kernel.observe import Outlook, survey, write_activities, write_s
 from rework_env.kernel.planners.futures import Futures
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.paper import plan_as_the_paper
+from rework_env.kernel.planners.rollouts import Rollouts, plan_by_rollouts
 from rework_env.kernel.planners.scenario import plan_on_futures
 from rework_env.kernel.progress import Progress, day_number
 from rework_env.kernel.search import Search, adopt_champion
@@ -18,6 +19,8 @@ from rework_env.kernel.wider.following import Follower, follow
 
 # What a call does to each episode:
 REST, OBSERVE, STEP, PLAN = range(4)
+# The kinds of episode. A batch may mix them, and each has an entry point of its own.
+PLAIN, WIDER, BY_ROLLOUTS, KINDS = range(4)
 
 
 class Episode(Struct):
@@ -25,13 +28,16 @@ class Episode(Struct):
     luck: Luck
 
 
+class Queue(Struct):
+    next: Ints  # the first episode that no thread has taken
+
+
 class Batch(Struct):
     size: int
     episodes: tuple[Episode, ...]
-    # The next episode that no thread has taken, for each variant of the kernel:
-    queue: Ints
-    wide_queue: Ints
+    queues: tuple[Queue, ...]  # by kind
     # In, by episode:
+    kind: Ints
     command: Ints
     multiplier: FloatGrid  # one column, or one per activity
     per_activity: bool
@@ -53,6 +59,7 @@ class Worker(Struct):
     outlook: Outlook
     futures: Futures
     follower: Follower
+    rollouts: Rollouts
     slot: int = 0  # the episode in hand
     true_multiplier: Floats  # by activity: the one whose buffer is the rework to come. Only `luck_ahead` uses it
 
@@ -60,7 +67,7 @@ class Worker(Struct):
 # One entry point a planner, so that a command compiles only the planners that it uses.
 @entry_point
 def run_paper(batch: Batch, worker: Worker) -> None:
-    while _take_episode(batch, worker):
+    while _take_episode(batch, worker, WIDER if WIDE else PLAIN):
         if batch.command[worker.slot] != OBSERVE:
             plan_as_the_paper(worker.search, batch.episodes[worker.slot].progress)
         _finish_episode(batch, worker)
@@ -68,7 +75,7 @@ def run_paper(batch: Batch, worker: Worker) -> None:
 
 @entry_point
 def run_improved(batch: Batch, worker: Worker) -> None:
-    while _take_episode(batch, worker):
+    while _take_episode(batch, worker, WIDER if WIDE else PLAIN):
         if batch.command[worker.slot] != OBSERVE:
             plan_improved(worker.search, batch.episodes[worker.slot].progress)
         _finish_episode(batch, worker)
@@ -76,9 +83,17 @@ def run_improved(batch: Batch, worker: Worker) -> None:
 
 @entry_point
 def run_scenario(batch: Batch, worker: Worker) -> None:
-    while _take_episode(batch, worker):
+    while _take_episode(batch, worker, WIDER if WIDE else PLAIN):
         if batch.command[worker.slot] != OBSERVE:
             plan_on_futures(worker.search, worker.futures, batch.episodes[worker.slot].progress)
+        _finish_episode(batch, worker)
+
+
+@entry_point
+def run_rollouts(batch: Batch, worker: Worker) -> None:
+    while _take_episode(batch, worker, BY_ROLLOUTS):
+        if batch.command[worker.slot] != OBSERVE:
+            plan_by_rollouts(worker.search, worker.rollouts, batch.episodes[worker.slot].progress)
         _finish_episode(batch, worker)
 
 
@@ -86,11 +101,11 @@ ENTRY_POINTS = {"paper": run_paper, "improved": run_improved, "scenario": run_sc
 
 
 @inlined
-def _take_episode(batch: Batch, worker: Worker) -> bool:
+def _take_episode(batch: Batch, worker: Worker, kind: int) -> bool:
     """Take the next episode that has something to do; False when the queue is empty."""
-    queue = batch.wide_queue if WIDE else batch.queue
+    queue = batch.queues[kind].next
     slot = take_ticket(queue)
-    while slot < batch.size and (batch.command[slot] == REST or batch.episodes[slot].progress.tables.wide != WIDE):
+    while slot < batch.size and (batch.command[slot] == REST or batch.kind[slot] != kind):
         slot = take_ticket(queue)
     if slot >= batch.size:
         return False

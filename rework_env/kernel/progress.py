@@ -22,6 +22,7 @@ class Work(Struct):
     length_known: Flags
     awaits_end: Flags  # it has a spread, and its work goes on
     pinned: Flags  # its finish waits for an activity that has not started, so it stays in the order
+    by_priority: Ints  # the activities, if the planner leans on a rule
     # The normal scores of the lengths seen so far, which tell of those to come if they are correlated:
     scores: int = 0
     score_sum: float = 0.0
@@ -52,7 +53,7 @@ class Progress(Struct):
 
 def _new_work(count: int) -> Work:
     length_known, awaits_end, pinned = (zeros((count,), np.bool_) for _ in range(3))
-    counts = {name: ints(count) for name in ("kept", "counted_from", "length")}
+    counts = {name: ints(count) for name in ("kept", "counted_from", "length", "by_priority")}
     return Work(length_known=length_known, awaits_end=awaits_end, pinned=pinned, **counts)  # type: ignore[arg-type]
 
 

@@ -10,6 +10,7 @@ from rework_env.kernel.compiler.structs import Flags, FloatGrid, Floats, IntGrid
 NEVER = 2**61
 FROM_FINISH, TO_FINISH = 1, 2  # the bits of a link's kind
 NO_LAW = -1
+FOLLOWERS_AT_ONCE = 3
 MOST_UNITS = 48  # playouts count a greater capacity in coarser units
 SCORE_REACH, SCORE_STEPS = 4.0, 256  # a law's factors are tabled by normal score, from minus the reach to plus it
 
@@ -44,11 +45,27 @@ class Packing(Struct):
     full: Ints  # by word: the guards and the capacities
 
 
+class Gates(Struct):
+    """The links, for the dispatcher. Node `2 * a` is the start of activity a, and `2 * a + 1` its finish."""
+
+    opens: Links  # by node: the nodes that wait for it
+    waits: Ints  # by node: for how many it waits. A finish also waits for its own work
+    # Leads, and links to a finish, hold a start by a date that is only expected. Each source must have started.
+    expected: Links
+    ticks_before: Ints  # by such link: how much earlier still the start may be
+    # By activity:
+    not_before: Ints
+    is_simple: Flags  # it starts as soon as its predecessors have finished, and nothing holds its finish
+    all_simple: bool = False
+    followers: Links  # by activity, if all are simple; filled up to whole groups with one past the last
+
+
 class Wider(Struct):
     """What the wider model adds. Only the wide variant of the kernel reads it."""
 
     clock: Clock
     correlation: float
+    gates: Gates  # only once the project has been dispatched
     holds: Links  # the activities whose finish each one holds back
     # By activity:
     calendar: Ints

@@ -30,6 +30,22 @@ class Scenario(NamedTuple):
         uniform = _uniform(bits, (2, *probability.shape))
         return cls(uniform[0], uniform[1] < probability)
 
+    @classmethod
+    def stratified(
+        cls, project: Project, probability: NDArray[np.float64], bits: np.random.BitGenerator, count: int
+    ) -> tuple[list[Scenario], NDArray[np.float64]]:
+        """A Latin hypercube of scenarios, and the normal score that the durations of each have in common."""
+        from scipy.special import ndtri
+
+        def spread_evenly(*shape: int) -> NDArray[np.float64]:
+            return (bits.random_raw((count, *shape)).argsort(axis=0) + _uniform(bits, (count, *shape))) / count
+
+        # One number settles all of an activity's verdicts, so that second attempts are stratified too.
+        sent_back = spread_evenly(len(probability), 1) < probability.cumprod(axis=1)
+        at, common = spread_evenly(*probability.shape).clip(max=_LAST_DAY), spread_evenly(1).clip(1e-16, _LAST_DAY)
+        quantile = tied_together(common, spread_evenly(len(probability)), project.correlation)
+        return list(map(cls, at, sent_back, quantile)), project.correlation**0.5 * ndtri(common[:, 0])
+
     def with_quantiles(self, correlation: float, seed: int) -> Scenario:
         """They come from a stream of their own, so a spread changes no verdict, in this episode or the next."""
         uniform = _uniform(np.random.PCG64(seed), (1 + len(self.at),))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,6 +20,8 @@ _BENCHMARK: dict[str, Callable[[float], Spread]] = {
     "B2": lambda d: Spread("beta", 0.5, 2, 1 / 6, 1 / 3),
 }
 _BENCHMARK_TICKS = 100
+# Fitted to sixteen finished projects by benchmarks/backtest.py.
+TYPICAL, TYPICAL_SPREAD, TYPICAL_CORRELATION = "typical", Spread("triangular", 0.6, 1.8), 0.8
 BENCHMARK_LAWS = tuple(_BENCHMARK)
 
 
@@ -33,24 +36,27 @@ def varied(project: Project, spread: str | Spread | None, correlation: float | N
 def with_spread(project: Project, spread: str | Spread) -> Project:
     """Give a spread to each activity that has work and none of its own."""
     name = next((law for law in _BENCHMARK if law.casefold() == str(spread).casefold()), None)
-    law_for = _BENCHMARK[name] if name else lambda _: _named(spread)
+    law_for = functools.cache(_BENCHMARK[name] if name else lambda _: _named(spread))
     law_for(1)  # a wrong name is refused even if no activity needs it
     activities = []
     for activity in project.activities:
         longest = max(mode.duration for mode in activity.modes)
         needs_one = activity.spread is None and longest > 0
-        activities.append(replace(activity, spread=law_for(max(longest, 1))) if needs_one else activity)
+        activities.append(replace(activity, spread=law_for(max(longest, 1) if name else 1)) if needs_one else activity)
     ticks = math.lcm(project.ticks_per_day, _BENCHMARK_TICKS) if name else project.ticks_per_day
-    return replace(project, activities=activities, ticks_per_day=ticks)
+    correlation = project.correlation or TYPICAL_CORRELATION * (str(spread).casefold() == TYPICAL)
+    return replace(project, activities=activities, ticks_per_day=ticks, correlation=correlation)
 
 
 def _named(spread: str | Spread) -> Spread:
     if isinstance(spread, Spread):
         return spread
+    if str(spread).casefold() == TYPICAL:
+        return TYPICAL_SPREAD
     try:
         low, high = map(float, str(spread).split(":"))
     except ValueError:
-        names = ", ".join(_BENCHMARK)
+        names = ", ".join([TYPICAL, *_BENCHMARK])
         raise ProjectError(f"unknown spread {quoted(spread)}; give {names}, or factors such as 0.8:1.5") from None
     return Spread("triangular", low, high)
 

@@ -1,46 +1,18 @@
-"""Statistical pictures: distributions, cost against M, paired differences, and a learning curve."""
+"""Statistical pictures: cost against M, paired differences, and a learning curve."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter, StrMethodFormatter
-from numpy.typing import NDArray
+from matplotlib.ticker import StrMethodFormatter
 
-from rework_env.plots.style import DONE, DUE, INK, LOST, MUTED, PLANNED, SERIES, new_figure, styled
+from rework_env.plots.style import DONE, INK, LOST, MUTED, SERIES, new_figure, styled
 from rework_env.plots.text import printable
 
 Point = tuple[float, float, float]
 """x, a mean, and the half-width of its interval."""
-
-
-@styled()
-def distributions_figure(costs: NDArray[Any], finishes: NDArray[Any], due_date: float) -> Figure:
-    figure, (left, right) = new_figure(9.6, 2.9, columns=2)
-    days_per_bar = -(-(np.ptp(finishes) + 1) // 40)
-    day_edges = np.arange(finishes.min(), finishes.max() + days_per_bar + 1, days_per_bar) - 0.5
-    cost_edges = np.linspace(costs.min() * 0.999, costs.max() * 1.001 + 1e-6, 36)
-    for axes, values, edges, title in (
-        (left, costs, cost_edges, "Total cost"),
-        (right, finishes, day_edges, "Finish day"),
-    ):
-        axes.hist(values, edges.tolist(), weights=np.full(len(values), 1 / len(values)), color=PLANNED)
-        for percent, dashes in (50, "-"), (80, "--"), (90, ":"):
-            value = np.percentile(values, percent, method="inverted_cdf")
-            axes.axvline(value, color=INK, linestyle=dashes, linewidth=1, label=f"P{percent}: {value:,.0f}")
-        axes.set_title(title)
-        axes.locator_params(axis="y", steps=[1, 2, 5, 10])
-        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    if abs(due_date - np.median(finishes)) <= 2 * np.ptp(finishes) + 5:
-        right.axvline(due_date, color=DUE, linestyle="--", linewidth=1.2, label=f"Due: {due_date}")
-    left.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    left.locator_params(axis="x", nbins=5)
-    left.legend()
-    right.legend()
-    return figure
 
 
 @styled()

@@ -11,9 +11,10 @@ from rework_env.errors import ProjectError
 from rework_env.generator import MOST_PREDECESSORS
 from rework_env.model.project import Project
 from rework_env.model.status import Status
+from rework_env.simulation.compiled import CompiledProject
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.settings import EnvSettings
-from rework_env.simulation.simulator import CompiledProject, Simulator
+from rework_env.simulation.simulator import Simulator
 from rework_env.simulation.sources import ProjectLike, ProjectSource
 
 

@@ -3,10 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from rework_env.kernel.progress import Progress
 from rework_env.model.project import Project
@@ -45,11 +41,3 @@ def schedule_as_planned(progress: Progress, project: Project, latest: Schedule, 
         end = min(timeline.after(project.calendar_numbers[activity.calendar], began, duration), padded_end)
         spans.append(Span(row.mode - 1, start, end, padded_end, restarts))
     return replace(latest, activities=rows_of(project, spans))
-
-
-def lost_work(progress: Progress, project: Project, status: Status | None) -> tuple[NDArray[Any], NDArray[Any]]:
-    counted_from = progress.start.copy()
-    for row in status.activities if status else ():
-        counted_from[project.index[row.id]] = row.attempt_start
-    days = progress.attempt_start - counted_from
-    return days, days * progress.tables.cost[progress.mode] / np.maximum(progress.tables.duration[progress.mode], 1)

@@ -4,21 +4,35 @@ from __future__ import annotations
 
 import functools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rework_env.errors import require_choice
-from rework_env.kernel.batch import ENTRY_POINTS, OBSERVE, PLAN, REST, STEP, Batch, Worker
+from rework_env.kernel.batch import (
+    BY_ROLLOUTS,
+    ENTRY_POINTS,
+    KINDS,
+    OBSERVE,
+    PLAIN,
+    PLAN,
+    REST,
+    STEP,
+    Batch,
+    Queue,
+    Worker,
+    run_rollouts,
+)
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.compiler.structs import floats, ints
 from rework_env.kernel.luck_ahead import LUCK_FEATURES, write_luck_ahead
 from rework_env.kernel.observe import ACTIVITY_FEATURES, SUMMARY_FEATURES, new_outlook
 from rework_env.kernel.planners.futures import new_futures
+from rework_env.kernel.planners.rollouts import Rollouts, new_rollouts
 from rework_env.kernel.search import Allowance, new_search
-from rework_env.kernel.tables import Sizes, Tables
+from rework_env.kernel.tables import Sizes
 from rework_env.kernel.wider.following import new_follower
 from rework_env.model import limits
 from rework_env.model.project import Project
@@ -26,32 +40,27 @@ from rework_env.model.scenario import Scenario
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
 from rework_env.model.timeline import PROJECT
+from rework_env.simulation.compiled import CompiledProject
+from rework_env.simulation.dispatching import orders_of, thread_count
 from rework_env.simulation.foresight import KnownProblem, known_problem, with_foresight
-from rework_env.simulation.schedules import lost_work, schedule_as_planned, schedule_of
+from rework_env.simulation.rules import is_only_sequencing, standing_priorities
+from rework_env.simulation.schedules import schedule_as_planned, schedule_of
 from rework_env.simulation.settings import PLANNERS
-from rework_env.simulation.tabulating import build_tables
-from rework_env.simulation.transfer import adopt_plan, begin_episode, factors_of, new_episode
+from rework_env.simulation.tabulating import needs_wide_kernel
+from rework_env.simulation.transfer import adopt_plan, begin_episode, copy_last_plan, factors_of, new_episode
 
 _BRIEF_SECONDS = 0.2
+_NO_ROLLOUTS = Rollouts.empty()
 
 
-class CompiledProject:
-    """A project with its arrays, built once however many episodes use it."""
+def _kind_of(planner: str, project: Project) -> int:
+    return BY_ROLLOUTS if planner == "scenario" and is_only_sequencing(project) else int(needs_wide_kernel(project))
 
-    def __init__(self, project: Project) -> None:
-        self.project = project
-        self.tables: Tables = build_tables(project)
-        self.sizes = Sizes.of(self.tables)
-        self.typical_cost, self.wide = self.tables.typical_cost, self.tables.wide
-        self.horizon = self.tables.horizon / project.ticks_per_day
 
-    def draw_luck(self, bits: np.random.BitGenerator) -> tuple[int, Scenario]:
-        """The planner's seed, and the scenario."""
-        first_bits = int(bits.random_raw())
-        luck = Scenario.draw(self.tables.probability, bits)
-        return first_bits >> 1, luck.with_quantiles(
-            self.project.correlation, first_bits
-        ) if self.project.spreads else luck
+def _entry_point(planner: str, kind: int) -> Callable[..., None]:
+    return threads.ready(
+        run_rollouts if kind == BY_ROLLOUTS else ENTRY_POINTS[planner], Batch, Worker, wide=kind != PLAIN
+    )
 
 
 class Simulator:
@@ -75,29 +84,30 @@ class Simulator:
         require_choice("planner", planner, PLANNERS)
         self.planner = planner
         self._allowance = allowance = Allowance(effort=limits.positive_number("the effort", effort, limits.MAX_EFFORT))
-        cores = threads.available_cores() if workers is None else limits.whole_number("workers", workers, 1024, 1)
+        cores = thread_count(workers)
         self._sizes = sizes = sizes or example.sizes
-        self.threads = min(size, cores)
+        self.threads, self._cores = min(size, cores), cores
         self._workers = [
             Worker(
                 search=new_search(sizes, allowance),
                 outlook=new_outlook(sizes),
                 futures=new_futures(sizes),
                 follower=new_follower(sizes),
+                rollouts=new_rollouts(sizes) if planner == "scenario" and sizes.points else _NO_ROLLOUTS,
                 true_multiplier=floats(sizes.activities),
             )
             for _ in range(self.threads)
         ]
         self._brief = False
-        self._variants: set[bool] = set()  # of the kernel, that its projects have needed
+        self._kinds: set[int] = set()  # of episode, that its projects have needed
         self._ticks_per_day, self._whole_days = np.ones(size), True
         self.projects: dict[int, CompiledProject] = {}
         self._statuses: dict[int, Status | None] = {}
         self._batch = Batch(
             size=size,
             episodes=tuple(new_episode(example.tables, sizes) for _ in range(size)),
-            queue=ints(1),
-            wide_queue=ints(1),
+            kind=ints(size),
+            queues=tuple(Queue(next=ints(1)) for _ in range(KINDS)),
             command=ints(size),
             multiplier=floats(size, max(multiplier_columns, 1)),
             per_activity=multiplier_columns > 0,
@@ -112,6 +122,11 @@ class Simulator:
             features=np.zeros((size * feature_rows, len(ACTIVITY_FEATURES)), dtype=np.float32),
             feature_rows=feature_rows,
         )
+
+    @property
+    def batch(self) -> Batch:
+        """For this package's other entry points."""
+        return self._batch
 
     @property
     def day(self) -> NDArray[Any]:
@@ -154,10 +169,10 @@ class Simulator:
         return self._batch.features.reshape(self._batch.size, self._batch.feature_rows, -1)
 
     @staticmethod
-    def prepare(planner: str, wide: bool = False) -> None:
+    def prepare(planner: str, project: Project | None = None) -> None:
         """Load or compile a planner now, so that what follows can be timed."""
         require_choice("planner", planner, PLANNERS)
-        threads.ready(ENTRY_POINTS[planner], Batch, Worker, wide=wide)
+        _entry_point(planner, PLAIN if project is None else _kind_of(planner, project))
 
     def begin(
         self,
@@ -172,7 +187,9 @@ class Simulator:
         """Start an episode with luck drawn from `bits`. The next `step` only observes it."""
         project, tables, batch = compiled.project, compiled.tables, self._batch
         planner_seed, luck = compiled.draw_luck(bits)
-        if scenario is not None:
+        if isinstance(scenario, Scenario):
+            luck = scenario
+        elif scenario is not None:
             luck = Scenario.from_dict(project, scenario, tables.probability.shape)
         if foresight:
             tables = with_foresight(tables, luck, factors_of(project, luck))
@@ -180,7 +197,10 @@ class Simulator:
             raise RuntimeError(f"{compiled.project!r} is larger than this simulator has room for")
         begin_episode(batch.episodes[slot], project, tables, luck, planner_seed, status)
         self.projects[slot], self._statuses[slot] = compiled, status
-        self._variants.add(tables.wide)
+        batch.kind[slot] = kind = int(tables.wide) if foresight or not tables.wide else _kind_of(self.planner, project)
+        if kind == BY_ROLLOUTS:
+            self._set_priorities(slot, compiled.for_dispatch, status)
+        self._kinds.add(kind)
         self._ticks_per_day[slot] = project.ticks_per_day
         self._whole_days &= project.ticks_per_day == 1
         batch.day[slot] = project.timeline.tick_at(PROJECT, batch.episodes[slot].progress.today) if status else 0
@@ -189,6 +209,32 @@ class Simulator:
         batch.multiplier[slot] = batch.planned_finish[slot] = batch.makespan[slot] = 0
         if rows := batch.feature_rows:
             batch.features[slot * rows : (slot + 1) * rows] = 0
+
+    def begin_from_plan(
+        self,
+        compiled: CompiledProject,
+        status: Status | None,
+        plan: Schedule,
+        scenarios: Sequence[Scenario],
+        bits: np.random.BitGenerator,
+    ) -> NDArray[np.int64]:
+        """Start an episode for each scenario, whose planner goes on from the plan.
+
+        Returns when each running activity would end in each, if it were not sent back.
+        """
+        episodes = self._batch.episodes[: len(scenarios)]
+        for slot, scenario in enumerate(scenarios):
+            self.begin(slot, compiled, bits, scenario=scenario, status=status)
+            if slot == 0:
+                adopt_plan(episodes[0].progress, compiled.project, plan)
+            copy_last_plan(episodes[0].progress, episodes[slot].progress)
+        self._batch.command[:] = REST
+        return np.array([each.luck.work_end if compiled.wide else each.progress.attempt_end for each in episodes])
+
+    def _set_priorities(self, slot: int, compiled: CompiledProject, status: Status | None) -> None:
+        priority = standing_priorities(compiled, status, min(self._allowance.effort, 1.0), self._cores)
+        order = orders_of(priority, compiled.tables.duration[compiled.tables.initial_mode] == 0)
+        self._batch.episodes[slot].progress.work.by_priority[: len(order)] = order
 
     def observe(self) -> None:
         """Compute the first observation of each episode that has just begun."""
@@ -223,7 +269,7 @@ class Simulator:
     def luck_ahead(self) -> NDArray[np.float32]:
         """The LUCK_FEATURES of each episode. They come from the future, so no policy or planner may be given them."""
         features = np.zeros((self._batch.size, len(LUCK_FEATURES)), dtype=np.float32)
-        for wide in self._variants:
+        for wide in {kind != PLAIN for kind in self._kinds}:
             threads.ready(write_luck_ahead, Batch, Worker, wide=wide)(
                 self._batch.replace(summary=features), self._workers[0]
             )
@@ -241,14 +287,6 @@ class Simulator:
     def has_plan(self, slot: int) -> bool:
         return slot in self.projects and self._batch.episodes[slot].progress.plans_made > 0
 
-    def adopt_plan(self, slot: int, plan: Schedule) -> None:
-        """Make a plan the last one, for the planner to start from."""
-        adopt_plan(self._batch.episodes[slot].progress, self.projects[slot].project, plan)
-
-    def lost_work(self, slot: int) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The days of work that each activity has lost since the episode began, and what they had cost."""
-        return lost_work(self._batch.episodes[slot].progress, self.projects[slot].project, self._statuses[slot])
-
     def known_problem(self, slot: int) -> KnownProblem:
         """For an episode that was played with foresight: what it had to solve, and its answer."""
         return known_problem(self._batch.episodes[slot].progress)
@@ -258,8 +296,9 @@ class Simulator:
         threads.map_on_threads(function, self._batch.size, self.threads)
 
     def _jobs(self) -> list[threads.Job]:
-        variants = [threads.ready(ENTRY_POINTS[self.planner], Batch, Worker, wide=wide) for wide in self._variants]
-        self._batch.queue[0] = self._batch.wide_queue[0] = 0
+        variants = [_entry_point(self.planner, kind) for kind in self._kinds]
+        for kind in self._kinds:
+            self._batch.queues[kind].next[0] = 0
 
         def work(worker: Worker) -> None:
             for run in variants:

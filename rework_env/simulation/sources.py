@@ -16,7 +16,7 @@ from rework_env.formats.projects import load_project
 from rework_env.generator import ATTEMPTS, GENERATORS, MOST_PREDECESSORS, ProjectGenerator
 from rework_env.kernel.tables import Sizes
 from rework_env.model.project import Project
-from rework_env.simulation.simulator import CompiledProject
+from rework_env.simulation.compiled import CompiledProject
 from rework_env.simulation.tabulating import MOST_PLAIN_RESOURCES
 
 OneProject = StrPath | Project | ProjectGenerator | Mapping[str, Any]

@@ -51,8 +51,8 @@ def needs_wide_kernel(project: Project) -> bool:
     )
 
 
-def build_tables(project: Project) -> Tables:
-    activities, wide, ticks = project.activities, needs_wide_kernel(project), project.resolution.ticks
+def build_tables(project: Project, always_wide: bool = False) -> Tables:
+    activities, wide, ticks = project.activities, always_wide or needs_wide_kernel(project), project.resolution.ticks
     modes = [mode for activity in activities for mode in activity.modes]
     first_mode = _offsets([activity.modes for activity in activities])
     duration = np.array([ticks(mode.duration, each.calendar) for each in activities for mode in each.modes])
@@ -232,6 +232,7 @@ def _wider(
     return Wider(
         clock=_clock(project),
         correlation=project.correlation,
+        gates=_nothing().gates,
         holds=_links(project, holds),
         calendar=np.array([project.calendar_numbers[activity.calendar] for activity in activities]),
         not_before=np.array([earliest_start(project, index) for index in range(len(activities))]),

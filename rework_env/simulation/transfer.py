@@ -100,6 +100,11 @@ def adopt_plan(progress: Progress, project: Project, plan: Schedule) -> None:
     progress.plans_made = 1
 
 
+def copy_last_plan(source: Progress, target: Progress) -> None:
+    target.mode[:], target.order[:] = source.mode, source.order
+    target.unstarted, target.plans_made = source.unstarted, source.plans_made
+
+
 def _set_order(progress: Progress, order: list[int]) -> None:
     """The wide variant finds out for itself which started activities it must keep."""
     order = order if progress.tables.wide else [index for index in order if not progress.started[index]]

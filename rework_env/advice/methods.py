@@ -1,0 +1,84 @@
+"""How the episodes behind a forecast are played: replanned at every event where that is affordable, or dispatched."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rework_env.model.project import Project
+from rework_env.model.rework import expected_reworks
+from rework_env.model.schedule import Schedule
+from rework_env.model.standing import awaits_judgement
+from rework_env.model.status import Status
+from rework_env.simulation.dispatching import PriorityRule
+from rework_env.simulation.rules import Tuner, standing_priorities
+from rework_env.simulation.sampling import Sample, Sampler
+
+METHODS = ("auto", "replan", "dispatch")
+# An estimate of the work in seconds of one core, not a clock, so that the same call always gives the same forecast.
+_USUAL_SECONDS, _MOST_SECONDS = 2.0, 60.0  # for a thousand episodes
+_LEAST_EFFORT = 0.01
+_TUNING_AN_EPISODE = 20  # schedules
+
+
+@dataclass(frozen=True)
+class Replanning:
+    plan: Schedule
+    planner: str
+    effort: float
+    multiplier: float
+
+    def play(self, sampler: Sampler) -> Iterator[Sample]:
+        return sampler.replanned(self.plan, self.planner, self.effort, self.multiplier)
+
+
+@dataclass(frozen=True)
+class Dispatching:
+    rule: PriorityRule
+    keeps_modes: bool  # there were others to choose from
+
+    def play(self, sampler: Sampler) -> Iterator[Sample]:
+        return sampler.dispatched(self.rule)
+
+
+def events_to_come(project: Project, status: Status) -> float:
+    """How many more judgements, and ends of uncertain work, are expected."""
+    started, expected = {row.id: row for row in status.activities}, 0.0
+    for activity in project.activities:
+        row = started.get(activity.id)
+        expected += activity.spread is not None and (row is None or row.finish is None)
+        if activity.risks and (row is None or awaits_judgement(project, row)):
+            risks = activity.risks[len(row.restarts) if row else 0 :]
+            # Each rework brings one more judgement, except the last that is allowed.
+            expected += 1 + expected_reworks(risks[:-1])[0]
+    return expected
+
+
+def has_modes_to_choose(project: Project, status: Status) -> bool:
+    started = {project.index[row.id] for row in status.activities}
+    return any(len(modes) > 1 and index not in started for index, modes in enumerate(project.usable_modes))
+
+
+def affordable_effort(project: Project, status: Status, planner: str, effort: float) -> tuple[float, bool]:
+    """The effort for the replans, and whether even that is affordable."""
+    tasks = len(project.activities) - len(status.activities)
+    seconds = (events_to_come(project, status) + 4) * (20 + 20 * tasks + 1.6 * tasks**2) * 1e-3
+    seconds *= 2 if planner == "scenario" else 0.15
+    least = _LEAST_EFFORT if planner == "scenario" else 1.0  # the others start afresh, or nearly
+    chosen = min(effort, float(f"{max(least, _USUAL_SECONDS / seconds):.1g}"))
+    return chosen, seconds * chosen <= _MOST_SECONDS
+
+
+def dispatching(sampler: Sampler, plan: Schedule | None) -> Dispatching:
+    """In the plan's modes, by the better of its order and the latest finishes; with no plan, by a tuned rule."""
+    compiled, status = sampler.compiled, sampler.status
+    if plan is not None:
+        tuner, modes = Tuner(compiled, status, sampler.workers), np.array([row.mode - 1 for row in plan.activities])
+        in_order = PriorityRule(modes, np.array([row.start for row in plan.activities], dtype=float))
+        return Dispatching(tuner.best_of([in_order, tuner.latest_finish(modes)]), keeps_modes=True)
+    priority = np.zeros(compiled.sizes.activities)
+    if compiled.sizes.resources:
+        priority = standing_priorities(compiled, status, 1, sampler.workers, _TUNING_AN_EPISODE * sampler.episodes)
+    return Dispatching(PriorityRule(np.array(compiled.project.first_modes), priority), keeps_modes=False)

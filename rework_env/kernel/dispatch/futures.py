@@ -1,0 +1,112 @@
+"""Futures for the dispatcher, and what one that it has played costs.
+
+They come in blocks. Within a block each activity meets every stratum of its luck once, in an order of its own.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import IntGrid, Ints, Struct, ints
+from rework_env.kernel.dispatch.state import Dispatcher, Rule
+from rework_env.kernel.imagining import common_score, imagine
+from rework_env.kernel.luck import realised_ticks, ticks_left
+from rework_env.kernel.progress import Progress, day_number, is_uncertain, pro_rata, ticks_between
+from rework_env.kernel.rng import Random, below, uniform
+from rework_env.kernel.tables import NO_LAW, Sizes
+from rework_env.kernel.wider.laws import factor_at, normal_score
+
+_SHUFFLES = 256
+
+
+class Strata(Struct):
+    size: int  # of a block
+    shuffles: IntGrid  # each row is a shuffle of the strata, twice over
+    random: Random
+    common: float = 0.0  # the normal score that the future in hand has in common
+    # For the length and the verdicts of each activity, and last for what they have in common:
+    row: Ints
+    offset: Ints
+
+
+@functools.lru_cache(maxsize=8)
+def _shuffles(size: int) -> IntGrid:
+    return np.tile(np.random.PCG64(size).random_raw((_SHUFFLES, size)).argsort(), 2)
+
+
+def new_strata(sizes: Sizes, size: int) -> Strata:
+    streams = 2 * sizes.activities + 1
+    return Strata(size=size, shuffles=_shuffles(size), random=Random(), row=ints(streams), offset=ints(streams))
+
+
+@compiled
+def begin_block(strata: Strata, progress: Progress, seed: int) -> None:
+    strata.random.state = seed
+    for stream in range(2 * progress.tables.activities + 1):
+        strata.row[stream], strata.offset[stream] = below(strata.random, _SHUFFLES), below(strata.random, strata.size)
+
+
+@inlined
+def _quantile(strata: Strata, stream: int, future: int, width: float) -> float:
+    return (strata.shuffles[strata.row[stream], strata.offset[stream] + future] + uniform(strata.random)) * width
+
+
+@compiled
+def imagine_future(dispatcher: Dispatcher, progress: Progress, strata: Strata, future: int) -> None:
+    """Fill in the dispatcher's luck and ticks, for a future of the block in hand."""
+    tables, width = progress.tables, 1 / strata.size
+    common = strata.common = common_score(progress, _quantile(strata, 2 * tables.activities, future, width))
+    wider, luck, own_share = tables.wider, dispatcher.luck, math.sqrt(1 - tables.wider.correlation)
+    for activity in range(tables.activities):
+        law, can_be_sent_back = wider.law[activity], tables.probability[activity, 0] > 0
+        own = _quantile(strata, 2 * activity, future, width) if law != NO_LAW else 0.5
+        if not (progress.started[activity] or can_be_sent_back):  # the usual case, spelled out for speed
+            factor = factor_at(wider, law, common + own_share * normal_score(wider, own)) if law != NO_LAW else 1.0
+            luck.factor[activity] = factor
+            for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
+                dispatcher.ticks[mode] = max(int(factor * tables.duration[mode] + 0.5), tables.duration[mode] > 0)
+        elif is_uncertain(progress, activity):
+            verdict = _quantile(strata, 2 * activity + 1, future, width)
+            imagine(progress, luck, activity, common, own, verdict, uniform(strata.random))
+            _realise(dispatcher, progress, activity)
+
+
+@compiled
+def realise_luck(dispatcher: Dispatcher, progress: Progress) -> None:
+    for activity in range(progress.tables.activities):
+        _realise(dispatcher, progress, activity)
+
+
+@inlined
+def _realise(dispatcher: Dispatcher, progress: Progress, activity: int) -> None:
+    tables = progress.tables
+    if not progress.started[activity]:
+        for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
+            dispatcher.ticks[mode] = realised_ticks(tables, dispatcher.luck, activity, mode)
+    elif is_uncertain(progress, activity):
+        dispatcher.ticks[progress.mode[activity]] = ticks_left(progress, dispatcher.luck, activity)
+
+
+@inlined
+def ticks_worked(dispatcher: Dispatcher, progress: Progress, rule: Rule, activity: int) -> int:
+    if progress.started[activity]:
+        return ticks_between(progress.tables, activity, dispatcher.start[activity], dispatcher.work_end[activity])
+    return dispatcher.ticks[rule.mode[activity]]
+
+
+@compiled
+def activity_cost(dispatcher: Dispatcher, progress: Progress, rule: Rule) -> float:
+    cost = 0.0
+    for activity in range(progress.tables.activities):
+        if progress.tables.cost[rule.mode[activity]] > 0:
+            cost += pro_rata(progress.tables, rule.mode[activity], ticks_worked(dispatcher, progress, rule, activity))
+    return cost
+
+
+@inlined
+def penalty_cost(dispatcher: Dispatcher, progress: Progress) -> float:
+    return progress.tables.penalty * max(0, day_number(progress.tables, dispatcher.makespan) - progress.tables.due_date)

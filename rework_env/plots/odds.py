@@ -1,0 +1,85 @@
+"""The pictures of a forecast."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
+from numpy.typing import NDArray
+
+from rework_env.estimates import percentile
+from rework_env.model.project import Project
+from rework_env.plots.dates import axis_marks
+from rework_env.plots.style import DONE, DUE, INK, LOST, MUTED, PLANNED, new_figure, styled
+from rework_env.plots.text import printable
+
+_MOST_DOTS = 600
+Bars = Sequence[tuple[str, float]]
+
+
+@styled()
+def s_curves(project: Project, finishes: NDArray[Any], costs: NDArray[Any]) -> Figure:
+    figure, (left, right) = new_figure(9.6, 3.1, columns=2)
+    shares = np.linspace(0.002, 0.998, 499)
+    for axes, values, title in (left, finishes, "Chance of finishing by"), (right, costs, "Chance of costing at most"):
+        curve = np.quantile(values, shares, method="inverted_cdf")
+        axes.axvspan(percentile(values, 10), percentile(values, 90), color=PLANNED, alpha=0.2, linewidth=0)
+        axes.step(curve, shares, where="post", color=DONE)
+        for percent in 10, 50, 80, 90:
+            point = percentile(values, percent), percent / 100
+            axes.plot(*point, "o", color=INK, markersize=4)
+            axes.annotate(f"P{percent}", point, xytext=(6, -9), textcoords="offset points")
+        axes.set(title=title, ylim=(0, 1.02))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    _finish_axis(left, project, finishes, most=5)
+    _money_axis(right.xaxis, costs)
+    right.locator_params(axis="x", nbins=5)
+    return figure
+
+
+@styled()
+def tornado(finish: Bars, cost: Bars) -> Figure:
+    figure, all_axes = new_figure(9.6, 0.8 + 0.25 * max(len(finish), len(cost)), columns=2)
+    for axes, bars, title, colour in zip(
+        all_axes, (finish, cost), ("Finish, in days", "Total cost"), (DONE, LOST), strict=True
+    ):
+        widths = np.array([width for _, width in bars])
+        axes.barh(range(len(bars)), 2 * widths, 0.65, -widths, color=colour)
+        axes.set_yticks(range(len(bars)), [printable(label, 30) for label, _ in bars])
+        axes.set(title=title, ylim=(max(len(finish), len(cost)) - 0.4, -0.6))
+        axes.axvline(0, color=INK, linewidth=1)
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:+z,.10g}"))
+        axes.locator_params(axis="x", nbins=4)
+        axes.use_sticky_edges = False
+    return figure
+
+
+@styled()
+def cost_against_finish(project: Project, finishes: NDArray[Any], costs: NDArray[Any]) -> Figure:
+    figure, [axes] = new_figure(9.6, 3.3)
+    axes.plot(finishes[:_MOST_DOTS], costs[:_MOST_DOTS], "o", color=DONE, alpha=0.35, markersize=3.5, markeredgewidth=0)
+    axes.axhline(percentile(costs, 80), color=MUTED, linewidth=1, linestyle=":")
+    axes.set_title("Total cost")
+    _finish_axis(axes, project, finishes, most=9)
+    _money_axis(axes.yaxis, costs)
+    return figure
+
+
+def _finish_axis(axes: Axes, project: Project, finishes: NDArray[Any], most: int) -> None:
+    if abs(project.due_date - np.median(finishes)) <= 2 * np.ptp(finishes) + 5:
+        axes.axvline(project.due_date, color=DUE, linestyle="--", linewidth=1.2, label="Due")
+        axes.legend(loc="upper left")
+    # Work that ends on day n was done on day n - 1, which is the date that it is known by.
+    first, last = axes.get_xlim()
+    if project.start_date and (marks := axis_marks(project, max(first - 1, 0), max(last - 1, 1), most)):
+        axes.set_xticks([day + 1 for day, _ in marks], [label for _, label in marks])
+    else:
+        axes.set_xlabel("Day")
+
+
+def _money_axis(axis: Any, costs: NDArray[Any]) -> None:
+    axis.set_major_formatter(StrMethodFormatter("{x:,.0f}" if np.ptp(costs) > 10 else "{x:,.2f}"))

@@ -1,0 +1,103 @@
+"""From a project's links to the dispatcher's gates."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rework_env.kernel.tables import FOLLOWERS_AT_ONCE, FROM_FINISH, TO_FINISH, Gates, Links, Tables
+from rework_env.model.project import Project
+from rework_env.model.timeline import PROJECT
+from rework_env.simulation.tabulating import plain_links
+
+_MOST_STEPS_BACK = 64
+
+
+class _Link(NamedTuple):
+    source: int
+    kind: int
+    lag: int
+    calendar: int
+    ticks_before: int = 0
+
+    @property
+    def is_firm(self) -> bool:
+        """It holds a start until a date that has come."""
+        return self.lag >= 0 and not self.kind & TO_FINISH
+
+
+def build_gates(project: Project, tables: Tables) -> Gates:
+    own = tables.predecessors
+    flat = list(map(_Link, own.other.tolist(), own.kind.tolist(), own.lag.tolist(), own.calendar.tolist()))
+    links = [flat[first:end] for first, end in zip(own.first[:-1].tolist(), own.first[1:].tolist(), strict=True)]
+    anchors = _Anchors(project, tables, links)
+    expected = [
+        [each for link in own if not link.is_firm for each in anchors.of(a, link)] for a, own in enumerate(links)
+    ]
+
+    opens: list[list[int]] = [[] for _ in range(2 * tables.activities)]
+    for activity, (own_links, own_expected) in enumerate(zip(links, expected, strict=True)):
+        for link in own_links:
+            if link.is_firm or link.kind & TO_FINISH:
+                opens[2 * link.source + (link.kind & FROM_FINISH)].append(2 * activity + (not link.is_firm))
+        for link in own_expected:
+            opens[2 * link.source].append(2 * activity)
+    edges = plain_links(opens)
+    waits = np.bincount(edges.other, minlength=len(opens)) + np.arange(len(opens)) % 2
+    is_simple = np.array([all(link[1:3] == (FROM_FINISH, 0) for link in each) for each in links])
+    is_simple &= (np.array(anchors.not_before) == 0) & (not tables.wider.clock.shared)
+    other, kind, lag, calendar, before = np.array([link for each in expected for link in each]).reshape(-1, 5).T
+    return Gates(
+        opens=edges,
+        waits=waits,
+        expected=Links(first=np.cumsum([0, *map(len, expected)]), other=other, kind=kind, lag=lag, calendar=calendar),
+        ticks_before=before,
+        not_before=np.array(anchors.not_before),
+        is_simple=is_simple,
+        all_simple=bool(is_simple.all()),
+        followers=plain_links([_filled_up([node // 2 for node in own], tables.activities) for own in opens[1::2]]),
+    )
+
+
+def _filled_up(followers: list[int], nobody: int) -> list[int]:
+    return followers + [nobody] * (-len(followers) % FOLLOWERS_AT_ONCE if followers else FOLLOWERS_AT_ONCE)
+
+
+class _Anchors:
+    """A long lead, or a link to a finish, may ask for a start before that of its source.
+
+    It then counts from whatever the source itself waits for. A lead does so only if the source needs no resource,
+    for otherwise that start cannot be foreseen.
+    """
+
+    def __init__(self, project: Project, tables: Tables, links: list[list[_Link]]) -> None:
+        self._timeline, self._links = project.timeline, links
+        self._pace, self._calendar = tables.wider.clock.pace.tolist(), tables.wider.calendar.tolist()
+        self._duration = tables.duration[tables.initial_mode].tolist()
+        self._needs_resources = (np.diff(tables.uses.first[tables.first_mode]) > 0).tolist()
+        self.not_before: list[int] = tables.wider.not_before.tolist()
+        self._given_not_before = list(self.not_before)
+
+    def of(self, activity: int, link: _Link) -> list[_Link]:
+        own_pace, anchors = self._pace[self._calendar[activity]], list[_Link]()
+        own_work = self._ticks(activity) if link.kind & TO_FINISH else 0
+        waiting, steps = [(link, 0.0)], 0
+        while waiting:
+            (step, earlier), steps = waiting.pop(), steps + 1
+            source_work = self._ticks(step.source) if step.kind & FROM_FINISH else 0
+            early_by = own_work + earlier - source_work - step.lag * self._pace[step.calendar]
+            can_be_foreseen = link.kind & TO_FINISH or not self._needs_resources[step.source]
+            if early_by <= 0 or steps > _MOST_STEPS_BACK or not can_be_foreseen:
+                kind = step.kind & FROM_FINISH | link.kind & TO_FINISH
+                anchors.append(step._replace(kind=kind, ticks_before=round(earlier / own_pace)))
+                continue
+            floor = self._timeline.after(PROJECT, self._given_not_before[step.source], -round(early_by))
+            self.not_before[activity] = max(self.not_before[activity], floor)
+            for before in self._links[step.source]:
+                waiting.append((before, early_by - own_work + self._ticks(step.source) * bool(before.kind & TO_FINISH)))
+        return anchors
+
+    def _ticks(self, activity: int) -> float:
+        """Its duration in the project's ticks."""
+        return self._duration[activity] * self._pace[self._calendar[activity]]
