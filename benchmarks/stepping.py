@@ -36,10 +36,10 @@ def share_outside_kernel(work: Callable[[], int]) -> float:
     spans: list[tuple[float, float]] = []
     ready = threads.ready
 
-    def timed(*entry: Any) -> Callable[..., None]:
+    def timed(*entry: Any, **variant: bool) -> Callable[..., None]:
         def run(*arguments: Any) -> None:
             began = time.perf_counter()
-            ready(*entry)(*arguments)
+            ready(*entry, **variant)(*arguments)
             spans.append((began, time.perf_counter()))
 
         return run

@@ -16,7 +16,6 @@ from policies.base import BatchPolicy, Situation
 from policies.policy_file import Weights, read_policy
 from rework_env.env.actions import Actions
 from rework_env.errors import ProjectError, ProjectWarning
-from rework_env.formats.files import StrPath
 
 PRETRAINED_PLANNERS = ("paper", "improved")
 
@@ -27,10 +26,6 @@ class NetworkPolicy(BatchPolicy):
     def __init__(self, name: str, weights: Weights, env_settings: Mapping[str, Any]) -> None:
         self.name, self.env_settings = name, dict(env_settings)
         self._weights = {key: array.astype(np.float64) for key, array in weights.items()}
-
-    @classmethod
-    def load(cls, path: StrPath) -> NetworkPolicy:
-        return cls(str(path), *read_policy(path))
 
     @property
     def fingerprint(self) -> str:

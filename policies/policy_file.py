@@ -16,11 +16,11 @@ from rework_env.env.actions import PAPER_MULTIPLIERS, Actions
 from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.formats.files import StrPath, atomic_write, naming, read_bytes
 from rework_env.model import limits
-from rework_env.simulation.settings import PLANNERS
+from rework_env.simulation.settings import DISPATCH, PLANNERS
 
 FORMAT = 1
 SETTINGS = ("planner", "effort", "action_mode", "base_multiplier", "max_action", "observation_mode")
-_ENVIRONMENT = "RCPSPRework-v0"
+_ENVIRONMENT, _DISPATCH_ENVIRONMENT = "RCPSPRework-v0", "RCPSPDispatch-v0"
 
 Weights = Mapping[str, NDArray[Any]]
 
@@ -28,8 +28,8 @@ Weights = Mapping[str, NDArray[Any]]
 def write_policy(path: StrPath, weights: Weights, env_settings: Mapping[str, Any], training: Mapping[str, Any]) -> None:
     header = {
         "format": FORMAT,
-        "environment": _ENVIRONMENT,
-        "env_settings": {key: env_settings[key] for key in SETTINGS},
+        "environment": _DISPATCH_ENVIRONMENT if "env" in env_settings else _ENVIRONMENT,
+        "env_settings": {key: env_settings[key] for key in SETTINGS if key in env_settings},
         "written_by": rework_env.__version__,
         "training": dict(training),
     }
@@ -48,7 +48,10 @@ def read_policy(path: StrPath) -> tuple[Weights, dict[str, Any]]:
                 raise ProjectError(
                     f"policy format {quoted(header['format'])} is not known; this version reads {FORMAT}"
                 )
-            require_choice("environment", header["environment"], [_ENVIRONMENT])
+            require_choice("environment", header["environment"], [_ENVIRONMENT, _DISPATCH_ENVIRONMENT])
+            if header["environment"] == _DISPATCH_ENVIRONMENT:
+                _check_arrays(weights, _graph_layers(weights), {})
+                return weights, {"env": DISPATCH}
             settings = {key: header["env_settings"][key] for key in SETTINGS}
         except (KeyError, TypeError, json.JSONDecodeError, RecursionError):
             raise ProjectError("not a policy from `rework train`: its header is missing or damaged") from None
@@ -90,6 +93,29 @@ def _check_shapes(weights: Weights, action_mode: str) -> None:
     if action_mode == "per_activity":
         layers |= {"activity": (width, activity), "context": (width, width)}
         shapes |= {"activity_mean": (activity,), "activity_scale": (activity,)}
+    _check_arrays(weights, layers, shapes)
+
+
+def _graph_layers(weights: Weights) -> dict[str, tuple[int, int]]:
+    width, rounds = weights["activity.bias"].size, sum(name.startswith("near.") for name in weights) // 2
+    summary, activity, mode = (len(rework_env.DISPATCH_FEATURES[key]) for key in ("summary", "activities", "modes"))
+    inputs = {
+        "activity": activity,
+        "summary": summary,
+        "candidate": 2 * width,
+        "mode": mode,
+        "hidden": width,
+        "whole": width,
+    }
+    inputs |= {f"near.{each}": 3 * width for each in range(rounds)}
+    inputs |= {f"far.{each}": 3 * width + summary for each in range(rounds + 1)}
+    outputs = {"price": 2, "start": 1, "wait": 1, "value": 1}
+    return {name: (width, count) for name, count in inputs.items()} | {
+        name: (count, width) for name, count in outputs.items()
+    }
+
+
+def _check_arrays(weights: Weights, layers: Mapping[str, tuple[int, int]], shapes: dict[str, tuple[int, ...]]) -> None:
     for name, shape in layers.items():
         shapes |= {f"{name}.bias": shape[:1], f"{name}.weight": shape}
     if missing := sorted(shapes.keys() - weights.keys()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import io
 import json
+import re
 import warnings
 import zipfile
 from functools import cached_property
@@ -16,8 +17,10 @@ import rework_env
 from rework_env.env.actions import PAPER_MULTIPLIERS
 from rework_env.errors import ProjectError, import_extra
 from rework_env.formats.files import naming, read_bytes, warn
+from rework_env.simulation.settings import DISPATCH
 
 _MOST_BYTES = 2**31
+_MASKED = "MaskablePPO"
 # A saved model does not name its algorithm, but each has a setting that those after it here lack.
 _ALGORITHMS = {
     "clip_range": "PPO",
@@ -41,7 +44,8 @@ class SavedModel:
         self.fingerprint = hashlib.sha256(self._data).hexdigest()
 
     def act(self, obs: Any, env: Any) -> Any:
-        return self._model.predict(obs, deterministic=True)[0]
+        masks = {"action_masks": env.action_masks()} if self._algorithm == _MASKED else {}
+        return self._model.predict(obs, deterministic=True, **masks)[0]
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_model"}  # it travels as its file
@@ -51,7 +55,9 @@ class SavedModel:
 
     @cached_property
     def _model(self) -> Any:
-        algorithm = getattr(import_extra("stable_baselines3", "train"), self._algorithm)
+        algorithm = getattr(
+            import_extra("sb3_contrib" if self._algorithm == _MASKED else "stable_baselines3", "train"), self._algorithm
+        )
         # What only training needs is not unpickled or allocated.
         unused = {"buffer_size": 1, "learning_rate": 0.0, "lr_schedule": None, "clip_range": 0.0, "_last_obs": None}
         try:
@@ -66,6 +72,11 @@ def _algorithm_of(data: bytes) -> str:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             settings = json.loads(archive.read("data"))
+        if re.search(
+            r"[Mm]askable|rework_torch\.graph",
+            json.dumps([settings["policy_class"], settings.get("rollout_buffer_class")]),
+        ):
+            return _MASKED
         return next(name for key, name in _ALGORITHMS.items() if key in settings)
     except Exception:  # damage shows up in zipfile, zlib or json
         raise ProjectError(f"not a whole stable-baselines3 model of {', '.join(_ALGORITHMS.values())}") from None
@@ -73,6 +84,10 @@ def _algorithm_of(data: bytes) -> str:
 
 def _settings_for(model: Any) -> dict[str, Any]:
     """The modes follow from the spaces. `rework train` also saves the planner and the range of the actions."""
+    if "modes" in getattr(model.observation_space, "spaces", ()):
+        rows, width, _ = model.observation_space["modes"].shape
+        link_rows = model.observation_space["precedence"].shape[0]
+        return {"env": DISPATCH, "max_activities": rows, "max_modes": width, "max_links": link_rows}
     return dict(getattr(model, "env_settings", {})) | _seen(model.observation_space) | _acted(model.action_space)
 
 

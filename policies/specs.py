@@ -14,14 +14,18 @@ from typing import Any
 
 from policies.base import Policy
 from policies.baselines import SCHEDULES, Baseline, RandomPolicy, Tuned
+from policies.dispatch.network import PRETRAINED, GraphPolicy, pretrained_dispatch
+from policies.dispatch.optimal import OPTIMAL, Optimal
+from policies.dispatch.rules import Rule
 from policies.network import NetworkPolicy, Pretrained
+from policies.policy_file import read_policy
 from policies.saved_model import SavedModel
 from rework_env.errors import ProjectError, quoted, require_choice
-from rework_env.simulation.settings import PLANNERS
+from rework_env.simulation.settings import DISPATCH, PLANNERS
 
 _FORMS = (
-    "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, "
-    "a policy.npz, sb3:FILE.zip, or module:object"
+    "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, rule:lft, rule:tuned, "
+    "pretrained-dispatch, optimal, a policy.npz, sb3:FILE.zip, or module:object"
 )
 _OUR_PACKAGES = ("policies", "train", "rework_env", "rework_torch", "rework_cli")
 
@@ -61,17 +65,22 @@ def from_spec(spec: str) -> Policy:
     """The policy that a command line would mean by `--policy SPEC`."""
     spec = spec.strip()
     if found := re.fullmatch(r"(.+)@([\w-]*)", spec):
-        require_choice("planner", found[2], PLANNERS)
+        require_choice("planner", found[2], (*PLANNERS, DISPATCH))
         return WithPlanner(from_spec(found[1]), found[2])
     named: dict[str, Policy] = {
         "best-constant": Tuned(spec),
         "best-single": Tuned(spec, shared=True),
         "random": RandomPolicy(),
         "pretrained": Pretrained(),
+        OPTIMAL: Optimal(),
     }
     kind, colon, argument = spec.rpartition(":")
     if spec in named:
         return named[spec]
+    if spec == PRETRAINED:
+        return pretrained_dispatch()
+    if spec.startswith(("rule:lft", "rule:tuned")) or (kind == "rule" and not Path("rule.py").is_file()):
+        return Rule(spec)
     if spec in SCHEDULES and spec != "constant":
         return Tuned(spec, schedule=spec)
     if kind in SCHEDULES:
@@ -83,12 +92,17 @@ def from_spec(spec: str) -> Policy:
     if spec.startswith("sb3:"):
         return SavedModel(spec.removeprefix("sb3:"))
     if spec.lower().endswith((".npz", ".zip")):
-        return NetworkPolicy.load(spec)
+        return _from_file(spec)
     if colon and kind and argument.isidentifier():
         return _import_policy(spec, kind, argument)
     if len(spec) < 250 and (Path(spec) / "policy.npz").is_file():
-        return NetworkPolicy.load(Path(spec) / "policy.npz")
+        return _from_file(str(Path(spec) / "policy.npz"))
     raise ProjectError(f"unknown policy {quoted(spec)}; a policy is {_FORMS}")
+
+
+def _from_file(path: str) -> Policy:
+    weights, settings = read_policy(path)
+    return GraphPolicy(path, weights) if "env" in settings else NetworkPolicy(path, weights, settings)
 
 
 def as_policy(candidate: Any) -> Policy:

@@ -1,4 +1,4 @@
-"""Project scheduling where work can be sent back while it is under way. Importing this registers RCPSPRework-v0."""
+"""Project scheduling where work can be sent back while it is under way. Importing this registers the environments."""
 
 from __future__ import annotations
 
@@ -22,15 +22,19 @@ if TYPE_CHECKING:
     from rework_env.advice.odds import Forecast, forecast
     from rework_env.advice.planning import plan
     from rework_env.env.batched import ReworkVectorEnv
+    from rework_env.env.dispatch import DISPATCH_FEATURES, DispatchEnv, DispatchVectorEnv
     from rework_env.env.single import ReworkEnv
     from rework_env.simulation.features import ACTIVITY_FEATURES, SUMMARY_FEATURES
 
 __version__ = "0.2.0"
 __all__ = [
     "ACTIVITY_FEATURES",
+    "DISPATCH_FEATURES",
     "SUMMARY_FEATURES",
     "Activity",
     "Calendar",
+    "DispatchEnv",
+    "DispatchVectorEnv",
     "Forecast",
     "Group",
     "Link",
@@ -58,6 +62,9 @@ __all__ = [
 _LATE = {
     "ACTIVITY_FEATURES": "simulation.features",
     "SUMMARY_FEATURES": "simulation.features",
+    "DISPATCH_FEATURES": "env.dispatch",
+    "DispatchEnv": "env.dispatch",
+    "DispatchVectorEnv": "env.dispatch",
     "ReworkEnv": "env.single",
     "ReworkVectorEnv": "env.batched",
     "Forecast": "advice.odds",
@@ -76,4 +83,9 @@ gymnasium.register(
     "RCPSPRework-v0",
     entry_point="rework_env.env.single:ReworkEnv",
     vector_entry_point="rework_env.env.batched:ReworkVectorEnv",
+)
+gymnasium.register(
+    "RCPSPDispatch-v0",
+    entry_point="rework_env.env.dispatch:DispatchEnv",
+    vector_entry_point="rework_env.env.dispatch:DispatchVectorEnv",
 )

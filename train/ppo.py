@@ -12,6 +12,7 @@ from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError, import_extra
 from rework_env.formats.files import StrPath
 from rework_env.model import limits
+from rework_env.simulation.settings import DISPATCH
 from rework_env.simulation.sources import ProjectLike, as_list, resolve
 from train.settings import Settings
 
@@ -33,6 +34,7 @@ def train(
     """Train into the folder `out`, and return the validation figures of the weights that were kept.
 
     `settings` are planner, effort, action_mode, base_multiplier, max_action, seed, envs, eval_every and eval_episodes.
+    `env="dispatch"` trains on RCPSPDispatch-v0 instead, with `imitate` steps of imitation first.
     With `resume`, what is left out is taken from the checkpoint, and only `steps`, the total, may differ from it.
     """
     folder, asked = Path(out), Settings(**settings)
@@ -57,6 +59,12 @@ def train(
         if any((folder / name).exists() for name in ("checkpoint.pt", "policy.npz", "policy.zip")):
             raise ProjectError(f"{folder}: already holds a run; go on with --resume, or choose another folder")
         state = Checkpoint(projects or [resolve("paper-1")], asked, steps or DEFAULT_STEPS)
+    if state.settings.env == DISPATCH:
+        import_extra("sb3_contrib", "train")
+        from train.dispatch import DispatchTrainer
+
+        DispatchTrainer(state, folder, workers, progress).run()
+        return dict(state.best)
     Trainer(state, folder, workers, progress).run()
     return state.best | {"best_constant": state.best_constant or 0.0}
 

@@ -10,8 +10,8 @@ import numpy as np
 from gymnasium.vector import AutoresetMode
 from numpy.typing import NDArray
 
-from rework_env import ReworkVectorEnv
-from rework_env.errors import import_extra
+from rework_env import DispatchVectorEnv, ReworkVectorEnv
+from rework_env.errors import import_extra, require_choice
 
 import_extra("stable_baselines3", "train")  # says what to install
 from stable_baselines3.common.monitor import Monitor  # noqa: E402
@@ -20,10 +20,13 @@ from stable_baselines3.common.vec_env import VecEnv  # noqa: E402
 __all__ = ["make_vec_env"]
 
 Info = dict[str, Any]
+_BATCHES: dict[str, Any] = {"rework": ReworkVectorEnv, "dispatch": DispatchVectorEnv}
 
 
 def make_vec_env(n_envs: int = 1, *, seed: int | None = None, **settings: Any) -> BatchVecEnv:
     """`n_envs` episodes, stepped together in compiled code. `settings` are the arguments of `gym.make_vec`.
+
+    With `env="dispatch"` they are of RCPSPDispatch-v0, and sb3-contrib's MaskablePPO finds their masks.
 
     It gives what stable-baselines3's own `make_vec_env` would for the same seed, `Monitor`'s statistics included.
     """
@@ -35,8 +38,9 @@ def make_vec_env(n_envs: int = 1, *, seed: int | None = None, **settings: Any) -
 class BatchVecEnv(VecEnv):
     """An episode is reset in the step that ends it. Rewards are the environment's own."""
 
-    def __init__(self, num_envs: int, **settings: Any) -> None:
-        self.batch = ReworkVectorEnv(num_envs, autoreset_mode=AutoresetMode.DISABLED, **settings)
+    def __init__(self, num_envs: int, env: str = "rework", **settings: Any) -> None:
+        require_choice("environment", env, _BATCHES)
+        self.batch = _BATCHES[env](num_envs, autoreset_mode=AutoresetMode.DISABLED, **settings)
         super().__init__(self.batch.num_envs, self.batch.single_observation_space, self.batch.single_action_space)
         self.metadata["render_fps"] = self.batch.metadata["render_fps"]
         self._returns, self._lengths = np.zeros(self.num_envs), np.zeros(self.num_envs, dtype=int)

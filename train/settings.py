@@ -7,9 +7,11 @@ from typing import Any
 
 from policies.policy_file import observation_mode_for
 from rework_env.env.actions import Actions
-from rework_env.errors import require_choice
+from rework_env.errors import ProjectError, require_choice
 from rework_env.model import limits
-from rework_env.simulation.settings import PLANNERS
+from rework_env.simulation.settings import DISPATCH, PLANNERS
+
+_OF_REWORK = "planner", "effort", "action_mode", "base_multiplier", "max_action"
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,15 @@ class Settings:
     envs: int = 128
     eval_every: int = 250_000
     eval_episodes: int = 2000
+    env: str = "rework"
+    imitate: int = 0  # the first so many steps of a dispatch run learn from the scenario planner
 
     def __post_init__(self) -> None:
+        require_choice("environment", self.env, ("rework", DISPATCH))
+        limits.whole_number("the steps of imitation", self.imitate)
+        of_other_env = _OF_REWORK if self.env == DISPATCH else ("imitate",)
+        for name in (name for name in of_other_env if getattr(self, name) != getattr(Settings, name)):
+            raise ProjectError(f"{name} is no setting of the environment {self.env!r}")
         require_choice("planner", self.planner, PLANNERS)
         Actions(self.action_mode, self.base_multiplier, self.max_action, 1)
         limits.positive_number("the effort", self.effort, limits.MAX_EFFORT)
@@ -35,7 +44,8 @@ class Settings:
 
     @property
     def env_settings(self) -> dict[str, Any]:
-        names = "planner", "effort", "action_mode", "base_multiplier", "max_action"
-        return {name: getattr(self, name) for name in names} | {
+        if self.env == DISPATCH:
+            return {"env": DISPATCH}
+        return {name: getattr(self, name) for name in _OF_REWORK} | {
             "observation_mode": observation_mode_for(self.action_mode)
         }

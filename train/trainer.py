@@ -4,30 +4,21 @@ from __future__ import annotations
 
 import copy
 import io
-from collections.abc import Callable
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
 from stable_baselines3 import PPO
-from stable_baselines3.common.callbacks import ConvertCallback
 from stable_baselines3.common.logger import configure
 from stable_baselines3.common.utils import LinearSchedule
 
 from policies.policy_file import write_policy
 from rework_env.callbacks import OnProgress
 from rework_env.formats.files import write_bytes
-from rework_env.formats.tables.writers import delimited
-from rework_env.generator import ProjectGenerator
-from rework_env.model.project import Project
-from rework_env.plots.curves import learning_curve
-from rework_env.plots.style import image_bytes
-from rework_env.simulation.seeds import episode_seeds
 from rework_torch.networks import WIDTH, PerActivityPolicy, Standardise, export_weights
 from train.checkpoint import Checkpoint
 from train.critic import Critic
+from train.runs import BetweenUpdates, how_it_was_trained, training_projects, write_curve
 from train.shaping import ShapedRewards, TrainingBatch
 from train.validation import Validation
 
@@ -38,8 +29,6 @@ _LOG_STD = -1.8
 # The learning rate and GAE lambda of each action mode. One multiplier changes so little that a faster rate learns
 # noise, and a lower lambda learns the critic's errors.
 _PACE = {"scalar": (1.5e-4, 0.99), "discrete": (1e-3, 0.95), "per_activity": (5e-4, 0.95)}
-_MOST_GENERATED = 4000  # making a project takes as long as playing it, so training draws from a pool
-_STEPS_PER_GENERATED = 200
 
 
 class Trainer:
@@ -48,7 +37,7 @@ class Trainer:
         settings = state.settings
         self._validation = Validation(state.projects, settings, state.best_constant, workers, progress)
         state.best_constant = self._validation.best_constant
-        env = TrainingBatch(settings.envs, project=self._training_projects(), workers=workers, **settings.env_settings)
+        env = TrainingBatch(settings.envs, project=training_projects(state), workers=workers, **settings.env_settings)
         learning_rate, gae_lambda = _PACE[settings.action_mode]
         self.model = PPO(
             PerActivityPolicy if settings.action_mode == "per_activity" else "MlpPolicy",
@@ -88,7 +77,7 @@ class Trainer:
         torch.set_num_threads(1)  # torch's idle threads spin, and would take the cores from the planner
         try:
             if state.steps < state.total_steps:
-                callbacks = [self._critic, _BetweenUpdates(self._between_updates)]
+                callbacks = [self._critic, BetweenUpdates(self._between_updates)]
                 model.learn(state.total_steps - state.steps, callbacks, reset_num_timesteps=False)
                 self._validate_and_save()
                 model.logger.dump(state.steps)
@@ -99,17 +88,6 @@ class Trainer:
             model.logger.close()
         if self._progress:
             self._progress("Training", state.total_steps, state.total_steps)
-
-    def _training_projects(self) -> list[Project | ProjectGenerator]:
-        state, projects = self.state, []
-        if all(isinstance(each, Project) for each in state.projects):
-            return state.projects
-        count = min(_MOST_GENERATED, 1 + state.total_steps // _STEPS_PER_GENERATED)
-        seeds = episode_seeds(state.settings.seed, count, "training")
-        for each in state.projects:
-            # A generator stays in its pool, so that the spaces are those of an environment made from it.
-            projects += [each, *(each if isinstance(each, Project) else each.generate(seed) for seed in seeds)]
-        return projects
 
     def _start_at_best_constant(self, env: TrainingBatch) -> None:
         """Begin by playing the best constant, and scale the features by what that meets."""
@@ -154,24 +132,10 @@ class Trainer:
         """policy.npz and policy.zip both hold the best weights so far."""
         state, policy, archive = self.state, self.model.policy, io.BytesIO()
         policy.load_state_dict(state.best_network)
-        names = [each.name if isinstance(each, Project) else repr(each) for each in state.projects]
-        training = asdict(state.settings) | {"projects": names, "total_steps": state.total_steps, "best": state.best}
-        write_policy(self.folder / "policy.npz", export_weights(policy), state.settings.env_settings, training)
+        write_policy(
+            self.folder / "policy.npz", export_weights(policy), state.settings.env_settings, how_it_was_trained(state)
+        )
         self.model.save(archive)
         policy.load_state_dict(state.network)
         write_bytes(self.folder / "policy.zip", archive.getvalue())
-        table: list[list[Any]] = [list(state.best), *(list(row.values()) for row in state.history)]
-        write_bytes(self.folder / "learning-curve.csv", delimited(table).encode())
-        write_bytes(
-            self.folder / "learning-curve.png",
-            image_bytes(learning_curve(state.history, self._validation.best_constant)),
-        )
-
-
-class _BetweenUpdates(ConvertCallback):
-    def __init__(self, call: Callable[[], Any]) -> None:
-        super().__init__(None)
-        self._call = call
-
-    def _on_rollout_start(self) -> None:
-        self._call()
+        write_curve(self.folder, state, f"Best constant, M = {state.best_constant:g}", "best_constant_cost")

@@ -7,15 +7,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from policies.base import BatchPolicy
+from policies.dispatch.base import DispatchPolicy
+from policies.dispatch.rules import Rule
 from policies.evaluation.contenders import Contender
 from policies.evaluation.hindsight import Hindsight, LowerBound
-from policies.evaluation.playing import play_one_by_one, play_together
+from policies.evaluation.playing import play_one_by_one, play_together, with_regret
 from rework_env.generator import ProjectGenerator
 from rework_env.model.project import Project
 from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.simulation.games import GameBatch
 from rework_env.simulation.outcomes import Outcomes
-from rework_env.simulation.settings import EnvSettings
+from rework_env.simulation.settings import DispatchSettings, EnvSettings
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Testbed:
 
     name: str
     projects: tuple[Project | ProjectGenerator, ...]
+    is_solved: bool = False  # its exact optimum is known, and each episode's regret is wanted
 
     @cached_property
     def fingerprint(self) -> str:
@@ -32,7 +35,7 @@ class Testbed:
         texts = (
             project_json.write(each) if isinstance(each, Project) else repr(each).encode() for each in self.projects
         )
-        return hashlib.sha256(b"".join(texts)).hexdigest()
+        return hashlib.sha256(b"".join(texts) + b"solved" * self.is_solved).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -59,15 +62,21 @@ class Chunk:
         )
         size = 250 if largest <= 50 and self.contender.planner != "scenario" else 50
         size = 10 if largest > 200 or isinstance(self.contender.policy, LowerBound) else size
+        size = 1000 if isinstance(self.contender.policy, Rule) and largest <= 200 else size
         for first in range(0, len(self.seeds), size):
             yield Chunk(self.testbed, self.contender, self.seeds[first : first + size])
 
     def run(self, workers: int | None) -> Outcomes:
-        policy = self.contender.policy
-        if not isinstance(policy, BatchPolicy | Hindsight | LowerBound):
-            return play_one_by_one(self.testbed.projects, self.contender, self.seeds)
-        settings = EnvSettings(**self.contender.env_settings)
-        episodes = EpisodeBatch(len(self.seeds), self.testbed.projects, settings, workers)
-        if isinstance(policy, BatchPolicy):
-            return play_together(episodes, policy, self.seeds)
-        return policy.outcomes(episodes, self.seeds)
+        policy, projects, seeds = self.contender.policy, self.testbed.projects, self.seeds
+        if self.contender.is_users:
+            return play_one_by_one(projects, self.contender, seeds, self.testbed.is_solved)
+        if isinstance(policy, Rule) and not self.testbed.is_solved:
+            return policy.outcomes(projects, seeds, workers)
+        if isinstance(policy, DispatchPolicy):
+            episodes: EpisodeBatch = GameBatch(len(seeds), projects, DispatchSettings(), workers)
+        else:
+            episodes = EpisodeBatch(len(seeds), projects, EnvSettings(**self.contender.env_settings), workers)
+        if isinstance(policy, Hindsight | LowerBound):
+            return policy.outcomes(episodes, seeds)
+        outcomes = play_together(episodes, policy, seeds)
+        return with_regret(outcomes, episodes) if self.testbed.is_solved else outcomes

@@ -10,6 +10,8 @@ from statistics import fmean
 
 from policies.base import Policy
 from policies.baselines import SCHEDULES, Baseline, Tuned
+from policies.dispatch.optimal import Optimal, optimum_of
+from policies.dispatch.sizes import check_solvable
 from policies.evaluation.chunks import Chunk, Testbed
 from policies.evaluation.cluster import cluster_executor
 from policies.evaluation.contenders import Contender
@@ -19,6 +21,7 @@ from policies.evaluation.outputs import OUTPUTS, write_outputs
 from policies.evaluation.report import Report, Result, summarise
 from policies.evaluation.runner import Runner, local_executor
 from policies.evaluation.store import Store
+from policies.evaluation.suites import suite
 from policies.evaluation.trust import check_stored_results
 from policies.evaluation.tuning import best_constants
 from rework_env.callbacks import OnProgress
@@ -44,6 +47,7 @@ def evaluate(
     planner: str | None = None,
     effort: float | None = None,
     hindsight: bool | str = False,
+    regret: bool | None = None,
     workers: int | None = None,
     out: StrPath | None = None,
     cluster: str | None = None,
@@ -52,8 +56,9 @@ def evaluate(
     """Run each policy (by default the paper's baselines) on the same episodes of a project, or of each in a list.
 
     Differences are taken from the first `best-constant`, or else from the first policy. `hindsight` adds the cost
-    with full knowledge; "exact" adds a proven bound too. With `out`, finished work is kept in that folder and a
-    second call goes on from it. `workers` and `cluster` change only how long it takes.
+    with full knowledge; "exact" adds a proven bound too. `regret` measures each policy against the exact optimum; it
+    is on for the small suite, and beside `optimal`. With `out`, finished work is kept in that folder and a second call
+    goes on from it. `workers` and `cluster` change only how long it takes.
     """
     episodes = limits.whole_number("the number of episodes", episodes, MOST_EPISODES, least=1)
     seed = limits.whole_number("the seed", seed)
@@ -61,6 +66,12 @@ def evaluate(
     testbeds = [testbed_of(each) for each in as_list(project)]
     given = [policies] if isinstance(policies, str) else policies or PAPER_BASELINES
     contenders = [Contender.of(policy, planner, effort, row) for row, policy in enumerate(given)]
+    if regret or any(isinstance(each.policy, Optimal) for each in contenders):
+        for each in (each for testbed in testbeds for each in testbed.projects):
+            check_solvable(each if isinstance(each, Project) else each.generate(0))
+    if regret is None:
+        regret = any(isinstance(each.policy, Optimal) for each in contenders) or all(map(_is_in_small_suite, testbeds))
+    testbeds = [replace(each, is_solved=regret and isinstance(each.projects[0], Project)) for each in testbeds]
     contenders += _hindsight_contenders(hindsight)
     for each in (each for testbed in testbeds for each in testbed.projects if hindsight == "exact"):
         check_modelled(each if isinstance(each, Project) else each.generate(0))
@@ -91,8 +102,10 @@ def evaluate(
     by_project = [outcomes[first : first + len(contenders)] for first in range(0, len(outcomes), len(contenders))]
     results: list[Result] = []
     for testbed, row, own in zip(testbeds, table, by_project, strict=True):
-        results += _results(testbed.name, row, own, shown)
-    overall = _overall(contenders, table, by_project, results, shown) if len(testbeds) > 1 else []
+        results += _results(testbed.name, row, own, shown, _optimal_cost([testbed]))
+    overall = (
+        _overall(contenders, table, by_project, results, shown, _optimal_cost(testbeds)) if len(testbeds) > 1 else []
+    )
     report = Report(tuple(results), tuple(overall), seed)
     if out is not None:
         write_outputs(Path(out), report)
@@ -104,6 +117,17 @@ def testbed_of(given: OneProject) -> Testbed:
     if isinstance(project, Project):
         return Testbed(project.name, (project,))
     return Testbed(next((name for name, each in GENERATORS.items() if each == project), "random-custom"), (project,))
+
+
+def _is_in_small_suite(testbed: Testbed) -> bool:
+    return testbed.name.startswith("small-") and testbed.projects[0] in suite("small")
+
+
+def _optimal_cost(testbeds: list[Testbed]) -> float | None:
+    solved = [
+        project for each in testbeds for project in each.projects if each.is_solved and isinstance(project, Project)
+    ]
+    return fmean(optimum_of(each).expected_cost for each in solved) if len(solved) == len(testbeds) else None
 
 
 def _hindsight_contenders(kind: bool | str) -> list[Contender]:
@@ -126,14 +150,17 @@ def _with_tuned_multipliers(
         if isinstance(tuned := contender.policy, Tuned):
             key = contender.planner, contender.env_settings["effort"], tuned.shared
             if key not in chosen:
-                groups = [testbeds] if tuned.shared else [[testbed] for testbed in testbeds]
+                unsolved = [replace(testbed, is_solved=False) for testbed in testbeds]
+                groups = [unsolved] if tuned.shared else [[testbed] for testbed in unsolved]
                 chosen[key] = best_constants(runner, contender, groups, episodes, seed)
             for index, row in enumerate(table):
                 row[column] = contender.with_baseline(tuned.schedule, chosen[key][0 if tuned.shared else index])
     return table
 
 
-def _results(project: str, contenders: list[Contender], outcomes: Sequence[Outcomes], shown: int) -> Iterator[Result]:
+def _results(
+    project: str, contenders: list[Contender], outcomes: Sequence[Outcomes], shown: int, optimal_cost: float | None
+) -> Iterator[Result]:
     names = [contender.name for contender in contenders[:shown]]
     reference = names.index("best-constant") if "best-constant" in names else 0
     gap = None
@@ -148,9 +175,10 @@ def _results(project: str, contenders: list[Contender], outcomes: Sequence[Outco
             outcomes[reference],
             None if isinstance(contender.policy, LowerBound) else gap,
             project=project,
+            optimal_cost=optimal_cost,
             policy=contender.name,
             planner="cp-sat" if isinstance(contender.policy, LowerBound) else contender.planner,
-            effort=contender.env_settings["effort"],
+            effort=contender.env_settings.get("effort", 1.0),
             multiplier=contender.policy.multiplier if isinstance(contender.policy, Baseline) else None,
             reference=f"{names[reference]}@{contenders[reference].planner}",
         )
@@ -162,6 +190,7 @@ def _overall(
     by_project: list[list[Outcomes]],
     results: list[Result],
     shown: int,
+    optimal_cost: float | None,
 ) -> list[Result]:
     """Each policy's mean over the projects."""
     labelled = []
@@ -171,7 +200,7 @@ def _overall(
     # Averaged seed by seed, because projects share their seeds and so some of their luck.
     pooled = [Outcomes.average(own) for own in zip(*by_project, strict=True)]
     overall = []
-    for column, row in enumerate(_results(f"all {len(table)} projects", labelled, pooled, shown)):
+    for column, row in enumerate(_results(f"all {len(table)} projects", labelled, pooled, shown, optimal_cost)):
         # The P90 of a mean over projects would hide their risk, so this is the mean of their P90s.
         mean_p90 = fmean(own.p90_total_cost for own in results[column::shown])
         overall.append(replace(row, p90_total_cost=mean_p90))

@@ -40,6 +40,10 @@ class Result:
     gap_closed: float | None  # the share of the way from the paper's best constant to hindsight
     proven_optimal_rate: float | None  # of a lower bound
     seconds_per_decision: float
+    # Where the exact optimum is known. The regret is the expected cost above it, as a share of it.
+    optimal_cost: float | None = None
+    regret: float | None = None
+    regret_ci95: float | None = None
     outcomes: Outcomes = field(repr=False, compare=False)
 
     @property
@@ -50,6 +54,7 @@ class Result:
     def to_dict(self, timing: bool = False) -> dict[str, Any]:
         """Without `timing`, it is the same on every run."""
         left_out = {"outcomes"} | (set() if timing else {"seconds_per_decision"})
+        left_out |= {"optimal_cost", "regret", "regret_ci95"} if self.optimal_cost is None else set()
         return {name: value for name, value in vars(self).items() if name not in left_out}
 
 
@@ -57,6 +62,8 @@ def summarise(outcomes: Outcomes, baseline: Outcomes, gap: tuple[float, float] |
     total, difference = estimate(outcomes.total_cost), estimate(outcomes.total_cost - baseline.total_cost)
     is_bound, on_time = labels["policy"] == LOWER_BOUND, float(outcomes.on_time.mean())
     activity, penalty = ((None, None) if is_bound else estimate(part) for part in outcomes[:2])
+    if outcomes.regret is not None and labels["optimal_cost"] is not None:
+        labels["regret"], labels["regret_ci95"] = estimate(outcomes.regret / (labels["optimal_cost"] or 1))
     return Result(
         **labels,
         episodes=len(outcomes.total_cost),

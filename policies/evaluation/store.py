@@ -64,8 +64,8 @@ class Store:
         if path.exists():
             try:
                 with np.load(io.BytesIO(read_bytes(path)), allow_pickle=False) as file:
-                    *arrays, steps, seconds = (file[name] for name in Outcomes._fields)
-                    outcomes = Outcomes(*arrays, int(steps), float(seconds))  # type: ignore[call-arg]
+                    outcomes = Outcomes(**{name: file[name] for name in Outcomes._fields if name in file})
+                    outcomes = outcomes._replace(steps=int(outcomes.steps), seconds=float(outcomes.seconds))
                     if str(file["checksum"]) == _checksum(chunk, outcomes):
                         return outcomes
             except Exception:  # whatever the damage, the remedy is the same
@@ -83,7 +83,7 @@ class Store:
     def save(self, chunk: Chunk, outcomes: Outcomes) -> None:
         data, seeds = io.BytesIO(), [str(chunk.seeds.start), str(chunk.seeds.stop)]
         labels = {"format": FORMAT, "project": chunk.testbed.name, "policy": chunk.contender.name, "seeds": seeds}
-        np.savez(data, **labels, checksum=_checksum(chunk, outcomes), **outcomes._asdict())  # type: ignore[arg-type]
+        np.savez(data, **labels, checksum=_checksum(chunk, outcomes), **_arrays(outcomes))  # type: ignore[arg-type]
         try:
             write_bytes(self._path(chunk), data.getvalue())
         except ProjectError as error:
@@ -96,8 +96,14 @@ class Store:
         return self.folder / "chunks" / f"{chunk.key}.npz"
 
 
+def _arrays(outcomes: Outcomes) -> dict[str, Any]:
+    return {name: part for name, part in outcomes._asdict().items() if part is not None}
+
+
 def _checksum(chunk: Chunk, outcomes: Outcomes) -> str:
-    return hashlib.sha256(chunk.key.encode() + b"".join(np.asarray(part).tobytes() for part in outcomes)).hexdigest()
+    return hashlib.sha256(
+        chunk.key.encode() + b"".join(np.asarray(part).tobytes() for part in _arrays(outcomes).values())
+    ).hexdigest()
 
 
 def _read_manifest(data: bytes) -> dict[str, Any]:

@@ -11,12 +11,11 @@ from policies.baselines import Tuned
 from policies.evaluation.comparison import testbed_of
 from policies.evaluation.contenders import Contender
 from policies.evaluation.dice import borrowed_dice
-from policies.evaluation.playing import run_episode
+from policies.evaluation.playing import environment_for, run_episode
 from policies.evaluation.reach import reach_of
 from policies.evaluation.runner import Runner, local_executor
 from policies.evaluation.tuning import best_constants
 from rework_env.callbacks import OnProgress
-from rework_env.env.single import ReworkEnv
 from rework_env.generator import ProjectGenerator
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
@@ -28,11 +27,12 @@ Judging = tuple[Any, Any, Any]
 
 class Step(NamedTuple):
     planned_on: float
-    multiplier: tuple[float, float]  # the least and the greatest
+    multiplier: tuple[float, float] | None  # the least and the greatest; None if the policy starts activities itself
     planned_finish: float
     stops_on: float
     cost: float
     news: list[tuple[str, bool]]
+    started: list[int]
 
 
 @dataclass(frozen=True)
@@ -56,17 +56,31 @@ def play_story(
         runner = Runner(local_executor(workers), progress=progress)
         [best] = best_constants(runner, contender, [[testbed_of(testbed)]], _TUNING_EPISODES, 0)
         contender = contender.with_baseline(contender.policy.schedule, best)
-    env, steps, plans = ReworkEnv(testbed, **contender.env_settings), list[Step](), list[tuple[float, Schedule]]()
+    env, steps, plans = environment_for(testbed, contender), list[Step](), list[tuple[float, Schedule]]()
     env.reset(seed=seed)
     states = [env.face.simulator.awaiting(0)]
 
     def note(reward: float, info: dict[str, Any]) -> None:
         today = steps[-1].stops_on if steps else 0
-        span = float(np.min(info["multiplier"])), float(np.max(info["multiplier"]))
+        has_plan = "multiplier" in info
+        span = (float(np.min(info["multiplier"])), float(np.max(info["multiplier"]))) if has_plan else None
         states.append(env.face.simulator.awaiting(0))
-        steps.append(Step(today, span, info["planned_finish"], info["day"], -reward, _news(env.project, *states[-2:])))
-        if keep_plans:
+        started = np.flatnonzero(states[-1][0] & ~states[-2][0]).tolist()
+        steps.append(
+            Step(
+                today,
+                span,
+                info.get("planned_finish", 0),
+                info["day"],
+                -reward,
+                _news(env.project, *states[-2:]),
+                started,
+            )
+        )
+        if keep_plans and has_plan:
             plans.append((today, env.face.simulator.schedule_as_planned(0, today)))
+        elif keep_plans:
+            plans.append((info["day"], env.face.simulator.schedule(0)))
 
     with borrowed_dice(reach_of(contender.policy).generators) as seed_dice:
         seed_dice(seed)

@@ -28,7 +28,7 @@ def evaluate(
     policy: Annotated[
         list[str] | None, Option(metavar="SPEC", help=f"{options.POLICY_HELP} Default: the paper's baselines.")
     ] = None,
-    suite: Annotated[str | None, Option(help="Add a named set of projects: standard or generated.")] = None,
+    suite: Annotated[str | None, Option(help="Add a named set of projects: standard, generated or small.")] = None,
     episodes: options.Episodes = 1000,
     seed: options.Seed = 0,
     planner: options.Planner = None,
@@ -36,6 +36,9 @@ def evaluate(
     hindsight: Annotated[
         str | None, Option(metavar="[exact]", help="Add the cost with full knowledge; exact adds a proven bound.")
     ] = None,
+    regret: Annotated[
+        bool, Option("--regret", help="Measure against the exact optimum. On with --suite small, or --policy optimal.")
+    ] = False,
     timing: Annotated[bool, Option("--timing", help="Add the time per decision. On with --suite.")] = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep results here, and resume from here.")] = None,
     report: options.Report = None,
@@ -65,6 +68,7 @@ def evaluate(
             planner=planner,
             effort=effort,
             hindsight=hindsight or False,
+            regret=regret or None,
             workers=workers,
             out=out,
             cluster=cluster,

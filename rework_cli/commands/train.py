@@ -13,6 +13,12 @@ def train(
     out: Annotated[Path, Option(metavar="DIR", help="Where the policy, checkpoint and logs go.")] = Path("runs/ppo"),
     steps: Annotated[int | None, Option(min=1, help="Environment steps in all. Default: 1,500,000.")] = None,
     resume: Annotated[bool, Option("--resume", help="Go on from the checkpoint in DIR, with its settings.")] = False,
+    env: Annotated[
+        str | None, Option(help="rework (the default), or dispatch for masked PPO on RCPSPDispatch-v0.")
+    ] = None,
+    imitate: Annotated[
+        int | None, Option(min=0, metavar="STEPS", help="With dispatch: the first steps imitate the scenario planner.")
+    ] = None,
     action_mode: Annotated[str | None, Option(help="scalar (the default), discrete or per_activity.")] = None,
     planner: Annotated[str | None, Option(help="paper (the default), improved or scenario.")] = None,
     effort: Annotated[float | None, Option(help="Scales the planner's work. Default: 1.")] = None,
@@ -34,6 +40,8 @@ def train(
 
     subjects = [reading.project_or_family(source) for source in projects or ([] if resume else ["paper-1"])]
     settings = {
+        "env": env,
+        "imitate": imitate,
         "action_mode": action_mode,
         "planner": planner,
         "effort": effort,
@@ -54,5 +62,6 @@ def train(
         return
     difference = console.amount(best["difference"], best["difference_ci95"], like=best["cost"], sign="+")
     console.say(f"Wrote {out / 'policy.npz'}, with the weights of step {best['steps']:,}.")
-    console.say(f"Validation cost {console.amount(best['cost'])}: {difference} against M = {best['best_constant']:g}.")
+    baseline = f"M = {best['best_constant']:g}" if "best_constant" in best else "rule:lft"
+    console.say(f"Validation cost {console.amount(best['cost'])}: {difference} against {baseline}.")
     console.say("The weights were picked on those seeds; `rework evaluate --policy` measures them on others.")

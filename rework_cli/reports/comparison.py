@@ -8,6 +8,7 @@ from policies import Report, Result
 from policies.evaluation.hindsight import HINDSIGHT, LOWER_BOUND
 from rework_cli.console import Table, amount, say, say_table, share
 from rework_cli.reports.page import Fact, Section, render_page
+from rework_env.simulation.settings import DISPATCH
 
 _MOST_PICTURED = 6  # projects that get pictures of their own
 
@@ -30,7 +31,9 @@ def page(report: Report, timing: bool) -> bytes:
     verdict = f"It is {'clearly' if clear else 'not clearly'} cheaper than {best.reference}: {_difference(best)}."
     if best.difference == 0:
         verdict = f"No policy has a lower mean cost than {best.reference}."
-    decision = Section(f"Lowest mean cost: {_name(best)} with the {best.planner} planner", verdict)
+    decision = Section(
+        f"Lowest mean cost: {_name(best)}" + f" with the {best.planner} planner" * (best.planner != DISPATCH), verdict
+    )
     facts = [
         Fact("Mean total cost", amount(best.mean_total_cost, best.ci95), "with its 95% interval"),
         Fact("On time", share(best.on_time_rate), "of the episodes"),
@@ -74,6 +77,10 @@ def _table(rows: Sequence[Result], timing: bool) -> Table:
     }
     if any(row.gap_closed is not None for row in rows):
         columns["Gap closed"] = [share(row.gap_closed) for row in rows]
+    if any(row.regret is not None for row in rows):
+        columns["Regret"] = [
+            "-" if row.regret is None else f"{row.regret:.2%} ± {100 * (row.regret_ci95 or 0):.2f}" for row in rows
+        ]
     if timing:
         columns["ms/decision"] = [f"{1000 * row.seconds_per_decision:,.2f}" for row in rows]
     return Table(list(columns), list(zip(*columns.values(), strict=True)), labels=2)
@@ -81,6 +88,8 @@ def _table(rows: Sequence[Result], timing: bool) -> Table:
 
 def _notes(rows: Sequence[Result]) -> list[str]:
     notes = [f"± is a 95% interval. Differences are from {rows[0].reference}, paired by episode."]
+    if rows[0].optimal_cost is not None:
+        notes.append(f"Regret is the expected cost above the exact optimum, {amount(rows[0].optimal_cost)}.")
     for row in rows:
         if row.policy == HINDSIGHT:
             notes.append("The gap runs from best-constant@paper to hindsight, a heuristic that knows the future.")

@@ -1,4 +1,4 @@
-"""The batch behind `gym.make_vec("RCPSPRework-v0")`."""
+"""The batch behind `gym.make_vec`."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
-from rework_env.env.face import RENDER_MODES, GymFace
+from rework_env.env.face import RENDER_MODES, Face, GymFace
 from rework_env.env.specs import PortableSpec
-from rework_env.env.view import EpisodeView
+from rework_env.env.view import EpisodeView, View
 from rework_env.errors import ProjectError, require_choice
 from rework_env.model import limits
 from rework_env.model.schedule import Schedule
@@ -26,10 +26,10 @@ Flags = NDArray[np.bool_]
 Infos = dict[str, Any]
 
 
-class SubEnvironment(EpisodeView):
+class SubEnvironment(View):
     """One environment of a batch, as `call` and `get_attr` see it. Only the batch steps and resets it."""
 
-    def __init__(self, batch: ReworkVectorEnv, slot: int) -> None:
+    def __init__(self, batch: BatchedEnv, slot: int) -> None:
         self.face, self.slot, self._batch = batch.face, slot, batch
         self.action_space, self.observation_space = batch.single_action_space, batch.single_observation_space
         self.render_mode, self.metadata = batch.render_mode, batch.metadata
@@ -62,11 +62,8 @@ class SubEnvironment(EpisodeView):
         return self._seeded
 
 
-class ReworkVectorEnv(PortableSpec, VectorEnv[Any, Any, Any]):
-    """Many episodes of `ReworkEnv`, stepped in compiled code on `workers` threads (default: all cores).
-
-    It gives what `SyncVectorEnv` would give for the same seeds, on any number of threads.
-    """
+class BatchedEnv(PortableSpec, VectorEnv[Any, Any, Any]):
+    """It gives what `SyncVectorEnv` would give for the same seeds, on any number of threads."""
 
     metadata: dict[str, Any] = {  # noqa: RUF012
         "render_modes": list(RENDER_MODES),
@@ -75,25 +72,10 @@ class ReworkVectorEnv(PortableSpec, VectorEnv[Any, Any, Any]):
     }
 
     def __init__(
-        self,
-        num_envs: int = 1,
-        project: ProjectLike = "paper-1",
-        planner: str = "paper",
-        effort: float = 1.0,
-        action_mode: str = "scalar",
-        base_multiplier: float = 1.0,
-        max_action: float = 8.0,
-        observation_mode: str = "summary",
-        render_mode: str | None = None,
-        workers: int | None = None,
-        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
-        *,
-        max_episode_steps: int | None = None,
-        max_activities: int | None = None,
-        max_links: int | None = None,
-        full_info: bool = False,
+        self, face: Face, kind: type[SubEnvironment], autoreset_mode: AutoresetMode | str, max_episode_steps: int | None
     ) -> None:
-        self.num_envs = size = limits.whole_number("num_envs", num_envs, least=1)
+        self.face, self.render_mode = face, face.render_mode
+        self.num_envs = size = face.episodes.size
         mode_name = getattr(autoreset_mode, "value", autoreset_mode)
         require_choice("autoreset_mode", mode_name, [mode.value for mode in AutoresetMode])
         self.autoreset_mode = AutoresetMode(autoreset_mode)
@@ -101,16 +83,11 @@ class ReworkVectorEnv(PortableSpec, VectorEnv[Any, Any, Any]):
         self._most_steps = np.inf
         if max_episode_steps not in (None, -1):  # -1 is how `gym.make` says that there is no limit
             self._most_steps = limits.whole_number("max_episode_steps", max_episode_steps, least=1)
-        settings = EnvSettings(
-            planner, effort, action_mode, base_multiplier, max_action, observation_mode, max_activities, max_links
-        )
-        self.face = GymFace(EpisodeBatch(size, project, settings, workers), render_mode, full_info)
-        self.render_mode = render_mode
-        self.single_action_space = self.face.actions.space()
-        self.single_observation_space = self.face.observation_space()
+        self.single_action_space = face.action_space()
+        self.single_observation_space = face.observation_space()
         self.action_space = batch_space(self.single_action_space, size)
         self.observation_space = batch_space(self.single_observation_space, size)
-        self.envs = tuple(SubEnvironment(self, slot) for slot in range(size))
+        self.envs = tuple(kind(self, slot) for slot in range(size))
         self._steps = np.zeros(size, dtype=np.int64)
 
     def reset(
@@ -143,12 +120,12 @@ class ReworkVectorEnv(PortableSpec, VectorEnv[Any, Any, Any]):
         simulator = self.face.simulator
         if len(simulator.projects) < self.num_envs:
             raise gym.error.ResetNeeded("no episodes are under way: call reset")
-        multipliers = self.face.actions.multipliers(actions, self.num_envs)
+        decisions = self.face.decisions(actions)
         stepped = ~simulator.ended
         if self.autoreset_mode is AutoresetMode.NEXT_STEP:
             stepped &= self._steps < self._most_steps
             self._begin_anew(~stepped)
-        simulator.step(multipliers)
+        simulator.step(decisions)
         self._steps += stepped
         rewards, terminated = simulator.reward * stepped, simulator.ended.copy()
         truncated = self._steps >= self._most_steps
@@ -180,15 +157,6 @@ class ReworkVectorEnv(PortableSpec, VectorEnv[Any, Any, Any]):
     @property
     def np_random_seed(self) -> tuple[int, ...]:  # type: ignore[override]
         return self.get_attr("np_random_seed")
-
-    def action_for(self, multiplier: ArrayLike) -> Any:
-        """The batch of actions that selects one multiplier in every environment, or one each."""
-        wanted = np.asarray(multiplier, dtype=np.float64)
-        if wanted.ndim == 0:
-            return np.repeat(np.asarray(self.face.actions.action_for(wanted))[None], self.num_envs, axis=0)
-        if len(wanted) != self.num_envs:
-            raise ProjectError(f"expected one multiplier or {self.num_envs}, but got {len(wanted)}")
-        return np.stack([env.action_for(each) for env, each in zip(self.envs, wanted, strict=True)])
 
     def outcome(self, index: int) -> Schedule:
         """The episode that has just ended in this environment."""
@@ -224,3 +192,49 @@ class ReworkVectorEnv(PortableSpec, VectorEnv[Any, Any, Any]):
                     values[~mask] = 0
                     infos[key], infos[f"_{key}"] = values, mask.copy()
         return infos
+
+
+class _SubEpisode(EpisodeView, SubEnvironment):
+    pass
+
+
+class ReworkVectorEnv(BatchedEnv):
+    """Many episodes of `ReworkEnv`, stepped in compiled code on `workers` threads (default: all cores)."""
+
+    face: GymFace
+    envs: tuple[_SubEpisode, ...]
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        project: ProjectLike = "paper-1",
+        planner: str = "paper",
+        effort: float = 1.0,
+        action_mode: str = "scalar",
+        base_multiplier: float = 1.0,
+        max_action: float = 8.0,
+        observation_mode: str = "summary",
+        render_mode: str | None = None,
+        workers: int | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        *,
+        max_episode_steps: int | None = None,
+        max_activities: int | None = None,
+        max_links: int | None = None,
+        full_info: bool = False,
+    ) -> None:
+        size = limits.whole_number("num_envs", num_envs, least=1)
+        settings = EnvSettings(
+            planner, effort, action_mode, base_multiplier, max_action, observation_mode, max_activities, max_links
+        )
+        face = GymFace(EpisodeBatch(size, project, settings, workers), render_mode, full_info)
+        super().__init__(face, _SubEpisode, autoreset_mode, max_episode_steps)
+
+    def action_for(self, multiplier: ArrayLike) -> Any:
+        """The batch of actions that selects one multiplier in every environment, or one each."""
+        wanted = np.asarray(multiplier, dtype=np.float64)
+        if wanted.ndim == 0:
+            return np.repeat(np.asarray(self.face.actions.action_for(wanted))[None], self.num_envs, axis=0)
+        if len(wanted) != self.num_envs:
+            raise ProjectError(f"expected one multiplier or {self.num_envs}, but got {len(wanted)}")
+        return np.stack([env.action_for(each) for env, each in zip(self.envs, wanted, strict=True)])

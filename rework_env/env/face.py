@@ -1,7 +1,8 @@
-"""What the single and the batched environment share: spaces, reset options, infos and pictures."""
+"""What single and batched environments share: spaces, reset options, infos and pictures."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,29 +20,34 @@ from rework_env.simulation.features import ACTIVITY_FEATURES, BOUND, SUMMARY_FEA
 RENDER_MODES = ("rgb_array", "ansi")
 
 
-class GymFace:
+class Face(ABC):
     """A batch of episodes, in Gymnasium's terms."""
 
     def __init__(self, episodes: EpisodeBatch, render_mode: str | None, full_info: bool) -> None:
         if render_mode is not None:
             require_choice("render_mode", render_mode, RENDER_MODES)
-        settings = episodes.settings
         self.episodes, self.simulator, self.render_mode = episodes, episodes.simulator, render_mode
         self.full_info = full_info
-        self.actions = Actions(
-            settings.action_mode, settings.base_multiplier, settings.max_action, episodes.multipliers_each
-        )
 
-    def observation_space(self) -> spaces.Space[Any]:
-        summary, rows = spaces.Box(-BOUND, BOUND, (len(SUMMARY_FEATURES),), np.float32), self.episodes.rows
-        if not rows:
-            return summary
-        return spaces.Dict(
-            summary=summary,
-            activities=spaces.Box(-BOUND, BOUND, (rows, len(ACTIVITY_FEATURES)), np.float32),
-            mask=spaces.MultiBinary(rows),
-            precedence=spaces.Box(-1, rows - 1, (self.episodes.link_rows, 2), np.int32),
-        )
+    @abstractmethod
+    def action_space(self) -> spaces.Space[Any]: ...
+
+    @abstractmethod
+    def observation_space(self) -> spaces.Space[Any]: ...
+
+    @abstractmethod
+    def decisions(self, actions: Any) -> NDArray[Any]:
+        """What the simulator takes for the actions of all the episodes."""
+
+    @abstractmethod
+    def own_info(self, stepped: bool) -> dict[str, NDArray[Any]]: ...
+
+    def graph_spaces(self) -> dict[str, Any]:
+        rows, link_rows = self.episodes.rows, self.episodes.link_rows
+        return {
+            "mask": spaces.MultiBinary(rows),
+            "precedence": spaces.Box(-1, max(rows - 1, 0), (link_rows, 2), np.int32),
+        }
 
     def begin(self, slot: int, rng: np.random.Generator, options: Mapping[str, Any] | None = None) -> None:
         options = {key: value for key, value in (options or {}).items() if not str(key).startswith("minari_")}
@@ -54,9 +60,7 @@ class GymFace:
     def info_columns(self, stepped: bool, ended: bool) -> dict[str, NDArray[Any]]:
         """The infos of an episode that has, or has not, taken a step and ended; each with an entry for every slot."""
         simulator = self.simulator
-        columns: dict[str, NDArray[Any]] = {"day": simulator.day}
-        if stepped or self.full_info:
-            columns |= {"multiplier": simulator.multiplier, "planned_finish": simulator.planned_finish}
+        columns: dict[str, NDArray[Any]] = {"day": simulator.day} | self.own_info(stepped or self.full_info)
         if ended or self.full_info:
             columns |= {
                 "total_cost": simulator.activity_cost + simulator.penalty_cost,
@@ -85,3 +89,34 @@ class GymFace:
         from rework_env.plots.gantt import gantt_frame
 
         return gantt_frame(*view)
+
+
+class GymFace(Face):
+    """That of RCPSPRework-v0."""
+
+    def __init__(self, episodes: EpisodeBatch, render_mode: str | None, full_info: bool) -> None:
+        super().__init__(episodes, render_mode, full_info)
+        settings = episodes.settings
+        self.actions = Actions(
+            settings.action_mode, settings.base_multiplier, settings.max_action, episodes.multipliers_each
+        )
+
+    def action_space(self) -> spaces.Space[Any]:
+        return self.actions.space()
+
+    def observation_space(self) -> spaces.Space[Any]:
+        summary, rows = spaces.Box(-BOUND, BOUND, (len(SUMMARY_FEATURES),), np.float32), self.episodes.rows
+        if not rows:
+            return summary
+        activities = spaces.Box(-BOUND, BOUND, (rows, len(ACTIVITY_FEATURES)), np.float32)
+        return spaces.Dict(summary=summary, activities=activities, **self.graph_spaces())
+
+    def decisions(self, actions: Any) -> NDArray[Any]:
+        return self.actions.multipliers(actions, self.episodes.size)
+
+    def own_info(self, stepped: bool) -> dict[str, NDArray[Any]]:
+        return (
+            {"multiplier": self.simulator.multiplier, "planned_finish": self.simulator.planned_finish}
+            if stepped
+            else {}
+        )

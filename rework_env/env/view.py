@@ -6,13 +6,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from rework_env.env.face import GymFace
+from rework_env.env.face import Face, GymFace
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 
 
-class EpisodeView:
-    face: GymFace
+class View:
+    face: Face
     slot: int = 0
 
     @property
@@ -23,6 +23,19 @@ class EpisodeView:
     @property
     def day(self) -> float:
         return self.face.simulator.day[self.slot].item()
+
+    def outcome(self) -> Schedule:
+        """The finished episode."""
+        return self.face.outcome(self.slot)
+
+    def render(self) -> Any:
+        return self.face.render(self.slot)
+
+
+class EpisodeView(View):
+    """One of RCPSPRework-v0."""
+
+    face: GymFace
 
     @property
     def planner(self) -> str:
@@ -35,13 +48,6 @@ class EpisodeView:
     def last_plan(self) -> Schedule | None:
         """What has happened so far, and what the last plan intends for the rest; None before the first step."""
         return self.face.last_plan(self.slot)
-
-    def outcome(self) -> Schedule:
-        """The finished episode."""
-        return self.face.outcome(self.slot)
-
-    def render(self) -> Any:
-        return self.face.render(self.slot)
 
     def _is_known(self) -> bool:
         return self.slot in self.face.simulator.projects or self.face.episodes.source.is_fixed

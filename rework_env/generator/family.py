@@ -143,8 +143,8 @@ class ProjectGenerator:
             mode.duration + 2 * expected_extra_days(mode.duration, activity.risks)
             for mode, activity in zip(cheapest, activities, strict=True)
         ]
-        slow = _greedy_makespan(project, cheapest, padded)
-        fast = min(slow, _greedy_makespan(project, fastest, [mode.duration for mode in fastest]))
+        slow = greedy_makespan(project, cheapest, padded)
+        fast = min(slow, greedy_makespan(project, fastest, [mode.duration for mode in fastest]))
         due_date = round(slow - dice.real(*self.range_of("tightness")) * (slow - fast))
         penalty = round(dice.real(*self.range_of("penalty_per_day")), 2)
         return replace(project, activities=activities, due_date=due_date, penalty_per_day=penalty)
@@ -179,7 +179,7 @@ def _draw_modes(dice: Dice, count: int, resources: list[Resource]) -> list[Mode]
     return modes
 
 
-def _greedy_makespan(project: Project, modes: Sequence[Mode], durations: Sequence[float]) -> float:
+def greedy_makespan(project: Project, modes: Sequence[Mode], durations: Sequence[float]) -> float:
     """Start whatever fits, in file order. Not a planner's figure, so due dates stay put as planners improve."""
     free = {resource.name: resource.capacity for resource in project.resources if resource.renewable}
     needs = [[item for item in mode.demands.items() if item[0] in free and mode.duration] for mode in modes]

@@ -142,7 +142,14 @@ def _follow_plan(batch: Batch, worker: Worker) -> None:
     batch.ended[slot], batch.day[slot] = ended, day_number(tables, progress.today)
     if ended:
         batch.makespan[slot] = day_number(tables, worker.follower.makespan) if WIDE else last_attempt_end(progress)
-    activity_cost = accrued_activity_cost(progress)
+    charge(batch, slot)
+
+
+@inlined
+def charge(batch: Batch, slot: int) -> None:
+    """Bring the costs up to today. The reward is minus what that adds."""
+    progress, ended = batch.episodes[slot].progress, batch.ended[slot]
+    tables, activity_cost = progress.tables, accrued_activity_cost(progress)
     penalty_cost = tables.penalty * max(0, (batch.makespan[slot] if ended else batch.day[slot]) - tables.due_date)
     batch.reward[slot] = (batch.activity_cost[slot] - activity_cost) + (batch.penalty_cost[slot] - penalty_cost)
     batch.activity_cost[slot], batch.penalty_cost[slot] = activity_cost, penalty_cost

@@ -45,14 +45,12 @@ def differences_figure(rows: Sequence[tuple[str, float, float]], reference: str)
 
 
 @styled()
-def learning_curve(history: Sequence[Mapping[str, float]], best_constant: float) -> Figure:
+def learning_curve(history: Sequence[Mapping[str, float]], baseline: str, column: str) -> Figure:
     figure, [axes] = new_figure(7.5, 3.8)
     steps, cost, half_width = (np.array([row[key] for row in history]) for key in ("steps", "cost", "difference_ci95"))
     axes.plot(steps, cost, "o-", color=DONE, markersize=3.5, label="Policy, with the 95% interval of the difference")
     axes.fill_between(steps, cost - half_width, cost + half_width, color=DONE, alpha=0.2, linewidth=0)
-    axes.axhline(
-        history[0]["best_constant_cost"], color=LOST, linestyle="--", label=f"Best constant, M = {best_constant:g}"
-    )
+    axes.axhline(history[0][column], color=LOST, linestyle="--", label=baseline)
     axes.plot(steps[cost.argmin()], cost.min(), "*", color=INK, markersize=11, label="Weights kept")
     axes.set(xlabel="Training steps", ylabel="Mean cost on the validation seeds")
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from rework_env.kernel.direct.board import Guide
 from rework_env.kernel.tables import Sizes, Tables
 from rework_env.model.project import Project
 from rework_env.model.scenario import Scenario
 from rework_env.simulation.gating import build_gates
+from rework_env.simulation.guides import build_guide
 from rework_env.simulation.tabulating import build_tables
 
 
@@ -27,8 +29,13 @@ class CompiledProject:
     def for_dispatch(self) -> CompiledProject:
         """The same in the wide variant, with its gates."""
         wide = self if self.wide else CompiledProject(self.project, always_wide=True)
-        wide.tables.wider.gates = build_gates(self.project, wide.tables)
+        if not len(wide.tables.wider.gates.waits):
+            wide.tables.wider.gates = build_gates(self.project, wide.tables)
         return wide
+
+    @cached_property
+    def guide(self) -> Guide:
+        return build_guide(self.project, self.for_dispatch.tables)
 
     def draw_luck(self, bits: np.random.BitGenerator) -> tuple[int, Scenario]:
         """The planner's seed, and the scenario."""

@@ -13,7 +13,7 @@ from rework_env.model.project import Project
 from rework_env.model.status import Status
 from rework_env.simulation.compiled import CompiledProject
 from rework_env.simulation.outcomes import Outcomes
-from rework_env.simulation.settings import EnvSettings
+from rework_env.simulation.settings import DispatchSettings, EnvSettings
 from rework_env.simulation.simulator import Simulator
 from rework_env.simulation.sources import ProjectLike, ProjectSource
 
@@ -22,15 +22,18 @@ class EpisodeBatch:
     """`size` slots, each of which holds one episode at a time."""
 
     def __init__(self, size: int, project: ProjectLike, settings: EnvSettings, workers: int | None = None) -> None:
-        self.size, self.settings, self.source = size, settings, ProjectSource(project)
-        sizes = self.source.sizes
-        activities, links = _padding(sizes.activities, sizes.links, settings)
+        self.settings, source = settings, ProjectSource(project)
+        sizes = source.sizes
+        activities, links = padding(sizes.activities, sizes.links, settings)
         columns = activities if settings.action_mode == "per_activity" else 0
         self.multipliers_each = columns or 1
-        self.rows, self.link_rows = (activities, links) if settings.observation_mode == "activities" else (0, 0)
-        self.simulator = Simulator(
-            size, self.source.example, settings.planner, settings.effort, workers, sizes, columns, self.rows
-        )
+        rows, link_rows = (activities, links) if settings.observation_mode == "activities" else (0, 0)
+        simulator = Simulator(size, source.example, settings.planner, settings.effort, workers, sizes, columns, rows)
+        self._hold(simulator, source, rows, link_rows)
+
+    def _hold(self, simulator: Simulator, source: ProjectSource, rows: int, link_rows: int) -> None:
+        self.simulator, self.source, self.rows, self.link_rows = simulator, source, rows, link_rows
+        self.size = size = len(simulator.ended)
         self._time_scale = np.ones(size)
         self._mask = np.zeros((size, self.rows), dtype=np.int8)
         self._precedence = np.full((size, self.link_rows, 2), -1, dtype=np.int32)
@@ -49,9 +52,10 @@ class EpisodeBatch:
         status: Status | None = None,
         foresight: bool = False,
     ) -> None:
+        is_other = self.simulator.projects.get(slot) is not compiled
         self.simulator.begin(slot, compiled, rng.bit_generator, scenario=scenario, status=status, foresight=foresight)
         self._time_scale[slot] = compiled.project.due_date or compiled.horizon
-        if self.rows:
+        if self.rows and is_other:
             links, count = compiled.tables.predecessors, compiled.sizes.activities
             self._mask[slot] = np.arange(self.rows) < count
             self._precedence[slot] = -1
@@ -94,7 +98,7 @@ class EpisodeBatch:
         return Outcomes(*costs, simulator.makespan.copy(), on_time, steps, seconds)
 
 
-def _padding(activities: int, links: int, settings: EnvSettings) -> tuple[int, int]:
+def padding(activities: int, links: int, settings: EnvSettings | DispatchSettings) -> tuple[int, int]:
     """How many activities and links the spaces have room for."""
     for what, needed, most in ("activities", activities, settings.max_activities), ("links", links, settings.max_links):
         if most is not None and needed > most:

@@ -18,6 +18,7 @@ class Outcomes(NamedTuple):
     on_time: NDArray[np.bool_]
     steps: int
     seconds: float
+    regret: NDArray[np.float64] | None = None  # against the exact optimum, where that was asked for
 
     @property
     def total_cost(self) -> NDArray[np.float64]:
@@ -42,4 +43,5 @@ class Outcomes(NamedTuple):
             on_time=merge([part.on_time for part in parts]),
             steps=sum(part.steps for part in parts),
             seconds=sum(part.seconds for part in parts),
+            regret=None if any(part.regret is None for part in parts) else merge([part.regret for part in parts]),
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -61,6 +61,14 @@ def _entry_point(planner: str, kind: int) -> Callable[..., None]:
     return threads.ready(
         run_rollouts if kind == BY_ROLLOUTS else ENTRY_POINTS[planner], Batch, Worker, wide=kind != PLAIN
     )
+
+
+class History(NamedTuple):
+    """By activity, its start in ticks and its mode from 0; and the luck that they met."""
+
+    starts: list[int]
+    modes: list[int]
+    scenario: Scenario
 
 
 class Simulator:
@@ -197,7 +205,8 @@ class Simulator:
             raise RuntimeError(f"{compiled.project!r} is larger than this simulator has room for")
         begin_episode(batch.episodes[slot], project, tables, luck, planner_seed, status)
         self.projects[slot], self._statuses[slot] = compiled, status
-        batch.kind[slot] = kind = int(tables.wide) if foresight or not tables.wide else _kind_of(self.planner, project)
+        by_rollouts = tables.wide and not foresight and _kind_of(self.planner, project) == BY_ROLLOUTS
+        batch.kind[slot] = kind = BY_ROLLOUTS if by_rollouts else int(tables.wide)
         if kind == BY_ROLLOUTS:
             self._set_priorities(slot, compiled.for_dispatch, status)
         self._kinds.add(kind)
@@ -308,6 +317,15 @@ class Simulator:
 
     def _in_days(self, ticks: NDArray[np.int64]) -> NDArray[Any]:
         return ticks if self._whole_days else ticks / self._ticks_per_day
+
+    def history(self, slot: int) -> History:
+        """Of an episode that has ended."""
+        episode, tables = self._batch.episodes[slot], self.projects[slot].tables
+        count, progress, luck = tables.activities, episode.progress, episode.luck
+        modes = progress.mode[:count] - tables.first_mode[:-1]
+        return History(
+            progress.start[:count].tolist(), modes.tolist(), Scenario(luck.at[:count], luck.sent_back[:count])
+        )
 
     def awaiting(self, slot: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
         """By activity: whether it has started, how often it was sent back, and whether a judgement is to come."""

@@ -9,6 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import Overrides
 from rework_env.formats.files import StrPath
@@ -63,28 +65,40 @@ def as_list(projects: ProjectLike) -> list[OneProject]:
 
 
 class ProjectSource:
-    def __init__(self, projects: ProjectLike) -> None:
-        resolved = map(resolve, as_list(projects))
-        self._choices = [CompiledProject(each) if isinstance(each, Project) else each for each in resolved]
-        self.sizes = functools.reduce(Sizes.covering, map(_largest_sizes, self._choices))
+    def __init__(self, projects: ProjectLike, always_wide: bool = False) -> None:
+        resolved, self._always_wide = map(resolve, as_list(projects)), always_wide
+        self._choices = [CompiledProject(each, always_wide) if isinstance(each, Project) else each for each in resolved]
+        self.sizes = functools.reduce(Sizes.covering, (_largest_sizes(each, always_wide) for each in self._choices))
         self.example = self.pick(0)
 
     @property
     def is_fixed(self) -> bool:
         return len(self._choices) == 1 and isinstance(self._choices[0], CompiledProject)
 
+    @property
+    def most_modes(self) -> int:
+        """Of one activity."""
+        return max(
+            int(np.diff(each.tables.first_mode).max())
+            if isinstance(each, CompiledProject)
+            else each.range_of("modes")[1]
+            for each in self._choices
+        )
+
     def pick(self, random_bits: int) -> CompiledProject:
         seed, index = divmod(random_bits, len(self._choices))
         choice = self._choices[index]
-        return choice if isinstance(choice, CompiledProject) else CompiledProject(choice.generate(seed))
+        return (
+            choice if isinstance(choice, CompiledProject) else CompiledProject(choice.generate(seed), self._always_wide)
+        )
 
 
-def _largest_sizes(choice: CompiledProject | ProjectGenerator) -> Sizes:
+def _largest_sizes(choice: CompiledProject | ProjectGenerator, always_wide: bool) -> Sizes:
     if isinstance(choice, CompiledProject):
         return choice.sizes
     count, modes, resources = (choice.range_of(setting)[1] for setting in ("activities", "modes", "resources"))
     links, attempts = count * MOST_PREDECESSORS, ATTEMPTS + 1
     words = max(resources, 1)
-    may_be_wide = bool(choice.wider_settings) or resources > MOST_PLAIN_RESOURCES
+    may_be_wide = always_wide or bool(choice.wider_settings) or resources > MOST_PLAIN_RESOURCES
     points = 2 * (count + 1) * words if may_be_wide else 0
     return Sizes(count, count * modes, links, attempts, resources, min(words, MOST_PLAIN_RESOURCES), 0, points)

@@ -78,6 +78,17 @@ def load(typing_context: Any, grid: Any, row: Any) -> Any:
 
 
 @intrinsic
+def load_from(typing_context: Any, grid: Any, row: Any, column: Any) -> Any:
+    """From any column on, of a grid that is wider."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = item_pointer(context, builder, arguments[0], list(arguments[1:]))
+        return builder.load(builder.bitcast(first, _VECTOR.as_pointer()), align=4)
+
+    return _lanes(grid, types.int64, types.int64), generate
+
+
+@intrinsic
 def store(typing_context: Any, grid: Any, row: Any, values: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _row_pointer(context, builder, arguments), align=4)

@@ -32,14 +32,10 @@ def held_finish(dispatcher: Dispatcher, tables: Tables, activity: int) -> int:
 
 
 @inlined
-def on_calendar(tables: Tables, rule: Rule, activity: int, instant: int) -> int:
+def on_calendar(tables: Tables, activity: int, mode: int, instant: int) -> int:
     """When the activity can next begin to work."""
     clock, calendar = tables.wider.clock, tables.wider.calendar[activity]
-    return (
-        begin_of(clock, calendar, tick_at(clock, calendar, instant))
-        if tables.duration[rule.mode[activity]]
-        else instant
-    )
+    return begin_of(clock, calendar, tick_at(clock, calendar, instant)) if tables.duration[mode] else instant
 
 
 @compiled
@@ -52,23 +48,28 @@ def next_chance(dispatcher: Dispatcher, progress: Progress, rule: Rule, activity
             start = max(start, link_bound(dispatcher, tables, link))
     for link in range(gates.expected.first[activity], gates.expected.first[activity + 1]):
         start = max(start, expected_bound(dispatcher, progress, rule, activity, link, now))
-    return on_calendar(tables, rule, activity, start)
+    return on_calendar(tables, activity, rule.mode[activity], start)
 
 
 @compiled
 def expected_bound(dispatcher: Dispatcher, progress: Progress, rule: Rule, activity: int, link: int, now: int) -> int:
     """The start that a link allows as things look now, or the day of the news that may allow an earlier one."""
-    wider, links = progress.tables.wider, progress.tables.wider.gates.expected
-    source, clock, calendar = links.other[link], wider.clock, wider.calendar[activity]
+    links = progress.tables.wider.gates.expected
+    source = links.other[link]
     date, news = dispatcher.start[source], now
     if links.kind[link] & FROM_FINISH:
         date, news = _expected_end(dispatcher, progress, rule, source, now)
-    own_work = progress.tables.duration[rule.mode[activity]] if links.kind[link] & TO_FINISH else 0
-    bound = after(clock, links.calendar[link], date, links.lag[link])
-    if own_work + wider.gates.ticks_before[link] != 0:
-        tick = tick_at(clock, calendar, max(bound, 0)) - own_work - wider.gates.ticks_before[link]
-        bound = begin_of(clock, calendar, max(tick, 0))
+    bound = start_allowed_by(progress.tables, activity, rule.mode[activity], link, date)
     return min(bound, news) if news > now else bound
+
+
+@inlined
+def start_allowed_by(tables: Tables, activity: int, mode: int, link: int, date: int) -> int:
+    """For one of the gates' `expected` links, given the date that it counts from."""
+    links, clock, calendar = tables.wider.gates.expected, tables.wider.clock, tables.wider.calendar[activity]
+    earlier = tables.wider.gates.ticks_before[link] + (tables.duration[mode] if links.kind[link] & TO_FINISH else 0)
+    bound = after(clock, links.calendar[link], date, links.lag[link])
+    return begin_of(clock, calendar, max(tick_at(clock, calendar, max(bound, 0)) - earlier, 0)) if earlier else bound
 
 
 @inlined

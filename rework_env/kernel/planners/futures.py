@@ -13,6 +13,7 @@ from rework_env.kernel.progress import Progress, is_uncertain, ticks_between
 from rework_env.kernel.rng import Random, below, uniform
 from rework_env.kernel.tables import MOST_UNITS, Sizes
 
+BINS = 8
 _GOLDEN, _SILVER = 0.6180339887, 0.4142135624  # steps that spread evenly over 0..1
 
 
@@ -21,19 +22,38 @@ class Frontier(Struct):
 
     free_at: Float32Grid  # by resource and unit, earliest first: the day on which the unit comes free
     end: Float32Grid  # one row: the last finish
+    shift: float = 0.0  # the sum of its options' `Recourse.shift`
+
+
+class Recourse(Struct):
+    """What the rest of the project will cost beyond the plan, by the day on which the plan ends. See `recourse.py`."""
+
+    is_known: bool = False  # if not, that is just the penalty
+    first_day: float = 0.0  # of the grid
+    per_day: float = 0.0  # its cells
+    price: float = 0.0  # of a day, for the plan that it was worked out for
+    value: Float32Grid  # one row: the grid, with as much again on each side
+    next_value: Float32Grid
+    shift: Floats  # by option: how far it moves the mean end. 0 for a task that is about to start
+    criticality: Floats  # by task
+    # A task's surprise, in a few bins:
+    chance: Floats
+    size: Floats
 
 
 class Futures(Struct):
     # By activity. Rework is measured in durations, so that it holds for every mode.
     surprise: Float32Grid  # in each future, the rework minus its mean
     mean_rework: Floats
+    weight: Floats  # how much of its surprise is played out
+    is_later: Flags  # it will be planned again before it starts
+    recourse: Recourse
     finish: Float32Grid
     # By resource:
     first_unit: Ints
     units: Ints
     prefix: Frontier
     frontier: Frontier
-    planned_end: float = 0.0
     # Only in the wide variant:
     start: Float32Grid  # by activity
     luck: Luck  # imagined
@@ -55,6 +75,16 @@ def new_futures(sizes: Sizes) -> Futures:
     return Futures(
         surprise=lanes(sizes.activities),
         mean_rework=floats(sizes.activities),
+        weight=floats(sizes.activities),
+        is_later=zeros((sizes.activities,), np.bool_),
+        recourse=Recourse(
+            value=zeros((1, 3 * LANES), np.float32),
+            next_value=lanes(1),
+            shift=floats(sizes.modes),
+            criticality=floats(sizes.activities),
+            chance=floats(BINS),
+            size=floats(BINS),
+        ),
         finish=lanes(sizes.activities),
         first_unit=ints(sizes.resources),
         units=ints(sizes.resources),

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
-from rework_env.kernel.compiler.lanes import Lanes, everywhere, load, maximum, mean, minimum, store, where_above
+from rework_env.kernel.compiler.lanes import LANES, Lanes, everywhere, load, maximum, mean, minimum, store, where_above
 from rework_env.kernel.planners.futures import Frontier, Futures
 from rework_env.kernel.plans import Plan
 from rework_env.kernel.problem import Problem
@@ -17,15 +17,12 @@ from rework_env.kernel.progress import Progress, day_number
 from rework_env.kernel.search import Search
 from rework_env.kernel.tables import FROM_FINISH, MOST_UNITS, TO_FINISH, Tables
 
-# A surprise counts in full at the project's end, and fades to this share of itself the earlier it comes...
-_LASTING_SHARE = 0.4
-_FADE = 0.35  # ...over about this much of the horizon
 _CORNER = 0.012  # of the horizon
 
 
 @compiled
-def prepare_playouts(futures: Futures, progress: Progress, planned_end: int) -> None:
-    tables, rows, futures.planned_end = progress.tables, 0, planned_end
+def prepare_playouts(futures: Futures, progress: Progress) -> None:
+    tables, rows = progress.tables, 0
     for resource in range(tables.resources):
         units = min(tables.capacity[resource], MOST_UNITS)
         futures.first_unit[resource], futures.units[resource] = rows, units
@@ -37,18 +34,20 @@ def prepare_playouts(futures: Futures, progress: Progress, planned_end: int) -> 
 
 
 @inlined
-def _rework_days(futures: Futures, progress: Progress, activity: int, mode: int, finish: float) -> Lanes:
-    """The days that rework adds in each future, as far as later replans cannot make up for them.
-
-    An early surprise is mostly absorbed, by buying or selling time in the activities after it. A late one is not.
-    """
-    duration, reach = progress.tables.duration[mode], _FADE * progress.tables.horizon
-    nearness = reach / (reach + max(0.0, futures.planned_end - finish))
-    weight = _LASTING_SHARE + (1 - _LASTING_SHARE) * nearness * nearness
+def rework_scale(progress: Progress, activity: int, mode: int) -> float:
+    """The days in one unit of the activity's sampled rework."""
+    duration = progress.tables.duration[mode]
     scale = progress.multiplier[activity] * (duration + 1) if duration > 0 else 0.0
     if WIDE:
         scale *= progress.tables.wider.clock.pace[progress.tables.wider.calendar[activity]]
-    return load(futures.surprise, activity) * (weight * scale) + futures.mean_rework[activity] * scale
+    return scale
+
+
+@inlined
+def _rework_days(futures: Futures, progress: Progress, activity: int, mode: int) -> Lanes:
+    """The days that rework adds in each future, less the part of the surprise that is left to the recourse."""
+    scale = rework_scale(progress, activity, mode)
+    return load(futures.surprise, activity) * (futures.weight[activity] * scale) + futures.mean_rework[activity] * scale
 
 
 @compiled
@@ -65,9 +64,7 @@ def begin_prefix(problem: Problem, futures: Futures, progress: Progress) -> None
         if progress.started[activity] and problem.running_finish[activity] <= 0:
             store(futures.finish, activity, everywhere(problem.running_finish[activity]))
         elif progress.started[activity]:
-            rework = _rework_days(
-                futures, progress, activity, progress.mode[activity], problem.running_finish[activity]
-            )
+            rework = _rework_days(futures, progress, activity, progress.mode[activity])
             finish = rework + _days_from_today(progress, progress.attempt_end[activity])
             if not WIDE or progress.attempt_end[activity] > progress.today:
                 _hold_all(futures, prefix, tables, progress.mode[activity], today, maximum(finish, today))
@@ -76,6 +73,7 @@ def begin_prefix(problem: Problem, futures: Futures, progress: Progress) -> None
             store(futures.finish, activity, finish)
             end = maximum(end, finish)
     store(prefix.end, 0, end)
+    prefix.shift = 0.0
 
 
 @inlined
@@ -97,12 +95,27 @@ def expected_penalty(
         finish = play_task(problem, futures, progress, futures.frontier, task, plan.choice[task])
         if finish + search.decoder.tail[task] > latest:
             return math.inf
+    if futures.recourse.is_known:
+        return _with_recourse(futures)
     # The penalty's corner is rounded, so that a few futures near the due date do not decide everything.
     end, width = load(futures.frontier.end, 0), _CORNER * progress.tables.horizon
     late = end - (problem.days_left - width / 4)
     corner = minimum(maximum(late, 0.0), width)
     futures.mean_end, futures.delay_price = mean(end), problem.penalty * mean(corner) / width
     return problem.penalty * mean(corner * corner * (0.5 / width) + maximum(late - width, 0.0))
+
+
+@inlined
+def _with_recourse(futures: Futures) -> float:
+    """The later tasks' options are the recourse's to choose, so here they count only at the price of a day."""
+    recourse, frontier, value, slope = futures.recourse, futures.frontier, 0.0, 0.0
+    for lane in range(LANES):
+        place = (frontier.end[0, lane] - frontier.shift - recourse.first_day) * recourse.per_day + LANES
+        cell = int(min(max(place, LANES), 2 * LANES - 2))
+        rise = recourse.value[0, cell + 1] - recourse.value[0, cell]
+        value, slope = value + recourse.value[0, cell] + rise * (place - cell), slope + rise
+    futures.mean_end, futures.delay_price = mean(load(frontier.end, 0)), max(slope, 0.0) * recourse.per_day / LANES
+    return value / LANES + recourse.price * frontier.shift
 
 
 @inlined
@@ -113,6 +126,7 @@ def _copy_prefix(futures: Futures, tables: Tables) -> None:
         else:
             _copy_resource(futures, resource)
     store(futures.frontier.end, 0, load(futures.prefix.end, 0))
+    futures.frontier.shift = futures.prefix.shift
 
 
 @inlined
@@ -136,6 +150,7 @@ def play_task(
     """Place the task in every future, and return its mean finish."""
     tables, activity, mode = progress.tables, problem.activity[task], problem.mode[option]
     start, links, uses = everywhere(0.0), tables.predecessors, tables.coarse_uses
+    frontier.shift += futures.recourse.shift[option]
     if WIDE:
         start, held = _link_bounds(problem, futures, progress, activity)
         if progress.started[activity]:  # pinned
@@ -154,7 +169,7 @@ def play_task(
         if WIDE
         else tables.duration[mode]
     )
-    finish = start + duration + _rework_days(futures, progress, activity, mode, mean_finish)
+    finish = start + duration + _rework_days(futures, progress, activity, mode)
     if WIDE:
         finish = maximum(finish, start)
         store(futures.start, activity, start)

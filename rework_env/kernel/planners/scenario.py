@@ -14,19 +14,22 @@ from rework_env.kernel.planners.futures import Futures, expect_rework, sample_fu
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.planners.playout import begin_prefix, expected_penalty, play_task, prepare_playouts
+from rework_env.kernel.planners.recourse import work_out_recourse
 from rework_env.kernel.plans import Plan, copy_plan, decode, measure_tails, resume_last_plan, start_of
 from rework_env.kernel.posing import drop_dominated_options, pose_around_running
 from rework_env.kernel.progress import Progress, buffer_days, is_uncertain
 from rework_env.kernel.rng import exponential
 from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion, out_of_time, settled_without_search
 
-SWEEPS = 60  # at effort 1
+SWEEPS = 32  # at effort 1
 _FIRST_PLAN_EFFORT = 2
-_SWEEPS_PER_ROUND = 15
-_PLAYOUT_WORK = 4  # how much longer a sweep takes on futures than on planned days
+_SWEEPS_PER_ROUND = 8
+_ROUNDS_PER_RECOURSE = 2
+_FEW_TASKS = 7
+_PLAYOUT_WORK = 7  # how much longer a sweep takes on futures than on planned days
 _SAMPLES_PER_CONTEST = 4
 _ABOUT_TO_START = 3  # positions; only what starts before the next judgement is binding, so these get twice the moves
-_HOT, _COLD = 0.25, 0.04
+_HOT, _COLD = 0.18, 0.015
 _DOUBT = 0.012  # of the horizon: how far a move may seem to delay the end and still be played out
 
 
@@ -44,13 +47,14 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
     resume_last_plan(problem, search.champion)
     if first:  # planned days are quicker to search on, and give a fair start
         copy_plan(problem, search.champion, search.current)
-        anneal(search, int(sweeps) + 1, HOT)
+        anneal(search, int(2 * sweeps) + 1, HOT)
         copy_plan(problem, search.best, search.champion)
-    _sort_by_start(search, search.champion)
-    prepare_playouts(futures, progress, search.champion.makespan)
+    prepare_playouts(futures, progress)
     rounds, done = max(1, int(sweeps / _SWEEPS_PER_ROUND)), 0
     while problem.tasks > 0 and (allowance.timed or done < rounds) and not out_of_time(search):
         sample_futures(futures, progress, search.random)
+        if done % _ROUNDS_PER_RECOURSE == 0 or problem.tasks <= _FEW_TASKS:
+            _update_recourse(search, futures, progress, search.champion)
         _anneal_on_futures(search, futures, progress, max(1, int(sweeps / rounds)))
         if _wins_on_fresh_samples(search, futures, progress):
             copy_plan(problem, search.best, search.champion)
@@ -77,7 +81,7 @@ def _pose_with_what_is_known(search: Search, futures: Futures, progress: Progres
     return risky
 
 
-@inlined
+@compiled
 def _sort_by_start(search: Search, plan: Plan) -> None:
     """A playout never fits a task into an earlier gap, so it needs the order in which they start."""
     problem, start, links = search.problem, search.start, search.problem.forward.waits_for
@@ -99,14 +103,33 @@ def _expected_cost(search: Search, futures: Futures, progress: Progress, plan: P
     return plan.cost + expected_penalty(search, futures, progress, plan, 0, math.inf)
 
 
-@inlined
-def _wins_on_fresh_samples(search: Search, futures: Futures, progress: Progress) -> bool:
-    lead = 0.0
+@compiled
+def _cost_on_samples(search: Search, futures: Futures, progress: Progress, plan: Plan) -> float:
+    cost = 0.0
     for _ in range(_SAMPLES_PER_CONTEST):
         sample_futures(futures, progress, search.random)
-        lead += _expected_cost(search, futures, progress, search.champion)
-        lead -= _expected_cost(search, futures, progress, search.best)
-    return lead >= 0
+        cost += _expected_cost(search, futures, progress, plan)
+    return cost
+
+
+@inlined
+def _wins_on_fresh_samples(search: Search, futures: Futures, progress: Progress) -> bool:
+    """The challenger may start other tasks first, which the champion's recourse takes as still open.
+
+    So among few tasks it is judged with a recourse of its own. Among many, two recourses differ too much by chance.
+    """
+    same_samples = search.random.state
+    to_beat = _cost_on_samples(search, futures, progress, search.champion)
+    if search.problem.tasks <= _FEW_TASKS:
+        _update_recourse(search, futures, progress, search.best)
+    search.random.state = same_samples
+    return _cost_on_samples(search, futures, progress, search.best) <= to_beat
+
+
+@inlined
+def _update_recourse(search: Search, futures: Futures, progress: Progress, plan: Plan) -> None:
+    _sort_by_start(search, plan)
+    work_out_recourse(search, futures, progress, plan)
 
 
 @compiled
@@ -132,7 +155,7 @@ def _anneal_on_futures(search: Search, futures: Futures, progress: Progress, swe
                 # The penalty is convex in the end, so its tangent says about how late an end the spare money allows.
                 latest = mean_end + spare / (delay_price + 1e-300) + _DOUBT * progress.tables.horizon
                 limit, penalty = value - move.old_cost + spare, math.inf
-                if limit >= 0:
+                if limit >= 0 or futures.recourse.is_known:
                     penalty = expected_penalty(
                         search, futures, progress, plan, position, latest + move.days_saved_later
                     )

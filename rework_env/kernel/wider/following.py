@@ -43,7 +43,7 @@ def new_follower(sizes: Sizes) -> Follower:
 @compiled
 def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
     """Follow the plan to the next event and settle it. True if none was left and the project has ended."""
-    stop, planned = _take_stock(follower, progress, luck), follower.planned
+    stop, planned = take_stock(follower, progress, luck), follower.planned
     certain, any_blocked, last_start = stop == NEVER, False, progress.today
     for position in range(progress.unstarted):
         activity = progress.order[position]
@@ -53,7 +53,7 @@ def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
     while planned.size > 0 and planned.key[0] < stop:
         activity = progress.order[pop(planned)]
         if certain or (_links_allow(follower, progress, activity) and _has_room(follower, progress, activity)):
-            _start(progress, luck, activity)
+            start_activity(progress, luck, activity)
             stop, last_start = min(stop, _enter(follower, progress, luck, activity)), progress.start[activity]
         else:
             follower.blocked[activity] = any_blocked = True
@@ -63,14 +63,19 @@ def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
         progress.today = max(progress.today, follower.makespan)
         return True
     progress.today = last_start + 1 if stop == NEVER else stop  # what was blocked needs another plan
-    for activity in range(progress.tables.activities):
-        if progress.started[activity] and is_uncertain(progress, activity):
-            _settle(progress, luck, activity)
+    settle_today(progress, luck)
     return False
 
 
+@compiled
+def settle_today(progress: Progress, luck: Luck) -> None:
+    for activity in range(progress.tables.activities):
+        if progress.started[activity] and is_uncertain(progress, activity):
+            _settle(progress, luck, activity)
+
+
 @inlined
-def _take_stock(follower: Follower, progress: Progress, luck: Luck) -> int:
+def take_stock(follower: Follower, progress: Progress, luck: Luck) -> int:
     """Enter all that has started, and return the first event among it."""
     tables, stop = progress.tables, NEVER
     follower.planned.size = follower.running.size = follower.makespan = 0
@@ -136,7 +141,7 @@ def _has_room(follower: Follower, progress: Progress, activity: int) -> bool:
 
 
 @inlined
-def _start(progress: Progress, luck: Luck, activity: int) -> None:
+def start_activity(progress: Progress, luck: Luck, activity: int) -> None:
     tables, work, duration = progress.tables, progress.work, progress.tables.duration[progress.mode[activity]]
     progress.started[activity] = work.pinned[activity] = True  # pinned until posing finds that it need not be
     work.kept[activity], work.length[activity] = 0, duration

@@ -1,0 +1,1 @@
+"""The policies of RCPSPDispatch-v0: rules, a graph network, and the exact optimum."""

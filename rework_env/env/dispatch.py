@@ -1,0 +1,130 @@
+"""RCPSPDispatch-v0, alone and in a batch."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.vector import AutoresetMode
+from numpy.typing import NDArray
+
+from rework_env.env.batched import BatchedEnv, SubEnvironment
+from rework_env.env.face import Face
+from rework_env.env.single import SingleEnv
+from rework_env.env.view import View
+from rework_env.errors import ProjectError, quoted, suggestion
+from rework_env.model import limits
+from rework_env.simulation.games import ACTIVITY, BOUND, MODE, SUMMARY, GameBatch, GameSimulator
+from rework_env.simulation.settings import DISPATCH, DispatchSettings
+from rework_env.simulation.sources import ProjectLike
+
+DISPATCH_FEATURES = {"summary": SUMMARY, "activities": ACTIVITY, "modes": MODE}
+
+
+class DispatchFace(Face):
+    episodes: GameBatch
+    simulator: GameSimulator
+
+    def action_space(self) -> spaces.Space[Any]:
+        return spaces.Discrete(self.simulator.legal.shape[1])
+
+    def observation_space(self) -> spaces.Space[Any]:
+        boxes = {
+            key: spaces.Box(-BOUND, BOUND, each.shape[1:], np.float32) for key, each in self.simulator.features.items()
+        }
+        return spaces.Dict(boxes | self.graph_spaces())
+
+    def decisions(self, actions: Any) -> NDArray[Any]:
+        values = np.asarray(actions)
+        if values.dtype.kind not in "iu" or values.size != self.episodes.size:
+            raise ProjectError(
+                f"expected a whole number for each of {self.episodes.size} episodes, not {quoted(actions)}"
+            )
+        if values.min() < 0 or values.max() >= self.simulator.legal.shape[1]:
+            raise ProjectError(f"an action must be in 0..{self.simulator.legal.shape[1] - 1}, unlike {quoted(actions)}")
+        return values.ravel()
+
+    def own_info(self, stepped: bool) -> dict[str, NDArray[Any]]:
+        return {"action_mask": self.simulator.legal} | ({"was_masked": self.simulator.was_masked} if stepped else {})
+
+
+class DispatchView(View):
+    face: DispatchFace
+    planner = DISPATCH
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """True for each action that can be taken now."""
+        return self.face.simulator.legal[self.slot].copy()
+
+    def action_for(self, activity: str, mode: int = 1) -> int:
+        """The action that starts this activity in this mode, which counts from 1."""
+        project = self.project
+        if activity not in project.index:
+            raise ProjectError(f"unknown activity {quoted(activity)}; {suggestion(str(activity), project.index)}")
+        index = project.index[activity]
+        return index * self.face.episodes.width + limits.whole_number(
+            "the mode", mode, len(project.activities[index].modes), 1
+        )
+
+    def meaning_of(self, action: int) -> tuple[str, int] | None:
+        """The activity and the mode that an action starts; None for the one that waits."""
+        width, activities = self.face.episodes.width, self.project.activities
+        index, mode = divmod(limits.whole_number("the action", action, len(activities) * width) - 1, width)
+        return (activities[index].id, mode + 1) if action else None
+
+
+class DispatchEnv(DispatchView, SingleEnv):
+    """Project scheduling where each start is a decision.
+
+    An action starts one activity in one mode now, or waits for the next event. The reward is minus the cost incurred.
+    See docs/dispatch.md.
+    """
+
+    def __init__(
+        self,
+        project: ProjectLike = "paper-1",
+        render_mode: str | None = None,
+        *,
+        max_activities: int | None = None,
+        max_modes: int | None = None,
+        max_links: int | None = None,
+        full_info: bool = False,
+    ) -> None:
+        episodes = GameBatch(1, project, DispatchSettings(max_activities, max_modes, max_links))
+        super().__init__(DispatchFace(episodes, render_mode, full_info))
+
+
+class _SubGame(DispatchView, SubEnvironment):
+    pass
+
+
+class DispatchVectorEnv(BatchedEnv):
+    """Many episodes of `DispatchEnv`, stepped in compiled code on up to `workers` threads (default: all cores)."""
+
+    face: DispatchFace
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        project: ProjectLike = "paper-1",
+        render_mode: str | None = None,
+        workers: int | None = None,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        *,
+        max_episode_steps: int | None = None,
+        max_activities: int | None = None,
+        max_modes: int | None = None,
+        max_links: int | None = None,
+        full_info: bool = False,
+    ) -> None:
+        size, settings = (
+            limits.whole_number("num_envs", num_envs, least=1),
+            DispatchSettings(max_activities, max_modes, max_links),
+        )
+        face = DispatchFace(GameBatch(size, project, settings, workers), render_mode, full_info)
+        super().__init__(face, _SubGame, autoreset_mode, max_episode_steps)
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """A row for each environment."""
+        return self.face.simulator.legal.copy()

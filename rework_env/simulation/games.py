@@ -1,0 +1,149 @@
+"""Episodes in which each start is a decision: what RCPSPDispatch-v0 runs on."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rework_env.errors import ProjectError
+from rework_env.kernel.batch import PLAN, REST, STEP, Batch, Worker
+from rework_env.kernel.compiler import threads
+from rework_env.kernel.compiler.structs import floats, ints, zeros
+from rework_env.kernel.direct.board import Board, Game, Scratch
+from rework_env.kernel.direct.features import ACTIVITY, BOUND, MODE, SUMMARY
+from rework_env.kernel.direct.stepping import run_games
+from rework_env.simulation.compiled import CompiledProject
+from rework_env.simulation.episodes import EpisodeBatch, padding
+from rework_env.simulation.settings import DispatchSettings
+from rework_env.simulation.simulator import Simulator
+from rework_env.simulation.sources import ProjectLike, ProjectSource
+
+__all__ = ["ACTIVITY", "BOUND", "MODE", "SUMMARY", "GameBatch", "GameSimulator"]
+
+_ROWS_A_THREAD = 4000  # with fewer, waking a thread takes longer than it saves
+
+
+class GameSimulator(Simulator):
+    """Its `step` takes actions. The planner is asked only for `advice`."""
+
+    def __init__(
+        self, size: int, source: ProjectSource, rows: int, width: int, workers: int | None, teacher_effort: float | None
+    ) -> None:
+        planner = "improved" if teacher_effort is None else "scenario"
+        super().__init__(size, source.example, planner, teacher_effort or 1.0, workers, source.sizes)
+        count, budgets, guide = source.sizes.activities, source.sizes.budgets + 1, source.example.guide
+        self._board = Board(
+            games=tuple(Game(guide=guide, witness=ints(count)) for _ in range(size)),
+            rows=rows,
+            width=width,
+            queue=ints(1),
+            action=ints(size),
+            was_masked=zeros((size,), np.bool_),
+            legal=zeros((size, 1 + rows * width), np.bool_),
+            summary=zeros((size, len(SUMMARY)), np.float32),
+            activity_features=zeros((size * rows, len(ACTIVITY)), np.float32),
+            mode_features=zeros((size * rows * width, len(MODE)), np.float32),
+        )
+
+        def scratch() -> Scratch:
+            by_depth = {"activity": ints(count + 1), "mode": ints(count + 1), "needed": ints(count + 1, budgets)}
+            return Scratch(earliest=floats(count), left=ints(budgets), weight=ints(budgets), **by_depth)
+
+        self._scratches = [scratch() for _ in range(min(self.threads, 1 + size * count // _ROWS_A_THREAD))]
+
+    @property
+    def legal(self) -> NDArray[np.bool_]:
+        return self._board.legal
+
+    @property
+    def was_masked(self) -> NDArray[np.bool_]:
+        return self._board.was_masked
+
+    @property
+    def features(self) -> dict[str, NDArray[np.float32]]:
+        board, size = self._board, self._batch.size
+        return {
+            "summary": board.summary,
+            "activities": board.activity_features.reshape(size, board.rows, -1),
+            "modes": board.mode_features.reshape(size, board.rows, board.width, -1),
+        }
+
+    def begin(self, slot: int, compiled: CompiledProject, bits: np.random.BitGenerator, **options: Any) -> None:
+        super().begin(slot, compiled.for_dispatch, bits, **options)
+        game = self._board.games[slot]
+        if game.guide is not compiled.guide:
+            game.guide = compiled.guide
+
+    def observe(self) -> None:
+        self._run()
+
+    def step(self, actions: ArrayLike) -> None:
+        """Step each episode that is under way, and observe each that has just begun."""
+        batch, actions = self._batch, np.asarray(actions)
+        if actions.min() < 0 or actions.max() >= self.legal.shape[1]:
+            raise RuntimeError("no such action")  # the kernel would read out of bounds
+        self._board.action[:] = actions
+        batch.command[(batch.command == REST) & ~batch.ended] = STEP
+        self._run()
+
+    def advice(self) -> NDArray[np.bool_]:
+        """The actions that the scenario planner would take now: the starts of its plan for today, or else waiting."""
+        batch, board = self._batch, self._board
+        batch.multiplier[:], batch.command[:] = 1, np.where(batch.ended, REST, PLAN)
+        threads.run_briefly(self._jobs())
+        batch.command[:] = REST
+        advised = np.zeros_like(self.legal)
+        for slot in np.flatnonzero(~batch.ended).tolist():
+            progress = batch.episodes[slot].progress
+            count = progress.tables.activities
+            now = np.flatnonzero((progress.start[:count] == progress.today) & ~progress.started[:count])
+            advised[slot, 1 + now * board.width + progress.mode[now] - progress.tables.first_mode[now]] = True
+        advised &= self.legal
+        advised[:, 0] = self.legal[:, 0] & ~advised.any(axis=1)
+        return np.where(advised.any(axis=1, keepdims=True), advised, self.legal)
+
+    def known(self, slot: int) -> tuple[int, list[tuple[int, int, int] | None]]:
+        """Today; and by started activity its mode, its attempt if that is to be judged or else -1, and its end."""
+        progress = self._batch.episodes[slot].progress
+        count = progress.tables.activities
+        modes = progress.mode[:count] - progress.tables.first_mode[:-1]
+        attempts = np.where(progress.awaits_judgement[:count], progress.attempt[:count], -1)
+        rows = zip(modes.tolist(), attempts.tolist(), progress.attempt_end[:count].tolist(), strict=True)
+        return progress.today, [
+            row if started else None for row, started in zip(rows, progress.started.tolist(), strict=False)
+        ]
+
+    def has_plan(self, slot: int) -> bool:
+        return slot in self.projects
+
+    def _run(self) -> None:
+        run, self._board.queue[0] = threads.ready(run_games, Batch, Board, Worker, Scratch, wide=True), 0
+        pairs = zip(self._workers, self._scratches, strict=False)
+        threads.run_briefly([functools.partial(run, self._batch, self._board, *pair) for pair in pairs])
+        self._batch.command[:] = REST
+
+
+class GameBatch(EpisodeBatch):
+    simulator: GameSimulator
+
+    def __init__(
+        self,
+        size: int,
+        project: ProjectLike,
+        settings: DispatchSettings,
+        workers: int | None = None,
+        teacher_effort: float | None = None,
+    ) -> None:
+        source = ProjectSource(project, always_wide=True)
+        rows, link_rows = padding(source.sizes.activities, source.sizes.links, settings)
+        self.width = settings.max_modes or source.most_modes
+        if source.most_modes > self.width:
+            raise ProjectError(f"an activity can have {source.most_modes} modes, but max_modes is {self.width}")
+        self._hold(GameSimulator(size, source, rows, self.width, workers, teacher_effort), source, rows, link_rows)
+
+    def observations(self, slots: int | slice | NDArray[Any] = slice(None)) -> Any:
+        parts: dict[str, NDArray[Any]] = self.simulator.features | {"mask": self._mask, "precedence": self._precedence}
+        return {key: values[slots].copy() for key, values in parts.items()}

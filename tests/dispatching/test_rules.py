@@ -1,0 +1,136 @@
+"""The dispatcher, and the rules on it."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import policies
+from rework_env import Activity, Mode, Project, ProjectGenerator, Resource, StartedActivity, Status, load_project
+from rework_env.model.critical_path import early_dates
+from rework_env.simulation.compiled import CompiledProject
+from rework_env.simulation.dispatching import PriorityRule, RuleTrials
+from rework_env.simulation.foresight import realised_ticks
+from rework_env.simulation.transfer import factors_of
+from tests.dispatching.support import faults_of_dates
+from tests.support import projects
+from tests.wider.support import wide_projects
+
+SEEDS = st.integers(0, 999)
+
+
+def dispatched(project, seed, status=None):
+    """By random priorities. Returns the starts, the ends, and what a plain dispatcher needs."""
+    compiled = CompiledProject(project).for_dispatch
+    luck, priority = (
+        compiled.draw_luck(np.random.PCG64(seed))[1],
+        np.random.default_rng(seed).random(len(project.activities)),
+    )
+    trials, modes = RuleTrials(compiled, status, workers=1), np.array(project.first_modes)
+    trials.on_scenarios(PriorityRule(modes, priority), [luck])
+    ticks = realised_ticks(compiled.tables, luck, factors_of(project, luck))[compiled.tables.initial_mode]
+    return *(each.tolist() for each in trials.last_dates()), ticks.tolist(), priority
+
+
+def plain_dispatch(project, ticks, priority):
+    modes = [each.modes[mode] for each, mode in zip(project.activities, project.first_modes, strict=True)]
+    start, end, now = {}, {}, 0
+    while len(start) < len(modes):
+        ready = [
+            i
+            for i, own in enumerate(project.predecessors)
+            if i not in start and all(end.get(o, np.inf) <= now for o in own)
+        ]
+        free = {
+            r.name: r.capacity - sum(modes[i].demands.get(r.name, 0) for i in end if end[i] > now)
+            for r in project.resources
+            if r.renewable
+        }
+        fitting = [
+            i for i in ready if not ticks[i] or all(modes[i].demands.get(name, 0) <= free[name] for name in free)
+        ]
+        if fitting:
+            first = min(fitting, key=lambda i: (ticks[i] > 0, priority[i]))
+            start[first], end[first] = now, now + ticks[first]
+        else:
+            now = min(each for each in end.values() if each > now)
+    return [start[index] for index in range(len(modes))]
+
+
+def crowded(seed, count, resources):
+    dice = random.Random(seed)
+    activities = [
+        Activity(
+            str(i),
+            [Mode(dice.randint(0, 9), 0, {f"R{dice.randrange(resources)}": dice.randint(1, 9) for _ in range(2)})],
+            [str(dice.randrange(i))] if i % 3 == 1 else [],
+        )
+        for i in range(count)
+    ]
+    return Project(activities, [Resource(f"R{index}", dice.choice([9, 30, 200])) for index in range(resources)])
+
+
+@settings(max_examples=300)
+@given(projects(), SEEDS)
+def test_it_starts_what_a_plain_dispatcher_would(project, seed):
+    starts, _, ticks, priority = dispatched(project, seed)
+    assert starts == plain_dispatch(project, ticks, priority)
+
+
+@pytest.mark.parametrize(("count", "resources"), [(60, 2), (128, 4), (100, 1), (129, 2), (200, 30)])
+@pytest.mark.parametrize("seed", range(2))
+def test_so_it_does_with_long_queues_on_each_of_its_paths(seed, count, resources):
+    project = crowded(seed, count, resources)
+    starts, _, ticks, priority = dispatched(project, seed)
+    assert starts == plain_dispatch(project, ticks, priority)
+
+
+@settings(max_examples=400)
+@given(wide_projects(), SEEDS)
+def test_it_breaks_nothing_in_the_wider_model(project, seed):
+    starts, ends, ticks, _ = dispatched(project, seed)
+    assert not faults_of_dates(project, starts, ends, project.first_modes)
+    calendars = [project.calendar_numbers[each.calendar] for each in project.activities]
+    assert ends == list(map(project.timeline.after, calendars, starts, ticks))
+
+
+@given(wide_projects(risky=False, resources=False))
+def test_without_resources_or_risk_it_is_the_critical_path_method(project):
+    """On one calendar, and unless a date counts from a finish that is itself held back."""
+    starts, _, ticks, _ = dispatched(project, 0)
+    is_held = [any(arc.to_finish for arc in own) for own in project.arcs]
+    counts_from_held = any(
+        is_held[arc.other] and not arc.from_start for own in project.arcs for arc in own if arc.lag < 0 or arc.to_finish
+    )
+    if len(project.timeline.calendars) == 1 and not counts_from_held:
+        assert starts == early_dates(project, ticks)[0]
+
+
+def test_an_overload_in_a_status_must_go_before_anything_starts():
+    activities = [Activity(key, [Mode(days, 0, {"Crew": 2})]) for key, days in {"A": 3, "B": 5, "C": 1}.items()]
+    status = Status(1, [StartedActivity("A", 1, 0), StartedActivity("B", 1, 0)])
+    assert dispatched(Project(activities, [Resource("Crew", 3)]), 0, status)[0] == [0, 0, 5]
+
+
+def test_tuning_beats_the_rule_and_replanning_beats_tuning():
+    network = ProjectGenerator(activities=24, modes=1, resources=3, rework_share=0).generate(3)
+    activities = [
+        replace(each, predecessors=each.predecessors[: index % 2]) for index, each in enumerate(network.activities)
+    ]
+    project = load_project(replace(network, activities=activities, due_date=0), spread="U1")
+    _, tuned, replanned = policies.evaluate(
+        project, ["rule:lft", "rule:tuned:30000", "constant:1@scenario"], 100, effort=0.3
+    )
+    assert tuned.difference < -tuned.difference_ci95
+    assert replanned.mean_total_cost < tuned.mean_total_cost
+
+
+def test_tuning_picks_modes_and_does_not_depend_on_the_threads():
+    one, two = (
+        policies.evaluate("paper-1", ["rule:lft", "rule:tuned:20000"], 200, workers=workers) for workers in (1, 2)
+    )
+    assert one.to_dict() == two.to_dict()
+    assert one.results[1].mean_total_cost < 0.85 * one.results[0].mean_total_cost
