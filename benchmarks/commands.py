@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from typing import NamedTuple
 
 from benchmarks.timing import print_table
 
@@ -16,7 +17,6 @@ COMMANDS = (
     "simulate paper-1 --planner scenario",
     "simulate paper-1 --planner scenario",
     "--help",
-    "plan paper-1",
     "generate --activities 2000 --out large.json",
     "plan large.json --planner improved --time-limit 10 --episodes 0",
     "evaluate --policy constant:1.6 --effort 0.1 --episodes 10000 --out short",
@@ -24,12 +24,18 @@ COMMANDS = (
 )
 
 
-def measure(command: str, folder: str) -> list[str]:
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    messages: str
+
+
+def run_command(arguments: list[str], folder: str, **environment: str) -> Run:
     began = time.perf_counter()
     with subprocess.Popen(
-        [sys.executable, "-m", "rework_cli", *command.split()],
+        [sys.executable, "-m", "rework_cli", *arguments],
         cwd=folder,
-        env=os.environ | {"REWORK_CACHE_DIR": folder},
+        env=os.environ | environment,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -38,9 +44,13 @@ def measure(command: str, folder: str) -> list[str]:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(messages)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    label = f"`rework {command}`" + (", compiling" if "Compiling" in messages else "")
-    return [label, f"{time.perf_counter() - began:.1f} s", f"{megabytes:.0f} MB"]
+    return Run(time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), messages)
+
+
+def measure(command: str, folder: str) -> list[str]:
+    run = run_command(command.split(), folder, REWORK_CACHE_DIR=folder)
+    label = f"`rework {command}`" + (", compiling" if "Compiling" in run.messages else "")
+    return [label, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB"]
 
 
 def main() -> None:

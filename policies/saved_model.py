@@ -85,8 +85,8 @@ def _algorithm_of(data: bytes) -> str:
 def _settings_for(model: Any) -> dict[str, Any]:
     """The modes follow from the spaces. `rework train` also saves the planner and the range of the actions."""
     if "modes" in getattr(model.observation_space, "spaces", ()):
-        rows, width, _ = model.observation_space["modes"].shape
-        link_rows = model.observation_space["precedence"].shape[0]
+        tables = rework_env.dispatch_tables(model.observation_space.sample())
+        (rows, width, _), link_rows = tables["modes"].shape, len(tables["precedence"])
         return {"env": DISPATCH, "max_activities": rows, "max_modes": width, "max_links": link_rows}
     return dict(getattr(model, "env_settings", {})) | _seen(model.observation_space) | _acted(model.action_space)
 

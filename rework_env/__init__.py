@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from rework_env.env.dispatch import DISPATCH_FEATURES, DispatchEnv, DispatchVectorEnv
     from rework_env.env.single import ReworkEnv
     from rework_env.simulation.features import ACTIVITY_FEATURES, SUMMARY_FEATURES
+    from rework_env.simulation.games import dispatch_tables
 
 __version__ = "0.2.0"
 __all__ = [
@@ -51,6 +52,7 @@ __all__ = [
     "Spread",
     "StartedActivity",
     "Status",
+    "dispatch_tables",
     "forecast",
     "load_project",
     "load_status",
@@ -63,6 +65,7 @@ _LATE = {
     "ACTIVITY_FEATURES": "simulation.features",
     "SUMMARY_FEATURES": "simulation.features",
     "DISPATCH_FEATURES": "env.dispatch",
+    "dispatch_tables": "simulation.games",
     "DispatchEnv": "env.dispatch",
     "DispatchVectorEnv": "env.dispatch",
     "ReworkEnv": "env.single",

@@ -10,7 +10,7 @@ from sb3_contrib.common.maskable.policies import MaskableMultiInputActorCriticPo
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from torch import Tensor, nn
 
-from rework_env import DISPATCH_FEATURES
+from rework_env import DISPATCH_FEATURES, dispatch_tables
 
 WIDTH, ROUNDS = 48, 2
 SHARPNESS = 4.0  # of the choice among modes by their price
@@ -21,8 +21,8 @@ class GraphNetwork(BaseFeaturesExtractor):
     """The logits of all the actions, and last the value. Only unfinished activities and legal starts cost time."""
 
     def __init__(self, observation_space: Any) -> None:
-        rows, width, _ = observation_space["modes"].shape
-        super().__init__(observation_space, rows * width + 2)
+        starts = observation_space["modes"].shape[0] // len(_MODE)
+        super().__init__(observation_space, starts + 2)
         self.activity, self.summary = nn.Linear(len(_ACTIVITY), WIDTH), nn.Linear(len(_SUMMARY), WIDTH)
         self.near = nn.ModuleList(nn.Linear(3 * WIDTH, WIDTH) for _ in range(ROUNDS))
         self.far = nn.ModuleList(nn.Linear(3 * WIDTH + len(_SUMMARY), WIDTH) for _ in range(ROUNDS + 1))
@@ -33,6 +33,7 @@ class GraphNetwork(BaseFeaturesExtractor):
             layer.weight.data *= 0.1
 
     def forward(self, observations: Mapping[str, Tensor]) -> Tensor:
+        observations = dispatch_tables(observations)
         summary, activities, modes = (observations[key] for key in ("summary", "activities", "modes"))
         size, rows, width, _ = modes.shape
         is_open = activities[..., _ACTIVITY.index("unfinished")] > 0

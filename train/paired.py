@@ -41,7 +41,7 @@ class PairedPPO(MaskablePPO):
             columns,
             savings[columns["slot"]].astype(np.float32),
             list(env.observation_space),
-            self.batch_size,
+            self.batch_size or 1,
         )
         self.num_timesteps += len(columns["slot"])
         self.logger.record("rollout/ep_rew_mean", -costs.mean())

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from policies.dispatch.base import DispatchPolicy
 from policies.policy_file import Weights, read_policy
-from rework_env.simulation.games import ACTIVITY, MODE, GameBatch
+from rework_env.simulation.games import ACTIVITY, MODE, GameBatch, dispatch_tables
 
 Array = NDArray[Any]
 _SHARPNESS = 4.0
@@ -30,7 +30,7 @@ class GraphPolicy(DispatchPolicy):
 
     def actions(self, games: GameBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         """It waits if that is likelier than any start. If not, it starts the likeliest activity in its best mode."""
-        observations = games.observations(slots)
+        observations = dispatch_tables(games.observations(slots))
         logits = np.where(games.simulator.legal[slots], self.logits(observations), -np.inf)
         odds = np.exp(logits - logits.max(axis=1, keepdims=True))
         starts = odds[:, 1:].reshape(observations["modes"].shape[:3])

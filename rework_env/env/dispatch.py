@@ -30,10 +30,12 @@ class DispatchFace(Face):
         return spaces.Discrete(self.simulator.legal.shape[1])
 
     def observation_space(self) -> spaces.Space[Any]:
-        boxes = {
-            key: spaces.Box(-BOUND, BOUND, each.shape[1:], np.float32) for key, each in self.simulator.features.items()
+        """Flat, as stable-baselines3 takes any table of three axes for an image."""
+        boxes: dict[str, Any] = {
+            key: spaces.Box(-BOUND, BOUND, (each[0].size,), np.float32) for key, each in self.simulator.features.items()
         }
-        return spaces.Dict(boxes | self.graph_spaces())
+        graph = self.graph_spaces()
+        return spaces.Dict(**boxes, mask=graph["mask"], precedence=spaces.flatten_space(graph["precedence"]))
 
     def decisions(self, actions: Any) -> NDArray[Any]:
         values = np.asarray(actions)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from rework_env.simulation.settings import DispatchSettings
 from rework_env.simulation.simulator import Simulator
 from rework_env.simulation.sources import ProjectLike, ProjectSource
 
-__all__ = ["ACTIVITY", "BOUND", "MODE", "SUMMARY", "GameBatch", "GameSimulator"]
+__all__ = ["ACTIVITY", "BOUND", "MODE", "SUMMARY", "GameBatch", "GameSimulator", "dispatch_tables"]
 
 _ROWS_A_THREAD = 4000  # with fewer, waking a thread takes longer than it saves
 
@@ -146,4 +147,14 @@ class GameBatch(EpisodeBatch):
 
     def observations(self, slots: int | slice | NDArray[Any] = slice(None)) -> Any:
         parts: dict[str, NDArray[Any]] = self.simulator.features | {"mask": self._mask, "precedence": self._precedence}
-        return {key: values[slots].copy() for key, values in parts.items()}
+        return {key: values.reshape(self.size, -1)[slots].copy() for key, values in parts.items()}
+
+
+def dispatch_tables(obs: Mapping[str, Any]) -> dict[str, Any]:
+    """An observation of RCPSPDispatch-v0 with its flat parts as tables. It takes arrays or tensors, and batches too.
+
+    "activities" is by activity and feature, "modes" by activity, mode and feature, and "precedence" has a row a link.
+    """
+    *batch, rows = obs["mask"].shape
+    shapes = {"activities": (rows, len(ACTIVITY)), "modes": (rows, -1, len(MODE)), "precedence": (-1, 2)}
+    return {**obs, **{key: obs[key].reshape(*batch, *shape) for key, shape in shapes.items()}}

@@ -53,8 +53,12 @@ _BRIEF_SECONDS = 0.2
 _NO_ROLLOUTS = Rollouts.empty()
 
 
+def _plans_by_rollouts(planner: str, project: Project) -> bool:
+    return planner == "scenario" and is_only_sequencing(project)
+
+
 def _kind_of(planner: str, project: Project) -> int:
-    return BY_ROLLOUTS if planner == "scenario" and is_only_sequencing(project) else int(needs_wide_kernel(project))
+    return BY_ROLLOUTS if _plans_by_rollouts(planner, project) else int(needs_wide_kernel(project))
 
 
 def _entry_point(planner: str, kind: int) -> Callable[..., None]:
@@ -205,7 +209,7 @@ class Simulator:
             raise RuntimeError(f"{compiled.project!r} is larger than this simulator has room for")
         begin_episode(batch.episodes[slot], project, tables, luck, planner_seed, status)
         self.projects[slot], self._statuses[slot] = compiled, status
-        by_rollouts = tables.wide and not foresight and _kind_of(self.planner, project) == BY_ROLLOUTS
+        by_rollouts = tables.wide and not foresight and _plans_by_rollouts(self.planner, project)
         batch.kind[slot] = kind = BY_ROLLOUTS if by_rollouts else int(tables.wide)
         if kind == BY_ROLLOUTS:
             self._set_priorities(slot, compiled.for_dispatch, status)

@@ -78,6 +78,9 @@ class Struct:
 
     def __setattr__(self, name: str, value: Any) -> None:
         (kind, offset), words = self._fields[name], vars(self)["_words"]
+        if kind is types.int64:  # the usual case, asked first for speed
+            words[offset] = value
+            return
         if isinstance(kind, StructType):
             assert isinstance(value, kind.struct)
             words[offset] = vars(value)["_address"]

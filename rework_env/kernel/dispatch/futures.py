@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
-from rework_env.kernel.compiler.structs import IntGrid, Ints, Struct, ints
+from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
 from rework_env.kernel.dispatch.state import Dispatcher, Rule
 from rework_env.kernel.imagining import common_score, imagine
 from rework_env.kernel.luck import realised_ticks, ticks_left
@@ -31,6 +31,8 @@ class Strata(Struct):
     # For the length and the verdicts of each activity, and last for what they have in common:
     row: Ints
     offset: Ints
+    within: Floats  # where in each stratum
+    score: Floats  # by activity, for the future in hand
 
 
 @functools.lru_cache(maxsize=8)
@@ -40,7 +42,8 @@ def _shuffles(size: int) -> IntGrid:
 
 def new_strata(sizes: Sizes, size: int) -> Strata:
     streams = 2 * sizes.activities + 1
-    return Strata(size=size, shuffles=_shuffles(size), random=Random(), row=ints(streams), offset=ints(streams))
+    by_stream = {"row": ints(streams), "offset": ints(streams), "within": floats(streams)}
+    return Strata(size=size, shuffles=_shuffles(size), random=Random(), score=floats(sizes.activities), **by_stream)
 
 
 @compiled
@@ -48,11 +51,12 @@ def begin_block(strata: Strata, progress: Progress, seed: int) -> None:
     strata.random.state = seed
     for stream in range(2 * progress.tables.activities + 1):
         strata.row[stream], strata.offset[stream] = below(strata.random, _SHUFFLES), below(strata.random, strata.size)
+        strata.within[stream] = uniform(strata.random)
 
 
 @inlined
 def _quantile(strata: Strata, stream: int, future: int, width: float) -> float:
-    return (strata.shuffles[strata.row[stream], strata.offset[stream] + future] + uniform(strata.random)) * width
+    return (strata.shuffles[strata.row[stream], strata.offset[stream] + future] + strata.within[stream]) * width
 
 
 @compiled
@@ -61,16 +65,19 @@ def imagine_future(dispatcher: Dispatcher, progress: Progress, strata: Strata, f
     tables, width = progress.tables, 1 / strata.size
     common = strata.common = common_score(progress, _quantile(strata, 2 * tables.activities, future, width))
     wider, luck, own_share = tables.wider, dispatcher.luck, math.sqrt(1 - tables.wider.correlation)
+    # Most activities have neither started nor any rework. Short loops let the processor overlap several of them.
+    for activity in range(tables.activities if wider.score_count else 0):
+        strata.score[activity] = common + own_share * normal_score(wider, _quantile(strata, 2 * activity, future, width))
     for activity in range(tables.activities):
-        law, can_be_sent_back = wider.law[activity], tables.probability[activity, 0] > 0
-        own = _quantile(strata, 2 * activity, future, width) if law != NO_LAW else 0.5
-        if not (progress.started[activity] or can_be_sent_back):  # the usual case, spelled out for speed
-            factor = factor_at(wider, law, common + own_share * normal_score(wider, own)) if law != NO_LAW else 1.0
-            luck.factor[activity] = factor
+        law = wider.law[activity]
+        luck.factor[activity] = factor_at(wider, law, strata.score[activity]) if law != NO_LAW else 1.0
+    for activity in range(tables.activities):
+        if not (progress.started[activity] or tables.probability[activity, 0] > 0):
             for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
-                dispatcher.ticks[mode] = max(int(factor * tables.duration[mode] + 0.5), tables.duration[mode] > 0)
+                duration = tables.duration[mode]
+                dispatcher.ticks[mode] = max(int(luck.factor[activity] * duration + 0.5), duration > 0)
         elif is_uncertain(progress, activity):
-            verdict = _quantile(strata, 2 * activity + 1, future, width)
+            own, verdict = _quantile(strata, 2 * activity, future, width), _quantile(strata, 2 * activity + 1, future, width)
             imagine(progress, luck, activity, common, own, verdict, uniform(strata.random))
             _realise(dispatcher, progress, activity)
 
