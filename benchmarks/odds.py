@@ -1,4 +1,7 @@
-"""The time of `rework plan` beside an earlier release's: python -m benchmarks.odds CHECKOUT FILE.xer"""
+"""The time of `rework plan` beside an earlier release's: python -m benchmarks.odds CHECKOUT FILE.xer
+
+Each command has its default number of episodes: 3,000 in release 0.1.0, and 1,000 here.
+"""
 
 import statistics
 import sys
@@ -23,12 +26,11 @@ def main() -> None:
             **{f"{size:,} generated activities": ([f"{folder}/{size}.json"], ".") for size in SIZES},
         }
         rounds = [  # the first compiles
-            [run_command(["plan", *arguments, "--episodes=1000"], where) for arguments, where in cases.values()]
-            for _ in range(4)
+            [run_command(["plan", *arguments], where) for arguments, where in cases.values()] for _ in range(4)
         ][1:]
     seconds = [statistics.median(run.seconds for run in runs) for runs in zip(*rounds, strict=True)]
     print_table(
-        ["`rework plan`, 1,000 episodes", "Time", "Of the first row's", "Peak memory"],
+        ["`rework plan`", "Time", "Of the first row's", "Peak memory"],
         (
             [name, f"{own:.1f} s", f"{own / seconds[0]:.3f}", f"{run.megabytes:.0f} MB"]
             for name, own, run in zip(cases, seconds, rounds[-1], strict=True)

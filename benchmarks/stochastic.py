@@ -20,7 +20,7 @@ PLANNER = "constant:1@scenario"
 
 
 def scores(path: Path, law: str, asked: argparse.Namespace) -> list[float]:
-    """Of each rule; the seconds of tuning; and the planner's score less `rule:tuned`'s, on the episodes that it plays."""
+    """Of each rule; the seconds of tuning; and the planner's score less `rule:tuned`'s on the same episodes."""
     project = load_project(path, due_date=0, penalty_per_day=1, spread=law)
     critical_path = plan(load_project(path, ignore_resources=True), effort=0.01).makespan
     began = time.perf_counter()

@@ -19,7 +19,7 @@ from rework_env.simulation.compiled import CompiledProject
 from rework_env.simulation.dispatching import PriorityRule, RuleTrials
 from rework_env.simulation.games import GameBatch
 from rework_env.simulation.outcomes import Outcomes
-from rework_env.simulation.rules import Tuner, default_schedules
+from rework_env.simulation.rules import Tuner, default_schedules, standing_priorities
 from rework_env.simulation.sources import ProjectLike, ProjectSource
 
 _PLAN_WORK = 20_000  # the plan whose modes tuning may begin from gets this over the square of the size as its effort
@@ -33,13 +33,9 @@ class Rule(DispatchPolicy):
         self.name, (_, kind, *budget) = spec, spec.split(":")
         if (kind, len(budget)) not in (("lft", 0), ("tuned", 0), ("tuned", 1)) or not all(map(str.isdecimal, budget)):
             raise ProjectError(f"unknown rule {quoted(spec)}; choose from: rule:lft, rule:tuned, rule:tuned:SCHEDULES")
-        self._schedules = (
-            limits.whole_number("the schedules", int(budget[0][:20]), 10**9)
-            if budget
-            else None
-            if kind == "tuned"
-            else 0
-        )
+        self._schedules = 0 if kind == "lft" else None
+        if budget:
+            self._schedules = limits.whole_number("the schedules", int(budget[0][:20]), 10**9)
 
     def rule_for(self, project: Project, workers: int | None = None) -> PriorityRule:
         return _rule_for(project, self._schedules, workers)
@@ -81,7 +77,10 @@ def _rule_for(project: Project, schedules: int | None, workers: int | None) -> P
     tuner, planned_modes = Tuner(compiled, workers=workers), None
     if schedules == 0:
         return tuner.latest_finish()
-    if any(len(modes) > 1 for modes in project.usable_modes):
+    has_choice = any(len(modes) > 1 for modes in project.usable_modes)
+    if schedules is None and not has_choice:  # the scenario planner has these too, so they are tuned only once
+        return PriorityRule(np.array(project.first_modes), standing_priorities(compiled, None, 1, workers))
+    if has_choice:
         first = plan(
             replace(project, status=None),
             multiplier=_PLAN_MULTIPLIER,

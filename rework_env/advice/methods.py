@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from rework_env.model.schedule import Schedule
 from rework_env.model.standing import awaits_judgement
 from rework_env.model.status import Status
 from rework_env.simulation.dispatching import PriorityRule
+from rework_env.simulation.ordering import in_order_of, order_beats_rule, rule_of
 from rework_env.simulation.rules import Tuner, standing_priorities
 from rework_env.simulation.sampling import Sample, Sampler
+from rework_env.simulation.simulator import Simulator
 
 METHODS = ("auto", "replan", "dispatch")
 # An estimate of the work in seconds of one core, not a clock, so that the same call always gives the same forecast.
@@ -38,8 +40,11 @@ class Replanning:
 class Dispatching:
     rule: PriorityRule
     keeps_modes: bool  # there were others to choose from
+    keeps_order: bool = False
 
     def play(self, sampler: Sampler) -> Iterator[Sample]:
+        if self.keeps_order:
+            sampler = replace(sampler, compiled=in_order_of(sampler.compiled, self.rule))
         return sampler.dispatched(self.rule)
 
 
@@ -72,13 +77,18 @@ def affordable_effort(project: Project, status: Status, planner: str, effort: fl
 
 
 def dispatching(sampler: Sampler, plan: Schedule | None) -> Dispatching:
-    """In the plan's modes, by the better of its order and the latest finishes; with no plan, by a tuned rule."""
-    compiled, status = sampler.compiled, sampler.status
+    """In the plan's modes, if there is one. By the best rule that is found, or in a plan's order if that is better."""
+    compiled, status, has_plan = sampler.compiled, sampler.status, plan is not None
     if plan is not None:
-        tuner, modes = Tuner(compiled, status, sampler.workers), np.array([row.mode - 1 for row in plan.activities])
-        in_order = PriorityRule(modes, np.array([row.start for row in plan.activities], dtype=float))
-        return Dispatching(tuner.best_of([in_order, tuner.latest_finish(modes)]), keeps_modes=True)
-    priority = np.zeros(compiled.sizes.activities)
-    if compiled.sizes.resources:
-        priority = standing_priorities(compiled, status, 1, sampler.workers, _TUNING_AN_EPISODE * sampler.episodes)
-    return Dispatching(PriorityRule(np.array(compiled.project.first_modes), priority), keeps_modes=False)
+        order, tuner = rule_of(plan), Tuner(compiled, status, sampler.workers)
+        rule = tuner.best_of([order, tuner.latest_finish(order.modes)])
+    elif compiled.sizes.resources:
+        order = Simulator.order_without_risk(compiled, status)
+        schedules = _TUNING_AN_EPISODE * sampler.episodes
+        rule = PriorityRule(order.modes, standing_priorities(compiled, status, 1, sampler.workers, schedules))
+    else:
+        return Dispatching(
+            PriorityRule(np.array(compiled.project.first_modes), np.zeros(compiled.sizes.activities)), False
+        )
+    keeps_order = order_beats_rule(compiled, status, order, rule)
+    return Dispatching(order if keeps_order else rule, has_plan, keeps_order)

@@ -10,7 +10,7 @@ from rework_env.kernel.direct.board import Guide
 from rework_env.kernel.tables import Sizes, Tables
 from rework_env.model.project import Project
 from rework_env.model.scenario import Scenario
-from rework_env.simulation.gating import build_gates
+from rework_env.simulation.gating import build_gates, keeping_order
 from rework_env.simulation.guides import build_guide
 from rework_env.simulation.tabulating import build_tables
 
@@ -32,6 +32,12 @@ class CompiledProject:
         if not len(wide.tables.wider.gates.waits):
             wide.tables.wider.gates = build_gates(self.project, wide.tables)
         return wide
+
+    def keeping_order(self, modes: list[int], starts: list[float]) -> CompiledProject:
+        """For dispatching in a plan's order: a resource is kept for the next activity, and no later one takes it."""
+        twin = CompiledProject(self.project, always_wide=True)
+        twin.tables.wider.gates = keeping_order(self.for_dispatch.tables, modes, starts)
+        return twin
 
     @cached_property
     def guide(self) -> Guide:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from rework_env.model.project import Project
 from rework_env.model.timeline import PROJECT
 from rework_env.simulation.tabulating import plain_links
 
-_MOST_STEPS_BACK = 64
+_MOST_STEPS_BACK = 500_000  # in all. After that, what is left counts from the nearest source
 
 
 class _Link(NamedTuple):
@@ -60,6 +61,36 @@ def build_gates(project: Project, tables: Tables) -> Gates:
     )
 
 
+def keeping_order(tables: Tables, modes: list[int], starts: list[float]) -> Gates:
+    """The tables' gates, with each start also waiting for that of the activity before it on each of its resources."""
+    gates, uses, last_user = tables.wider.gates, tables.uses, dict[int, int]()
+    opens = [own.tolist() for own in np.split(gates.opens.other, gates.opens.first[1:-1])]
+    waits = gates.waits.copy()
+    for activity in _by_start(opens, waits.tolist(), starts):
+        mode = tables.first_mode[activity] + modes[activity]
+        for resource in uses.resource[uses.first[mode] : uses.first[mode + 1]].tolist():
+            if resource in last_user:
+                opens[2 * last_user[resource]].append(2 * activity)
+                waits[2 * activity] += 1
+            last_user[resource] = activity
+    return gates.replace(opens=plain_links(opens), waits=waits, all_simple=False)
+
+
+def _by_start(opens: list[list[int]], waits: list[int], starts: list[float]) -> list[int]:
+    """The activities, as nearly by their starts as the gates allow. So keeping this order cannot deadlock."""
+    ready, order = sorted((starts[node // 2], node) for node, count in enumerate(waits) if not count), []
+    while ready:
+        node = heapq.heappop(ready)[1]
+        is_start = node % 2 == 0
+        if is_start:
+            order.append(node // 2)
+        for later in [*opens[node], node + 1] if is_start else opens[node]:
+            waits[later] -= 1
+            if not waits[later]:
+                heapq.heappush(ready, (starts[later // 2], later))
+    return order
+
+
 def _filled_up(followers: list[int], nobody: int) -> list[int]:
     return followers + [nobody] * (-len(followers) % FOLLOWERS_AT_ONCE if followers else FOLLOWERS_AT_ONCE)
 
@@ -78,24 +109,32 @@ class _Anchors:
         self._needs_resources = (np.diff(tables.uses.first[tables.first_mode]) > 0).tolist()
         self.not_before: list[int] = tables.wider.not_before.tolist()
         self._given_not_before = list(self.not_before)
+        self._position, self._steps = np.argsort(project.order).tolist(), 0
 
     def of(self, activity: int, link: _Link) -> list[_Link]:
-        own_pace, anchors = self._pace[self._calendar[activity]], list[_Link]()
-        own_work = self._ticks(activity) if link.kind & TO_FINISH else 0
-        waiting, steps = [(link, 0.0)], 0
-        while waiting:
-            (step, earlier), steps = waiting.pop(), steps + 1
+        own_pace, own_work = self._pace[self._calendar[activity]], self._ticks(activity) if link.kind & TO_FINISH else 0
+        anchors, latest_first = list[_Link](), list[tuple[int, int]]()
+        ahead_of: dict[int, float] = {}  # by source: at most how long before its start this one may be
+
+        def follow(step: _Link, earlier: float) -> None:
             source_work = self._ticks(step.source) if step.kind & FROM_FINISH else 0
             early_by = own_work + earlier - source_work - step.lag * self._pace[step.calendar]
             can_be_foreseen = link.kind & TO_FINISH or not self._needs_resources[step.source]
-            if early_by <= 0 or steps > _MOST_STEPS_BACK or not can_be_foreseen:
+            if early_by <= 0 or self._steps > _MOST_STEPS_BACK or not can_be_foreseen:
                 kind = step.kind & FROM_FINISH | link.kind & TO_FINISH
                 anchors.append(step._replace(kind=kind, ticks_before=round(earlier / own_pace)))
-                continue
-            floor = self._timeline.after(PROJECT, self._given_not_before[step.source], -round(early_by))
+                return
+            if step.source not in ahead_of:
+                heapq.heappush(latest_first, (-self._position[step.source], step.source))
+            ahead_of[step.source] = min(early_by, ahead_of.get(step.source, early_by))
+
+        follow(link, 0.0)
+        while latest_first:
+            source, self._steps = heapq.heappop(latest_first)[1], self._steps + 1
+            floor = self._timeline.after(PROJECT, self._given_not_before[source], -round(ahead_of[source]))
             self.not_before[activity] = max(self.not_before[activity], floor)
-            for before in self._links[step.source]:
-                waiting.append((before, early_by - own_work + self._ticks(step.source) * bool(before.kind & TO_FINISH)))
+            for before in self._links[source]:
+                follow(before, ahead_of[source] - own_work + self._ticks(source) * bool(before.kind & TO_FINISH))
         return anchors
 
     def _ticks(self, activity: int) -> float:

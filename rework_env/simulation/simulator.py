@@ -41,8 +41,9 @@ from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
 from rework_env.model.timeline import PROJECT
 from rework_env.simulation.compiled import CompiledProject
-from rework_env.simulation.dispatching import orders_of, thread_count
+from rework_env.simulation.dispatching import PriorityRule, orders_of, thread_count
 from rework_env.simulation.foresight import KnownProblem, known_problem, with_foresight
+from rework_env.simulation.ordering import order_beats_rule, rule_of
 from rework_env.simulation.rules import is_only_sequencing, standing_priorities
 from rework_env.simulation.schedules import schedule_as_planned, schedule_of
 from rework_env.simulation.settings import PLANNERS
@@ -50,6 +51,7 @@ from rework_env.simulation.tabulating import needs_wide_kernel
 from rework_env.simulation.transfer import adopt_plan, begin_episode, copy_last_plan, factors_of, new_episode
 
 _BRIEF_SECONDS = 0.2
+_QUICK_PLAN_TASKS = 150  # with more, such a plan gets less effort
 _NO_ROLLOUTS = Rollouts.empty()
 
 
@@ -110,7 +112,8 @@ class Simulator:
             )
             for _ in range(self.threads)
         ]
-        self._brief = False
+        self._brief = self._always_by_rule = False
+        self._in_order: dict[tuple[Project, Status | None], bool] = {}
         self._kinds: set[int] = set()  # of episode, that its projects have needed
         self._ticks_per_day, self._whole_days = np.ones(size), True
         self.projects: dict[int, CompiledProject] = {}
@@ -210,6 +213,7 @@ class Simulator:
         begin_episode(batch.episodes[slot], project, tables, luck, planner_seed, status)
         self.projects[slot], self._statuses[slot] = compiled, status
         by_rollouts = tables.wide and not foresight and _plans_by_rollouts(self.planner, project)
+        by_rollouts = by_rollouts and (self._always_by_rule or not self._does_better_in_order(compiled, status))
         batch.kind[slot] = kind = BY_ROLLOUTS if by_rollouts else int(tables.wide)
         if kind == BY_ROLLOUTS:
             self._set_priorities(slot, compiled.for_dispatch, status)
@@ -244,9 +248,34 @@ class Simulator:
         self._batch.command[:] = REST
         return np.array([each.luck.work_end if compiled.wide else each.progress.attempt_end for each in episodes])
 
+    @classmethod
+    def order_without_risk(cls, compiled: CompiledProject, status: Status | None) -> PriorityRule:
+        """That of a quick plan on the durations as given."""
+        effort = min(1, (_QUICK_PLAN_TASKS / compiled.sizes.activities) ** 2)
+        simulator = cls(1, compiled, "scenario", effort, workers=1)
+        simulator._always_by_rule = True
+        simulator.begin(0, compiled, np.random.PCG64(0), status=status)
+        simulator.plan(0.0)
+        return rule_of(simulator.schedule(0))
+
+    def _does_better_in_order(self, compiled: CompiledProject, status: Status | None) -> bool:
+        if (key := (compiled.project, status)) not in self._in_order:
+            if len(self._in_order) > self._batch.size + 100:  # a generator never gives the same project twice
+                self._in_order.clear()
+            order = self.order_without_risk(compiled, status)
+            rule = PriorityRule(order.modes, self._priorities(compiled, status))
+            self._in_order[key] = order_beats_rule(compiled, status, order, rule)
+        return self._in_order[key]
+
+    def _priorities(self, compiled: CompiledProject, status: Status | None) -> NDArray[Any]:
+        if self._always_by_rule:  # it plans without risk, and so without them
+            return np.zeros(compiled.sizes.activities)
+        return standing_priorities(compiled, status, min(self._allowance.effort, 1.0), self._cores)
+
     def _set_priorities(self, slot: int, compiled: CompiledProject, status: Status | None) -> None:
-        priority = standing_priorities(compiled, status, min(self._allowance.effort, 1.0), self._cores)
-        order = orders_of(priority, compiled.tables.duration[compiled.tables.initial_mode] == 0)
+        order = orders_of(
+            self._priorities(compiled, status), compiled.tables.duration[compiled.tables.initial_mode] == 0
+        )
         self._batch.episodes[slot].progress.work.by_priority[: len(order)] = order
 
     def observe(self) -> None:

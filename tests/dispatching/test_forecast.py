@@ -18,6 +18,7 @@ from rework_env import (
     Status,
     forecast,
     load_project,
+    plan,
 )
 from tests.wider.support import task, wide_projects
 
@@ -125,3 +126,16 @@ def test_any_project_gets_odds_in_which_something_is_critical(project):
         assert sum(figures["criticality"].values()) >= 1 - 1e-9
         assert max(figures["criticality"].values()) <= 1
         assert min(each["probability"] for each in figures["milestones"]) >= 0
+
+
+def test_a_crew_is_kept_for_urgent_work_where_a_rule_would_give_it_away():
+    activities = [
+        Activity("Prepare", [Mode(2)]),
+        Activity("Urgent", [Mode(5, 0, {"Crew": 1})], ["Prepare"]),
+        Activity("Follow-up", [Mode(50)], ["Urgent"]),
+        Activity("Can wait", [Mode(30, 0, {"Crew": 1})]),
+        Activity("So can this", [Mode(9, 0, {"Crew": 1})]),
+    ]
+    project = load_project(Project(activities, [Resource("Crew", 1)], 0, 1), spread="0.9:1.1")
+    assert forecast(project).finish["p50"] == 57
+    assert plan(project, "scenario").makespan < 63

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import policies
-from rework_env import Activity, Mode, Project, ProjectGenerator, Resource, StartedActivity, Status, load_project
+from rework_env import Activity, Link, Mode, Project, ProjectGenerator, Resource, StartedActivity, Status, load_project
 from rework_env.model.critical_path import early_dates
 from rework_env.simulation.compiled import CompiledProject
 from rework_env.simulation.dispatching import PriorityRule, RuleTrials
@@ -134,3 +134,13 @@ def test_tuning_picks_modes_and_does_not_depend_on_the_threads():
     )
     assert one.to_dict() == two.to_dict()
     assert one.results[1].mean_total_cost < 0.85 * one.results[0].mean_total_cost
+
+
+def test_long_work_that_ends_with_a_wide_network_starts_long_before_it():
+    """The walk back from the last activity meets 2**40 paths."""
+    layers = [
+        Activity(f"{side}{i}", [Mode(1)], [f"a{i - 1}", f"b{i - 1}"] if i else []) for i in range(50) for side in "ab"
+    ]
+    project = Project([*layers, Activity("Oversee", [Mode(40)], [Link("a49", "FF")])])
+    starts, ends, *_ = dispatched(project, 0)
+    assert (starts[-1], max(ends)) == (10, 50)

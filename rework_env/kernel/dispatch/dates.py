@@ -60,6 +60,8 @@ def expected_bound(dispatcher: Dispatcher, progress: Progress, rule: Rule, activ
     if links.kind[link] & FROM_FINISH:
         date, news = _expected_end(dispatcher, progress, rule, source, now)
     bound = start_allowed_by(progress.tables, activity, rule.mode[activity], link, date)
+    if news > now and bound > now and date <= now + 1:  # an overrun moves the bound on with each tick
+        return news
     return min(bound, news) if news > now else bound
 
 

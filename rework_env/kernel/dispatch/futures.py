@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def _shuffles(size: int) -> IntGrid:
 
 def new_strata(sizes: Sizes, size: int) -> Strata:
     streams = 2 * sizes.activities + 1
-    by_stream = {"row": ints(streams), "offset": ints(streams), "within": floats(streams)}
+    by_stream: dict[str, Any] = {"row": ints(streams), "offset": ints(streams), "within": floats(streams)}
     return Strata(size=size, shuffles=_shuffles(size), random=Random(), score=floats(sizes.activities), **by_stream)
 
 
@@ -67,7 +68,9 @@ def imagine_future(dispatcher: Dispatcher, progress: Progress, strata: Strata, f
     wider, luck, own_share = tables.wider, dispatcher.luck, math.sqrt(1 - tables.wider.correlation)
     # Most activities have neither started nor any rework. Short loops let the processor overlap several of them.
     for activity in range(tables.activities if wider.score_count else 0):
-        strata.score[activity] = common + own_share * normal_score(wider, _quantile(strata, 2 * activity, future, width))
+        strata.score[activity] = common + own_share * normal_score(
+            wider, _quantile(strata, 2 * activity, future, width)
+        )
     for activity in range(tables.activities):
         law = wider.law[activity]
         luck.factor[activity] = factor_at(wider, law, strata.score[activity]) if law != NO_LAW else 1.0
@@ -77,7 +80,10 @@ def imagine_future(dispatcher: Dispatcher, progress: Progress, strata: Strata, f
                 duration = tables.duration[mode]
                 dispatcher.ticks[mode] = max(int(luck.factor[activity] * duration + 0.5), duration > 0)
         elif is_uncertain(progress, activity):
-            own, verdict = _quantile(strata, 2 * activity, future, width), _quantile(strata, 2 * activity + 1, future, width)
+            own, verdict = (
+                _quantile(strata, 2 * activity, future, width),
+                _quantile(strata, 2 * activity + 1, future, width),
+            )
             imagine(progress, luck, activity, common, own, verdict, uniform(strata.random))
             _realise(dispatcher, progress, activity)
 
