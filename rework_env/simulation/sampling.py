@@ -89,8 +89,11 @@ class Sampler:
         simulator = Simulator(size, compiled, planner, effort, self.workers)
         blank, tallier = self._blank_tally(compiled), self._tallier(compiled)
         run = threads.ready(tally_episodes, Tally, Tallier, Batch, wide=compiled.wide)
+        # The verdicts that have been given are certain, or the later ones would be too rare.
+        is_past = np.arange(compiled.tables.probability.shape[1]) < blank.progress.attempt[:, None]
+        probability = np.where(is_past, 1.0, compiled.tables.probability)
         for first in range(0, self.episodes, size):
-            scenarios, common = Scenario.stratified(compiled.project, compiled.tables.probability, bits, size)
+            scenarios, common = Scenario.stratified(compiled.project, probability, bits, size)
             scenarios = scenarios[: self.episodes - first]
             tally = self._tally(blank, len(scenarios), ints(1))
             tally.common[:] = common[: len(scenarios)]

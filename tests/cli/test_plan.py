@@ -89,13 +89,17 @@ def test_the_report_in_a_browser(rework, hostile):
     page = run(CHROMIUM, "--headless", *quiet, *as_root, "--dump-dom", Path("plan.html").resolve().as_uri()).stdout
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
         "Start now",
+        "Cost and finish",
+        "What to pay for",
+        "What drives the finish and the cost",
+        "Most often critical",
+        "Rework that costs most",
+        "Cost against finish",
         "Gantt chart",
         "Resource use",
         "Precedence network",
-        "Cost and finish",
-        "Rework that costs most",
         "Schedule",
     ]
-    assert (page.count("<svg"), page.count("<script")) == (4, 0)
+    assert (page.count("<svg"), page.count("<script")) == (6, 0)
     assert "<h1>&lt;script&gt;alert(1)&lt;/script&gt;</h1>" in page
     assert "<td>현장 조사</td>" in page

@@ -78,7 +78,7 @@ def test_an_activity_that_only_moves_with_the_others_drives_nothing():
 
 @METHODS
 def test_only_rework_that_is_still_to_come_is_counted(method):
-    project = Project([task("A", 10, cost=100, rework=[1, 0.5])], penalty_per_day=0)
+    project = Project([task("A", 10, cost=100, rework=[0.2, 0.5])], penalty_per_day=0)
     [risk] = forecast(project, status=Status(4, [StartedActivity("A", 1, 0, [2])]), method=method).to_dict()["rework"]
     assert (risk["chance"], risk["lost_days"], risk["lost_work_cost"]) == pytest.approx((0.5, 3.25, 32.5), rel=0.05)
 

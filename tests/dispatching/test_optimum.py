@@ -110,7 +110,7 @@ def test_the_scenario_planner_is_near_the_optimum_on_a_chain_and_on_small_networ
         as_chain(load_project("paper-1")), ["constant:1.4", "constant:1@scenario"], 20, regret=True
     )
     assert scenario.regret < 0.003 < 0.02 < paper.regret
-    assert policies.evaluate(policies.suite("small")[:10], ["constant:1@scenario"], 30).overall[0].regret < 0.01
+    assert policies.evaluate(policies.suite("small"), ["constant:1@scenario"], 20).overall[0].regret < 0.01
 
 
 def test_a_long_chain_is_solved():

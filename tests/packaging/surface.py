@@ -24,6 +24,8 @@ INTERNAL = {
     "usable_modes",
 }
 INTERNAL |= {"first_modes", "affordable_modes", "slot", "network", "timeline", "ticks"}
+INTERNAL |= {"arcs", "calendar_numbers", "members", "resolution", "spreads", "unit", "wider_settings", "work_end"}
+INTERNAL |= {"shifts_on", "usual_day_minutes", "week_minutes"}
 
 
 def parameters(function):

@@ -6,12 +6,12 @@ import shutil
 import pytest
 
 import policies
-from rework_env import ProjectWarning, ReworkEnv, load_project
+from rework_env import Link, ProjectWarning, ReworkEnv, Spread, load_project
 from tests.support import DATA
 from train.checkpoint import Checkpoint
 from train.ppo import train
 
-STORED = DATA / "stored" / "1"
+STORED, LATER = DATA / "stored" / "1", DATA / "stored" / "2"
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
@@ -61,3 +61,30 @@ def test_a_run_of_a_users_policy_is_replayed_and_kept(tmp_path):
     [stored] = json.loads((STORED / "run-own-policy" / "results.json").read_text("utf-8"))["results"]
     assert report.results[0].mean_total_cost == stored["mean_total_cost"]
     assert len(list((tmp_path / "run" / "chunks").iterdir())) == 1
+
+
+@pytest.mark.parametrize("name", ["table.csv", "table.xlsx"])
+def test_a_wider_table_with_its_risk_sheet(name):
+    dig, pour = load_project(LATER / name, risks=LATER / "risks.xlsx").activities
+    assert (dig.rework, dig.spread) == ((0.25, 0.25, 0.25), Spread("triangular", 0.8, 1.5))
+    assert (pour.modes[0].duration, pour.predecessors) == (2.5, (Link("A", "SS", 1),))
+
+
+def test_a_policy_of_direct_decisions():
+    [row] = policies.evaluate("paper-1", [str(LATER / "policy-dispatch.npz")], 3)
+    assert row.mean_total_cost == pytest.approx(2816.80, abs=0.01)
+
+
+def test_its_checkpoint(tmp_path):
+    shutil.copy(LATER / "checkpoint-dispatch.pt", tmp_path / "checkpoint.pt")
+    train(out=tmp_path, resume=True, steps=128)
+    assert [row["steps"] for row in Checkpoint.load(tmp_path / "checkpoint.pt").history] == [0, 64, 128]
+
+
+def test_a_run_with_regret(tmp_path, monkeypatch):
+    shutil.copytree(LATER / "run-regret", tmp_path / "run")
+    monkeypatch.delattr("policies.evaluation.chunks.Chunk.run")
+    _, row = policies.evaluate(
+        DATA / "worked-example.json", ["optimal", "constant:1"], 5, regret=True, out=tmp_path / "run"
+    )
+    assert (row.mean_total_cost, row.regret, round(row.optimal_cost, 1)) == (248, 0, 253.8)
