@@ -73,10 +73,8 @@ def scikit_decide(_: Path, project: Project) -> Work:
         values = range(math.floor(LOW * days), math.ceil(HIGH * days) + 1)
         return DiscreteDistribution([(value, 1 / len(values)) for value in values])
 
-    modes, names = (
-        {int(each.id): each.modes[0] for each in project.activities},
-        [each.name for each in project.resources],
-    )
+    modes = {int(each.id): each.modes[0] for each in project.activities}
+    names = [each.name for each in project.resources]
     domain = Stochastic_RCPSP(
         duration_distribution={job: {1: law(mode.duration)} for job, mode in modes.items()},
         max_horizon=2000,

@@ -41,10 +41,8 @@ class DispatchTrainer:
         self._seeds = episode_seeds(settings.seed, settings.eval_episodes, "validation")
         self._rule_cost = self._costs(Rule("rule:lft"))
         envs = make_vec_env(max(settings.envs, 2), env="dispatch", project=self._pool, workers=1)
-        rate, ppo_share = (
-            _AFTER_IMITATION if settings.imitate else _LEARNING_RATE,
-            1 - settings.imitate / state.total_steps,
-        )
+        rate = _AFTER_IMITATION if settings.imitate else _LEARNING_RATE
+        ppo_share = 1 - settings.imitate / state.total_steps
         self.model = PairedPPO(
             GraphPolicy,
             envs,
@@ -112,11 +110,9 @@ class DispatchTrainer:
             self._progress("Training", steps, state.total_steps)
 
     def _validate_and_save(self) -> None:
-        state, policy, costs = (
-            self.state,
-            self.model.policy,
-            self._costs(network.GraphPolicy("policy", self._weights())),
-        )
+        state = self.state
+        policy = self.model.policy
+        costs = self._costs(network.GraphPolicy("policy", self._weights()))
         state.steps, difference = self.model.num_timesteps, estimate(costs - self._rule_cost)
         row = {"steps": state.steps, "cost": float(costs.mean()), "rule_cost": float(self._rule_cost.mean())}
         state.history.append(row | {"difference": difference.mean, "difference_ci95": difference.ci95 or 0.0})

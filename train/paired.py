@@ -72,9 +72,7 @@ def _fill(
     buffer.buffer_size = len(advantages) - (len(advantages) % minibatch == 1)  # one step alone cannot be normalised
     buffer.n_envs, buffer.full, buffer.generator_ready = 1, True, True
     buffer.observations = {key: columns[key] for key in keys}
-    buffer.actions, buffer.log_probs, buffer.action_masks = (
-        columns["action"][:, None],
-        columns["odds"],
-        columns["legal"],
-    )
+    buffer.actions = columns["action"][:, None]
+    buffer.log_probs = columns["odds"]
+    buffer.action_masks = columns["legal"]
     buffer.advantages, buffer.returns, buffer.values = advantages, advantages, np.zeros_like(advantages)

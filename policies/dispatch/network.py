@@ -57,10 +57,8 @@ class GraphPolicy(DispatchPolicy):
         whole = overview(f"far.{rounds}", state)
 
         which, activity, mode = legal = (modes[..., MODE.index("legal")] > 0).nonzero()
-        own, offered = (
-            _relu(layer("candidate", np.hstack([state[node_of[which, activity]], whole[which]]))),
-            modes[legal],
-        )
+        own = _relu(layer("candidate", np.hstack([state[node_of[which, activity]], whole[which]])))
+        offered = modes[legal]
         more_length, more_cost, more_work = (
             offered[:, MODE.index(name)] for name in ("more_length", "more_cost", "more_work")
         )

@@ -62,12 +62,10 @@ def regret_of(optimum: Optimum, history: History) -> float:
         if not state.running:
             break
         later = min(judged_on.get(index, today + left) for index, *_, left in state.running)
-        state, today = (
-            _at_next_event(
-                optimum, state, history, later - today, {each for each in judged_on if judged_on[each] == later}
-            ),
-            later,
+        state = _at_next_event(
+            optimum, state, history, later - today, {each for each in judged_on if judged_on[each] == later}
         )
+        today = later
         judged_on = {index: day for index, day in judged_on.items() if day > today}
     if starting:
         raise RuntimeError(f"an activity started on tick {min(starting)}, which is no event")

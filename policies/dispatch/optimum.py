@@ -50,10 +50,8 @@ class Optimum:
         self.risks = [each.risks for each in activities]
         self._needs = [sum(1 << other for other in own) for own in project.predecessors]
         longest = sum(max(own) * (1 + len(risks)) for own, risks in zip(self.duration, self.risks, strict=True))
-        self._due, self._penalty = (
-            min(ticks(project.due_date), longest),
-            project.penalty_per_day / project.ticks_per_day,
-        )
+        self._due = min(ticks(project.due_date), longest)
+        self._penalty = project.penalty_per_day / project.ticks_per_day
         self._capacities = {each.name: each.capacity for each in project.resources if each.renewable}
         self._best: dict[State, Values] = {}
         self._waiting: dict[State, Values] = {}

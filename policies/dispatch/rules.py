@@ -49,11 +49,9 @@ class Rule(DispatchPolicy):
             episodes.append((compiled, compiled.draw_luck(bits)[1]))
         parts = []
         for compiled, run in itertools.groupby(episodes, lambda episode: episode[0]):
-            rule, trials, began = (
-                self.rule_for(compiled.project, workers),
-                RuleTrials(compiled, workers=1),
-                time.perf_counter(),
-            )
+            rule = self.rule_for(compiled.project, workers)
+            trials = RuleTrials(compiled, workers=1)
+            began = time.perf_counter()
             activity_cost, penalty, makespan = (
                 each[:, 0] for each in trials.on_scenarios(rule, [luck for _, luck in run])
             )

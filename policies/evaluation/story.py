@@ -56,7 +56,9 @@ def play_story(
         runner = Runner(local_executor(workers), progress=progress)
         [best] = best_constants(runner, contender, [[testbed_of(testbed)]], _TUNING_EPISODES, 0)
         contender = contender.with_baseline(contender.policy.schedule, best)
-    env, steps, plans = environment_for(testbed, contender), list[Step](), list[tuple[float, Schedule]]()
+    env = environment_for(testbed, contender)
+    steps = list[Step]()
+    plans = list[tuple[float, Schedule]]()
     env.reset(seed=seed)
     states = [env.face.simulator.awaiting(0)]
 

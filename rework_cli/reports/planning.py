@@ -165,10 +165,8 @@ class PlanView:
         )
 
     def _schedule(self) -> Section:
-        records, text = (
-            self.records,
-            "Finishes and costs include the buffers." * any(row.buffer for row in self.plan.activities),
-        )
+        records = self.records
+        text = "Finishes and costs include the buffers." * any(row.buffer for row in self.plan.activities)
         if self.odds:
             records = [each | {"Critical": share(self.odds.forecast.criticality[each["Activity"]])} for each in records]
         return Section("Schedule", text, self._table(records))

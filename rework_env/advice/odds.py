@@ -73,10 +73,8 @@ def forecast(
         workers,
     )
 
-    has_choice, (replan_effort, is_affordable) = (
-        has_modes_to_choose(project, status),
-        affordable_effort(project, status, planner, effort),
-    )
+    has_choice = has_modes_to_choose(project, status)
+    (replan_effort, is_affordable) = affordable_effort(project, status, planner, effort)
     replans = method == "replan" or (method == "auto" and has_choice and is_affordable)
     if replans or has_choice:
         plan = plan or todays_plan(project, status, planner, multiplier, effort, seed)

@@ -120,10 +120,8 @@ class DispatchVectorEnv(BatchedEnv):
         max_links: int | None = None,
         full_info: bool = False,
     ) -> None:
-        size, settings = (
-            limits.whole_number("num_envs", num_envs, least=1),
-            DispatchSettings(max_activities, max_modes, max_links),
-        )
+        size = limits.whole_number("num_envs", num_envs, least=1)
+        settings = DispatchSettings(max_activities, max_modes, max_links)
         face = DispatchFace(GameBatch(size, project, settings, workers), render_mode, full_info)
         super().__init__(face, _SubGame, autoreset_mode, max_episode_steps)
 

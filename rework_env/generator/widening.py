@@ -72,7 +72,10 @@ def _early_days(project: Project) -> list[list[float]]:
 
 class _Widener:
     def __init__(self, project: Project, dice: Dice, ticks_per_day: int, shares: dict[str, float]) -> None:
-        self.project, self.dice, self.ticks_per_day, self.shares = project, dice, ticks_per_day, shares
+        self.project = project
+        self.dice = dice
+        self.ticks_per_day = ticks_per_day
+        self.shares = shares
         self.starts, self.finishes = _early_days(project)
 
     def activity(self, index: int) -> Activity:
@@ -88,7 +91,9 @@ class _Widener:
         if dice.chance(self.shares["inspection_share"]) and activity.risks:
             changes["judged"] = AT_END
         if dice.chance(self.shares["spread_share"]) and _shortest(activity) > 0:
-            law, low, high = ("triangular", "pert", "uniform")[dice.whole(0, 2)], dice.whole(6, 9), dice.whole(12, 18)
+            law = ("triangular", "pert", "uniform")[dice.whole(0, 2)]
+            low = dice.whole(6, 9)
+            high = dice.whole(12, 18)
             changes["spread"] = Spread(law, low / 10, high / 10)
         return replace(activity, **changes)
 

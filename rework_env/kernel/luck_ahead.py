@@ -39,7 +39,9 @@ def write_luck_ahead(batch: Batch, worker: Worker) -> None:
                     finish = finish_of(search.decoder, problem.task[activity])
                 nearness = 1 / (1 + 4 * (plan.makespan - finish) / tables.horizon)
                 cost += pro_rata(tables, progress.mode[activity], surprise)
-                days, late, last = days + surprise, late + surprise * nearness, last + surprise * nearness**4
+                days = days + surprise
+                late = late + surprise * nearness
+                last = last + surprise * nearness**4
         slack, horizon = problem.days_left - max(plan.makespan, 0), tables.horizon
         penalty = tables.penalty * (max(0, -slack) - max(0, -problem.days_left))
         values = (
@@ -63,7 +65,9 @@ def _days_to_be_lost(progress: Progress, luck: Luck, activity: int) -> float:
             return max(0.0, realised_ticks(tables, luck, activity, mode) - tables.duration[mode])
         expected = ticks_between(tables, activity, progress.today, progress.attempt_end[activity])
         return max(0.0, ticks_left(progress, luck, activity) - expected)
-    duration, attempt, days = progress.tables.duration[progress.mode[activity]], progress.attempt[activity], 0.0
+    duration = progress.tables.duration[progress.mode[activity]]
+    attempt = progress.attempt[activity]
+    days = 0.0
     while luck.sent_back[activity, attempt]:
         days += 1 + int(luck.at[activity, attempt] * duration)
         attempt += 1

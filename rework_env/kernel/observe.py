@@ -89,7 +89,9 @@ def survey(search: Search, progress: Progress, outlook: Outlook) -> None:
     resume_last_plan(problem, plan)
     measure_tails(problem, decoder, plan, 0)
     decode(problem, decoder, plan)
-    outlook.makespan, outlook.cost, outlook.critical_path = max(plan.makespan, 0), plan.cost, problem.busy_until
+    outlook.makespan = max(plan.makespan, 0)
+    outlook.cost = plan.cost
+    outlook.critical_path = problem.busy_until
     for activity in range(progress.tables.activities):
         started = progress.started[activity]
         outlook.finish[activity] = (
@@ -217,7 +219,9 @@ def write_summary(search: Search, progress: Progress, outlook: Outlook, summary:
             running_rework += extra
             cost_left += pro_rata(tables, mode, days + extra)
 
-    horizon, slack, spread = tables.horizon, problem.days_left - outlook.makespan, math.sqrt(variance)
+    horizon = tables.horizon
+    slack = problem.days_left - outlook.makespan
+    spread = math.sqrt(variance)
     days_to_buy, days_bought = outlook.makespan - fastest.makespan, cheapest.makespan - outlook.makespan
     values = (
         day_number(tables, progress.today) / (tables.due_date if tables.due_date > 0 else horizon),
@@ -253,7 +257,9 @@ def write_activities(search: Search, progress: Progress, outlook: Outlook, featu
     """Call `survey` first. A row per activity from row `first`, in the order of ACTIVITY_FEATURES."""
     tables, problem, horizon = progress.tables, search.problem, progress.tables.horizon
     for activity in range(tables.activities):
-        mode, attempt, started = progress.mode[activity], progress.attempt[activity], progress.started[activity]
+        mode = progress.mode[activity]
+        attempt = progress.attempt[activity]
+        started = progress.started[activity]
         duration, finish = tables.duration[mode], outlook.finish[activity]
         buffered = is_uncertain(progress, activity)
         judged = progress.awaits_judgement[activity] or not started

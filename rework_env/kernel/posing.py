@@ -109,7 +109,9 @@ def _list_options(problem: Problem, progress: Progress, multiplier: Floats) -> N
         activity = problem.activity[task]
         first = problem.first_option[task] = count
         if WIDE and progress.started[activity]:  # pinned: all that is left of it is its finish
-            problem.mode[count], problem.duration[count], problem.cost[count] = progress.mode[activity], 0, 0.0
+            problem.mode[count] = progress.mode[activity]
+            problem.duration[count] = 0
+            problem.cost[count] = 0.0
             problem.last_choice[task], count = count, count + 1
             continue
         for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):

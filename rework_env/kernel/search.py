@@ -135,10 +135,8 @@ def adopt_champion(search: Search, progress: Progress) -> None:
         activity, option = problem.activity[task], plan.choice[task]
         progress.order[position] = activity
         if not WIDE:
-            progress.mode[activity], progress.start[activity] = (
-                problem.mode[option],
-                progress.today + search.start[task],
-            )
+            progress.mode[activity] = problem.mode[option]
+            progress.start[activity] = progress.today + search.start[task]
             progress.planned_finish[activity] = progress.start[activity] + problem.duration[option]
         elif not progress.started[activity]:
             start, ticks = search.decoder.date[2 * task], problem.duration[option]

@@ -89,7 +89,9 @@ def tally_episodes(tally: Tally, own: Tallier, batch: Batch) -> None:
         for position in range(tables.activities):
             activity = tables.initial_order[position]
             start, end = played.start[activity], played.attempt_end[activity]
-            dates.start[activity], dates.work_end[activity], own.rule.mode[activity] = start, end, played.mode[activity]
+            dates.start[activity] = start
+            dates.work_end[activity] = end
+            own.rule.mode[activity] = played.mode[activity]
             dates.finish[activity] = held_finish(dates, tables, activity) if WIDE else end
             dates.makespan = max(dates.makespan, dates.finish[activity])
             own.worked[activity] = ticks_between(tables, activity, start, end)

@@ -35,7 +35,9 @@ class GameSimulator(Simulator):
     ) -> None:
         planner = "improved" if teacher_effort is None else "scenario"
         super().__init__(size, source.example, planner, teacher_effort or 1.0, workers, source.sizes)
-        count, budgets, guide = source.sizes.activities, source.sizes.budgets + 1, source.example.guide
+        count = source.sizes.activities
+        budgets = source.sizes.budgets + 1
+        guide = source.example.guide
         self._board = Board(
             games=tuple(Game(guide=guide, witness=ints(count)) for _ in range(size)),
             rows=rows,

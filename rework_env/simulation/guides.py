@@ -86,10 +86,8 @@ def _best_modes(tables: Tables, owner: NDArray[np.int64], score: NDArray[np.floa
 def _shares(tables: Tables, usual: NDArray[np.int64], length: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
     """By mode: its largest share of any resource, and its mean share with the busiest counting most."""
     uses, modes = tables.uses, len(length)
-    mode, share = (
-        np.repeat(np.arange(modes), np.diff(uses.first)),
-        uses.units / np.maximum(tables.capacity[uses.resource], 1),
-    )
+    mode = np.repeat(np.arange(modes), np.diff(uses.first))
+    share = uses.units / np.maximum(tables.capacity[uses.resource], 1)
     load = np.bincount(uses.resource, share * length[mode] * np.isin(mode, usual), tables.resources)
     weight, largest = (load / (load.max(initial=0) or 1)) ** 6, np.zeros(modes)
     np.maximum.at(largest, mode, share)

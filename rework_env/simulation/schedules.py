@@ -13,9 +13,15 @@ from rework_env.model.status import Status
 
 def schedule_of(progress: Progress, project: Project, status: Status | None) -> Schedule:
     history = {row.id: tuple(row.restarts) for row in status.activities} if status else {}
-    timeline, tables, extra, spans, cost = project.timeline, progress.tables, progress.extra, [], 0.0
+    timeline = project.timeline
+    tables = progress.tables
+    extra = progress.extra
+    spans = []
+    cost = 0.0
     for index, activity in enumerate(project.activities):
-        mode, start, past = int(progress.mode[index]), int(progress.start[index]), history.get(activity.id, ())
+        mode = int(progress.mode[index])
+        start = int(progress.start[index])
+        past = history.get(activity.id, ())
         restarts = past + tuple(
             map(timeline.day_of, progress.restarts[index, len(past) : progress.attempt[index]].tolist())
         )

@@ -52,7 +52,9 @@ def needs_wide_kernel(project: Project) -> bool:
 
 
 def build_tables(project: Project, always_wide: bool = False) -> Tables:
-    activities, wide, ticks = project.activities, always_wide or needs_wide_kernel(project), project.resolution.ticks
+    activities = project.activities
+    wide = always_wide or needs_wide_kernel(project)
+    ticks = project.resolution.ticks
     modes = [mode for activity in activities for mode in activity.modes]
     first_mode = _offsets([activity.modes for activity in activities])
     duration = np.array([ticks(mode.duration, each.calendar) for each in activities for mode in each.modes])
@@ -60,7 +62,9 @@ def build_tables(project: Project, always_wide: bool = False) -> Tables:
     usable = np.zeros(len(modes), dtype=bool)
     usable[[first_mode[index] + mode for index, own in enumerate(project.usable_modes) for mode in own]] = True
     capacities, demands = _renewables(project, wide)
-    uses, capacity, packing = _uses(demands), np.array(capacities, dtype=np.int64), _packing(capacities)
+    uses = _uses(demands)
+    capacity = np.array(capacities, dtype=np.int64)
+    packing = _packing(capacities)
     draws = [[round(mode.demands.get(budget.name, 0) * project.unit) for budget in project.budgets] for mode in modes]
     probability, reworks_to_come = _rework_tables(project)
 
@@ -158,10 +162,8 @@ def _packing(capacities: list[int]) -> Packing:
 
 
 def _packed_rows(uses: Uses, usable: NDArray[np.bool_], packing: Packing) -> NDArray[np.int64]:
-    rows, mode = (
-        np.zeros((len(usable), packing.words), dtype=np.int64),
-        np.repeat(range(len(usable)), np.diff(uses.first)),
-    )
+    rows = np.zeros((len(usable), packing.words), dtype=np.int64)
+    mode = np.repeat(range(len(usable)), np.diff(uses.first))
     np.add.at(rows, (mode, packing.word[uses.resource]), (uses.units * usable[mode]) << packing.shift[uses.resource])
     return rows
 

@@ -38,7 +38,10 @@ def begin_episode(
     episode.luck.at[:count, :attempts], episode.luck.sent_back[:count, :attempts] = scenario.at, scenario.sent_back
     if progress.tables is not tables:
         progress.tables = tables
-    progress.random.state, progress.today, progress.plans_made, progress.unstarted = planner_seed, 0, 0, count
+    progress.random.state = planner_seed
+    progress.today = 0
+    progress.plans_made = 0
+    progress.unstarted = count
     progress.order[:count], progress.mode[:count] = tables.initial_order, tables.initial_mode
     for array in progress.started, progress.awaits_judgement, progress.attempt, progress.multiplier:
         array.fill(0)
@@ -57,17 +60,17 @@ def _apply_status(episode: Episode, project: Project, status: Status, scenario: 
         index, stands = project.index[row.id], standing(project, row, today)
         activity = project.activities[index]
         attempt, calendar = min(len(row.restarts), len(activity.risks)), project.calendar_numbers[activity.calendar]
-        progress.started[index], progress.start[index], progress.attempt[index] = True, stands.start, attempt
+        progress.started[index] = True
+        progress.start[index] = stands.start
+        progress.attempt[index] = attempt
         progress.attempt_start[index], progress.attempt_end[index] = stands.attempt_start, stands.attempt_end
         progress.awaits_judgement[index] = awaits_judgement(project, row)
         now, last = timeline.ticks_done(calendar, today), timeline.ticks_done(calendar, stands.attempt_end)
         if tables.wide:
             work = progress.work
-            work.kept[index], work.counted_from[index], work.length[index] = (
-                stands.kept,
-                stands.counted_from,
-                stands.length,
-            )
+            work.kept[index] = stands.kept
+            work.counted_from[index] = stands.counted_from
+            work.length[index] = stands.length
             work.length_known[index], work.awaits_end[index] = stands.length_known, stands.awaits_end
             if not stands.length_known:
                 factor = episode.luck.factor[index] = _factor_given(project, index, stands, now, scenario)

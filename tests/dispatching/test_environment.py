@@ -192,3 +192,14 @@ def test_the_dispatcher_plays_as_the_environment_does(project, seed):
     has_milestones = any(not mode.duration for each in project.activities for mode in each.modes)
     if not (len(gates.expected.other) and project.spreads) and not (has_milestones and len(gates.expected.other)):
         assert (quick.makespan[0], quick.total_cost[0]) == pytest.approx((step[4]["makespan"], step[4]["total_cost"]))
+
+
+def test_the_released_features_stay_as_they_are():
+    """Trained policies depend on them. Sums, since the last bits may differ between processors."""
+    env = DispatchEnv("paper-1")
+    env.reset(seed=0)
+    steps = [env.step(0)]
+    while not steps[-1][2]:
+        steps.append(env.step(0))
+    sums = [sum(float(np.abs(step[0][key]).sum()) for step in steps) for key in ("summary", "activities", "modes")]
+    assert [len(steps), *sums] == pytest.approx([45, 1298.789, 6747.856, 18302.316], rel=1e-5)

@@ -25,10 +25,8 @@ SEEDS = st.integers(0, 999)
 def dispatched(project, seed, status=None):
     """By random priorities. Returns the starts, the ends, and what a plain dispatcher needs."""
     compiled = CompiledProject(project).for_dispatch
-    luck, priority = (
-        compiled.draw_luck(np.random.PCG64(seed))[1],
-        np.random.default_rng(seed).random(len(project.activities)),
-    )
+    luck = compiled.draw_luck(np.random.PCG64(seed))[1]
+    priority = np.random.default_rng(seed).random(len(project.activities))
     trials, modes = RuleTrials(compiled, status, workers=1), np.array(project.first_modes)
     trials.on_scenarios(PriorityRule(modes, priority), [luck])
     ticks = realised_ticks(compiled.tables, luck, factors_of(project, luck))[compiled.tables.initial_mode]

@@ -84,10 +84,8 @@ def test_nothing_sees_the_future(planner, project, seed, cut):
     """Redraw every judgement still to come after a step, its day included: nothing up to then may change."""
     dice = random.Random(seed)
     scenario = draw_scenario(project, dice)
-    env, reference = (
-        ReworkEnv(project, planner, 0.3, observation_mode="activities"),
-        ReferenceSimulator(project, scenario),
-    )
+    env = ReworkEnv(project, planner, 0.3, observation_mode="activities")
+    reference = ReferenceSimulator(project, scenario)
 
     def history(luck, follow=None):
         seen = [env.reset(seed=seed, options={"scenario": luck})]

@@ -104,10 +104,8 @@ def _read_allocations(listing: TaskList, root: Element, by_id: dict[str, Task], 
         elif task.id in parents:
             listing.notes.leave_out("resources on summary tasks were left out", task.id)
         else:
-            load, daily_rate = (
-                row.number("load", 100) / 100,
-                sum(each.record.number("value") for each in resource.find("rate")),
-            )
+            load = row.number("load", 100) / 100
+            daily_rate = sum(each.record.number("value") for each in resource.find("rate"))
             crews.assign(task, row.text("resource-id"), resource.record.text("name"), load, 1)
             if rows[task.id].flag("cost-calculated", True):
                 crews.charge(task, load * daily_rate * task.duration)

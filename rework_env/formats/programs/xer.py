@@ -235,10 +235,8 @@ class _Reader:
 
     def _capacities(self) -> dict[str, float]:
         """Each resource's units an hour, as of the data date."""
-        capacities, today = (
-            dict[str, float](),
-            max(filter(None, [self.listing.start, self.listing.data_date, datetime.min])),
-        )
+        capacities = dict[str, float]()
+        today = max(filter(None, [self.listing.start, self.listing.data_date, datetime.min]))
         assert isinstance(today, datetime)
         for row in sorted(self.tables["RSRCRATE"], key=lambda row: row.text("start_date")):
             key, units = row.text("rsrc_id"), row.number("max_qty_per_hr", signed=True)

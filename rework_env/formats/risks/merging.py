@@ -68,7 +68,10 @@ def _durations(given: Given) -> Iterator[tuple[Amount, Entry]]:
 
 class _Merger:
     def __init__(self, resolution: Resolution, entries: Mapping[str, Entry], started: set[str], notes: Notes) -> None:
-        self.resolution, self.entries, self.started, self.notes = resolution, entries, started, notes
+        self.resolution = resolution
+        self.entries = entries
+        self.started = started
+        self.notes = notes
 
     def merged(self, activity: Activity, given: Given) -> Activity:
         changes: dict[str, Any] = {role: given[role][0] for role in ("rework", "judged", "redo") if role in given}

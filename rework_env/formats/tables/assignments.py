@@ -49,10 +49,8 @@ def read_terms(cells: Cells, rows: list[Row]) -> dict[str, Terms]:
         if name := cells.get(row, "name", as_text):
             is_material = bool(IS_MATERIAL.match(cells.get(row, "type", as_text) or ""))
             price = cells.get(row, "rate", cells.numbers.money if is_material else rate) or 0
-            capacity, per_use = (
-                cells.get(row, "capacity", cells.numbers.units),
-                cells.get(row, "per_use", cells.numbers.money),
-            )
+            capacity = cells.get(row, "capacity", cells.numbers.units)
+            per_use = cells.get(row, "per_use", cells.numbers.money)
             terms[fold(name)] = Terms(name, 1 if capacity is None else capacity, price, per_use or 0, is_material)
     return terms
 

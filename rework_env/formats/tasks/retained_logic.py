@@ -43,7 +43,9 @@ def retain_logic(listing: TaskList, workdays: Workdays, today: When) -> None:
     for task in map(by_id.__getitem__, order):
         if task.done and task.done.is_complete and listing.logic is not Logic.RETAINED:
             continue
-        rest, own, added = workdays.minutes(task.done.remaining or 0, task.calendar) if task.done else 0, Waits(), []
+        rest = workdays.minutes(task.done.remaining or 0, task.calendar) if task.done else 0
+        own = Waits()
+        added = []
         for link in (link for link in task.links if link.id in by_id):
             for (key, end), minutes in sources(link, task):
                 own[key, end] = max(own.get((key, end), -1e18), minutes - rest * (link.type[1] == "F"))

@@ -77,12 +77,10 @@ def write_features(
         is_ready = _write_modes(board, progress, follower, slot, activity, next_end)
         _write_activity(board, progress, scratch, slot, activity, is_ready, path, time_left)
         if not progress.started[activity]:
-            left, ready, variance, cost = (
-                left + 1,
-                ready + is_ready,
-                variance + guide.variance[activity],
-                cost + guide.usual_cost[activity],
-            )
+            left += 1
+            ready += is_ready
+            variance += guide.variance[activity]
+            cost += guide.usual_cost[activity]
         elif progress.attempt_end[activity] > progress.today:
             running += 1
             cost += pro_rata(tables, progress.mode[activity], _ticks_to_end(progress, activity))
@@ -186,8 +184,12 @@ def _write_activity(
     path: float,
     time_left: float,
 ) -> None:
-    guide, grid, row = board.games[slot].guide, board.activity_features, slot * board.rows + activity
-    started, finish, tail = progress.started[activity], scratch.earliest[activity], guide.tail[activity, USUAL]
+    guide = board.games[slot].guide
+    grid = board.activity_features
+    row = slot * board.rows + activity
+    started = progress.started[activity]
+    finish = scratch.earliest[activity]
+    tail = guide.tail[activity, USUAL]
     if started and progress.attempt_end[activity] <= progress.today:
         for column in range(_ACTIVITY, _ACTIVITY_COLUMNS):
             grid[row, column] = 0
@@ -211,10 +213,8 @@ def _write_modes(
     tables, uses, grid, is_ready = progress.tables, progress.tables.uses, board.mode_features, False
     guide, first = board.games[slot].guide, tables.first_mode[activity]
     for place in range(tables.first_mode[activity + 1] - first):
-        row, is_legal = (
-            (slot * board.rows + activity) * board.width + place,
-            board.legal[slot, 1 + activity * board.width + place],
-        )
+        row = (slot * board.rows + activity) * board.width + place
+        is_legal = board.legal[slot, 1 + activity * board.width + place]
         free_after = outlasts = 0.0
         if is_legal:
             free_after, is_ready = 1.0, True

@@ -49,7 +49,9 @@ def _step(batch: Batch, board: Board, follower: Follower, scratch: Scratch, slot
 
 @compiled
 def _carry_out(batch: Batch, board: Board, scratch: Scratch, slot: int, action: int) -> None:
-    progress, luck, game = batch.episodes[slot].progress, batch.episodes[slot].luck, board.games[slot]
+    progress = batch.episodes[slot].progress
+    luck = batch.episodes[slot].luck
+    game = board.games[slot]
     if action == WAIT:
         progress.today = game.next_event
         settle_today(progress, luck)
@@ -75,7 +77,9 @@ def _find_choices(batch: Batch, board: Board, follower: Follower, scratch: Scrat
     for activity in range(tables.activities - 1, -1, -1):
         if progress.started[activity]:
             continue
-        ready, first, unstarted = _firm_bound(progress, follower, activity), tables.first_mode[activity], unstarted + 1
+        ready = _firm_bound(progress, follower, activity)
+        first = tables.first_mode[activity]
+        unstarted += 1
         for mode in range(tables.first_mode[activity + 1] - 1, first - 1 if ready < NEVER else NEVER, -1):
             start = _earliest_start(progress, activity, mode, ready) if tables.usable[mode] else NEVER
             if start > progress.today:

@@ -68,7 +68,9 @@ def expected_bound(dispatcher: Dispatcher, progress: Progress, rule: Rule, activ
 @inlined
 def start_allowed_by(tables: Tables, activity: int, mode: int, link: int, date: int) -> int:
     """For one of the gates' `expected` links, given the date that it counts from."""
-    links, clock, calendar = tables.wider.gates.expected, tables.wider.clock, tables.wider.calendar[activity]
+    links = tables.wider.gates.expected
+    clock = tables.wider.clock
+    calendar = tables.wider.calendar[activity]
     earlier = tables.wider.gates.ticks_before[link] + (tables.duration[mode] if links.kind[link] & TO_FINISH else 0)
     bound = after(clock, links.calendar[link], date, links.lag[link])
     return begin_of(clock, calendar, max(tick_at(clock, calendar, max(bound, 0)) - earlier, 0)) if earlier else bound
@@ -98,6 +100,8 @@ def _expected_end(dispatcher: Dispatcher, progress: Progress, rule: Rule, activi
         if end_of(clock, calendar, tick + until_judged) > now:
             news = end_of(clock, calendar, tick + until_judged)
             break
-        tick, kept, attempt = tick + until_judged, work_kept(tables, activity, kept + until_judged), attempt + 1
+        tick += until_judged
+        kept = work_kept(tables, activity, kept + until_judged)
+        attempt += 1
         duration = length if tables.wider.at_end[activity] else duration  # an inspection shows the length
     return max(end_of(clock, calendar, tick + max(duration - kept, 1)), now + 1), news

@@ -80,10 +80,8 @@ def imagine_future(dispatcher: Dispatcher, progress: Progress, strata: Strata, f
                 duration = tables.duration[mode]
                 dispatcher.ticks[mode] = max(int(luck.factor[activity] * duration + 0.5), duration > 0)
         elif is_uncertain(progress, activity):
-            own, verdict = (
-                _quantile(strata, 2 * activity, future, width),
-                _quantile(strata, 2 * activity + 1, future, width),
-            )
+            own = _quantile(strata, 2 * activity, future, width)
+            verdict = _quantile(strata, 2 * activity + 1, future, width)
             imagine(progress, luck, activity, common, own, verdict, uniform(strata.random))
             _realise(dispatcher, progress, activity)
 

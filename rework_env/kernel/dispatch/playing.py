@@ -36,10 +36,8 @@ def prepare(dispatcher: Dispatcher, progress: Progress) -> None:
         _count_down(dispatcher, 2 * activity)
         if not progress.started[activity]:
             continue
-        dispatcher.start[activity], dispatcher.work_end[activity] = (
-            progress.start[activity],
-            progress.attempt_end[activity],
-        )
+        dispatcher.start[activity] = progress.start[activity]
+        dispatcher.work_end[activity] = progress.attempt_end[activity]
         _open_after(dispatcher, tables, 2 * activity)
         if is_uncertain(progress, activity) or progress.attempt_end[activity] > progress.today:
             dispatcher.running[dispatcher.running_count] = activity
@@ -61,7 +59,9 @@ def prepare(dispatcher: Dispatcher, progress: Progress) -> None:
 @compiled
 def play(dispatcher: Dispatcher, progress: Progress, rule: Rule) -> None:
     """After `prepare`, with `ticks` filled in. For a running activity they are those that are left."""
-    dispatcher.now, dispatcher.makespan, dispatcher.ended_count = progress.today, dispatcher.first_makespan, 0
+    dispatcher.now = progress.today
+    dispatcher.makespan = dispatcher.first_makespan
+    dispatcher.ended_count = 0
     if not dispatcher.needs_resources:
         _follow_links(dispatcher, progress, rule)
         return
@@ -149,7 +149,9 @@ def _begin(dispatcher: Dispatcher, progress: Progress, rule: Rule) -> None:
     waits, first_waits = dispatcher.waits, dispatcher.first_waits
     for node in range(2 * tables.activities):
         waits[node] = first_waits[node]
-    dispatcher.events[1], dispatcher.makespan, dispatcher.ended_count = NO_EVENT, dispatcher.first_makespan, 0
+    dispatcher.events[1] = NO_EVENT
+    dispatcher.makespan = dispatcher.first_makespan
+    dispatcher.ended_count = 0
     dispatcher.waiting.stirred_count = dispatcher.opened_count = 0
     for word in range(packing.words):
         dispatcher.free[word], dispatcher.waiting.from_block[word] = packing.full[word], dispatcher.waiting.blocks + 1
@@ -186,7 +188,9 @@ def _take_opened(dispatcher: Dispatcher) -> int:
 @inlined
 def _count_down(dispatcher: Dispatcher, node: int) -> None:
     left, count = dispatcher.waits[node] - 1, dispatcher.opened_count
-    dispatcher.waits[node], dispatcher.opened[count], dispatcher.opened_count = left, node, count + (left == 0)
+    dispatcher.waits[node] = left
+    dispatcher.opened[count] = node
+    dispatcher.opened_count = count + (left == 0)
 
 
 @inlined

@@ -90,10 +90,8 @@ def take_first_that_fits(dispatcher: Dispatcher, tables: Tables, rule: Rule) -> 
         rank = _first_at(dispatcher, tables, word)
         if rank == NOBODY:
             waiting.stirred_count -= 1
-            waiting.stirred[position], waiting.from_block[word] = (
-                waiting.stirred[waiting.stirred_count],
-                waiting.blocks + 1,
-            )
+            waiting.stirred[position] = waiting.stirred[waiting.stirred_count]
+            waiting.from_block[word] = waiting.blocks + 1
             continue
         if best == NOBODY or rank < best:
             best, best_word = rank, word

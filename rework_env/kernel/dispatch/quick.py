@@ -93,7 +93,9 @@ def _those_that_fit(tables: Tables, rule: Rule, free: int, low: int, high: int) 
     packing, resource = tables.packing, 0
     while resource < tables.resources:
         level = rule.first_level[resource] + (free >> packing.shift[resource] & packing.mask[resource])
-        low, high, resource = low & ~rule.too_large[2 * level], high & ~rule.too_large[2 * level + 1], resource + 1
+        low &= ~rule.too_large[2 * level]
+        high &= ~rule.too_large[2 * level + 1]
+        resource += 1
     return low, high
 
 

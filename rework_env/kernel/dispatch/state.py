@@ -94,7 +94,9 @@ def new_rule(sizes: Sizes) -> Rule:
 
 
 def new_dispatcher(sizes: Sizes) -> Dispatcher:
-    count, words, blocks = sizes.activities, max(sizes.resources, 1), _padded(sizes.activities) // BLOCK
+    count = sizes.activities
+    words = max(sizes.resources, 1)
+    blocks = _padded(sizes.activities) // BLOCK
     waiting = Waiting(
         blocks=blocks,
         bits=ints(words, blocks),

@@ -39,7 +39,9 @@ class Trier(Struct):
 
 @entry_point
 def try_rules(trial: Trial, trier: Trier) -> None:
-    progress, dispatcher, size = trial.progress, trier.dispatcher, trier.strata.size if trial.imagined else 1
+    progress = trial.progress
+    dispatcher = trier.dispatcher
+    size = trier.strata.size if trial.imagined else 1
     prepare(dispatcher, progress)
     block = take_ticket(trial.queue)
     while block < trial.blocks:

@@ -68,7 +68,10 @@ def _tournament(search: Search) -> int:
 @inlined
 def _cross(search: Search, mother: int, father: int) -> None:
     """The mother's plan, with a stretch of positions filled in the father's order and options."""
-    problem, population, child, taken = search.problem, search.population, search.current, search.marks
+    problem = search.problem
+    population = search.population
+    child = search.current
+    taken = search.marks
     one, other = below(search.random, problem.tasks + 1), below(search.random, problem.tasks + 1)
     begin, end = min(one, other), max(one, other)
     for task in range(problem.tasks):

@@ -134,7 +134,9 @@ def sample_futures(futures: Futures, progress: Progress, random: Random) -> None
 @inlined
 def _sample_activity(futures: Futures, progress: Progress, random: Random, activity: int) -> None:
     """Stratified: the lanes share out the verdicts and the judgement days evenly, and are then shuffled."""
-    probability, current, surprise = progress.tables.probability, progress.attempt[activity], futures.surprise
+    probability = progress.tables.probability
+    current = progress.attempt[activity]
+    surprise = futures.surprise
     earliest, latest = _judgement_window(progress, activity)
     verdict_offset, day_offset = uniform(random), uniform(random)
     for lane in range(LANES):

@@ -136,7 +136,10 @@ def _begin_grid(recourse: Recourse, penalty: float, due: float, centre: float, r
 
 @inlined
 def _step_back(search: Search, futures: Futures, progress: Progress, plan: Plan, task: int) -> None:
-    problem, recourse, chosen, best = search.problem, futures.recourse, plan.choice[task], everywhere(math.inf)
+    problem = search.problem
+    recourse = futures.recourse
+    chosen = plan.choice[task]
+    best = everywhere(math.inf)
     _bin_surprises(futures, problem.activity[task])
     for option in range(problem.first_option[task], problem.first_option[task + 1]):
         if overdraft(problem, plan, chosen, option) == 0 or option == chosen:

@@ -89,7 +89,9 @@ def _bar_one_more(search: Search, rollouts: Rollouts, progress: Progress) -> boo
     for activity in range(tables.activities):
         mode = progress.mode[activity]
         if not progress.started[activity] and tables.uses.first[mode] < tables.uses.first[mode + 1]:
-            rollouts.held_back[count], rollouts.total[count], rollouts.total_squared[count] = activity, 0.0, 0.0
+            rollouts.held_back[count] = activity
+            rollouts.total[count] = 0.0
+            rollouts.total_squared[count] = 0.0
             count += dispatcher.start[activity] == progress.today
             others += 1
     work, futures = min(WORK * search.allowance.effort, _MOST_WORK), 0
@@ -139,10 +141,8 @@ def _drop_losers(rollouts: Rollouts, count: int, futures: int) -> int:
     kept = 0
     for alternative in range(count):
         if rollouts.total[alternative] < _DROP_AT * _error(rollouts, alternative, futures):
-            rollouts.held_back[kept], rollouts.total[kept] = (
-                rollouts.held_back[alternative],
-                rollouts.total[alternative],
-            )
+            rollouts.held_back[kept] = rollouts.held_back[alternative]
+            rollouts.total[kept] = rollouts.total[alternative]
             rollouts.total_squared[kept], kept = rollouts.total_squared[alternative], kept + 1
     return kept
 

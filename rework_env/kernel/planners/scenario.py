@@ -162,7 +162,9 @@ def _anneal_on_futures(search: Search, futures: Futures, progress: Progress, swe
                 if penalty > limit:
                     undo(search, plan)
                     continue
-                value, mean_end, delay_price = plan.cost + penalty, futures.mean_end, futures.delay_price
+                value = plan.cost + penalty
+                mean_end = futures.mean_end
+                delay_price = futures.delay_price
                 if changes_tails(move):
                     measure_tails(problem, search.decoder, plan, position)
             task = plan.order[position]

@@ -152,7 +152,9 @@ def start_activity(progress: Progress, luck: Luck, activity: int) -> None:
 @compiled
 def _begin_attempt(progress: Progress, luck: Luck, activity: int, instant: int, length: int) -> None:
     tables, work, attempt = progress.tables, progress.work, progress.attempt[activity]
-    clock, calendar, rest = tables.wider.clock, tables.wider.calendar[activity], length - work.kept[activity]
+    clock = tables.wider.clock
+    calendar = tables.wider.calendar[activity]
+    rest = length - work.kept[activity]
     expected_rest = max(work.length[activity] - work.kept[activity], 1) if rest > 0 else 0
     progress.attempt_start[activity] = instant
     progress.attempt_end[activity] = after(clock, calendar, instant, expected_rest)

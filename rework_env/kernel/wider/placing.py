@@ -63,7 +63,9 @@ def _place_all(
         day = (tick_at(clock, PROJECT, finish) if on_calendars else finish) - first_day
         if day + decoder.tail[task] > limit:
             return NEVER
-        decoder.date[2 * task], decoder.date[2 * task + FROM_FINISH], decoder.finish_day[task] = start, finish, day
+        decoder.date[2 * task] = start
+        decoder.date[2 * task + FROM_FINISH] = finish
+        decoder.finish_day[task] = day
         makespan = max(makespan, day)
     return makespan
 
