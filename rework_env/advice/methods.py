@@ -21,7 +21,8 @@ from rework_env.simulation.simulator import Simulator
 METHODS = ("auto", "replan", "dispatch")
 # An estimate of the work in seconds of one core, not a clock, so that the same call always gives the same forecast.
 _USUAL_SECONDS, _MOST_SECONDS = 2.0, 60.0  # for a thousand episodes
-_LEAST_EFFORT = 0.01
+# One sweep of the search, or two. A larger project's costs lie closer together, so the same caution moves its P80 more.
+_LEAST_EFFORT, _LEAST_IF_LARGE, _LARGE = 0.04, 0.07, 30
 _TUNING_AN_EPISODE = 20  # schedules
 
 
@@ -71,7 +72,9 @@ def affordable_effort(project: Project, status: Status, planner: str, effort: fl
     tasks = len(project.activities) - len(status.activities)
     seconds = (events_to_come(project, status) + 4) * (20 + 20 * tasks + 1.6 * tasks**2) * 1e-3
     seconds *= 2 if planner == "scenario" else 0.15
-    least = _LEAST_EFFORT if planner == "scenario" else 1.0  # the others start afresh, or nearly
+    least = _LEAST_IF_LARGE if tasks > _LARGE else _LEAST_EFFORT
+    if planner != "scenario":  # the others start afresh, or nearly
+        least = 1.0
     chosen = min(effort, float(f"{max(least, _USUAL_SECONDS / seconds):.1g}"))
     return chosen, seconds * chosen <= _MOST_SECONDS
 

@@ -166,7 +166,7 @@ class Forecast:
             note = "They replan at every event"
             if how.effort < self._full_effort:
                 note += (
-                    f", at effort {how.effort:g}. That is a little cautious: in full, the cost tends to be 1 to 4% less"
+                    f", at effort {how.effort:g}. That is a little cautious: in full, the cost tends to be 1 to 5% less"
                 )
             policy = f"constant:{how.multiplier:.12g}"
             return {
@@ -179,7 +179,8 @@ class Forecast:
         note = "They start each activity as soon as its links allow; with no choice to make, that is not cautious."
         if how.keeps_modes:
             note = "They dispatch by priority, in today's modes. That is cautious: with replanning, "
-            note += "the cost tends to be 5 to 15% less, and the finish nearer the due date."
+            note += "the cost tends to be 15 to 20% less, and the finish nearer the due date."
         elif self._sampler.compiled.sizes.resources:
-            note = "They dispatch by priority. That is a little cautious: replanning tends to finish up to 3% sooner."
+            note = "They dispatch by priority. That is a little cautious: where resources are tight, "
+            note += "replanning can finish a few percent sooner."
         return {"method": "dispatch", "caution": note, "policy": "rule:tuned", "planner": "dispatch", "effort": 1.0}

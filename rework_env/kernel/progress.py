@@ -49,6 +49,9 @@ class Progress(Struct):
     unstarted: int = 0
     extra: Floats  # E for each activity, as of the last observation
     work: Work
+    # The scenario planner's last measurements (`planners/recourse.py`):
+    criticality: Floats  # by activity; negative if there is none
+    shift: Floats  # by mode
 
 
 def _new_work(count: int) -> Work:
@@ -77,6 +80,8 @@ def new_progress(tables: Tables, sizes: Sizes) -> Progress:
         planned_finish=ints(count),
         order=ints(count),
         extra=floats(count),
+        criticality=floats(count),
+        shift=floats(sizes.modes),
         work=_new_work(count) if sizes.points else _NO_WORK,
     )
 

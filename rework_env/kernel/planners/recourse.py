@@ -21,6 +21,17 @@ _MEASURING_WEIGHT = 0.8  # of the later surprises, while the shifts are measured
 _NUDGE = 0.3  # durations
 _MEASURED_SHARE = 0.8  # of an option's shift; the rest is its criticality times its extra days
 _NOISE_POWER = 0.8
+# Below this effort, measuring would take most of the time. So the tasks take turns, and the others keep their figures.
+_LOW_EFFORT, _TURNS = 0.1, 8
+
+
+@inlined
+def forget_measurements(progress: Progress) -> None:
+    tables = progress.tables
+    for activity in range(tables.activities):
+        progress.criticality[activity] = -1.0
+    for mode in range(tables.first_mode[tables.activities]):
+        progress.shift[mode] = 0.0
 
 
 @compiled
@@ -73,20 +84,34 @@ def _measure_shifts(search: Search, futures: Futures, progress: Progress, plan: 
     problem, recourse = search.problem, futures.recourse
     begin_prefix(problem, futures, progress)
     expected_penalty(search, futures, progress, plan, 0, math.inf)
-    as_planned = futures.mean_end
+    as_planned, turns = futures.mean_end, _TURNS if search.allowance.effort < _LOW_EFFORT else 1
     for position in range(problem.tasks):
         task = plan.order[position]
-        chosen = plan.choice[task]
-        if futures.is_later[problem.activity[task]]:
-            recourse.criticality[task] = _criticality(search, futures, progress, plan, position)
+        activity, chosen = problem.activity[task], plan.choice[task]
+        if futures.is_later[activity]:
+            if progress.criticality[activity] < 0 or (activity + progress.plans_made) % turns == 0:
+                _measure_task(search, futures, progress, plan, position, as_planned)
+            recourse.criticality[task] = progress.criticality[activity]
             for option in range(problem.first_option[task], problem.first_option[task + 1]):
-                if option != chosen:
-                    plan.choice[task] = option
-                    expected_penalty(search, futures, progress, plan, position, math.inf)
-                    linear = recourse.criticality[task] * (problem.duration[option] - problem.duration[chosen])
-                    recourse.shift[option] = linear + _MEASURED_SHARE * (futures.mean_end - as_planned - linear)
-            plan.choice[task] = chosen
+                recourse.shift[option] = progress.shift[problem.mode[option]] - progress.shift[problem.mode[chosen]]
         play_task(problem, futures, progress, futures.prefix, task, chosen)
+
+
+@inlined
+def _measure_task(
+    search: Search, futures: Futures, progress: Progress, plan: Plan, position: int, as_planned: float
+) -> None:
+    problem, task = search.problem, plan.order[position]
+    chosen, criticality = plan.choice[task], _criticality(search, futures, progress, plan, position)
+    progress.criticality[problem.activity[task]] = criticality
+    progress.shift[problem.mode[chosen]] = 0.0
+    for option in range(problem.first_option[task], problem.first_option[task + 1]):
+        if option != chosen:
+            plan.choice[task] = option
+            expected_penalty(search, futures, progress, plan, position, math.inf)
+            linear = criticality * (problem.duration[option] - problem.duration[chosen])
+            progress.shift[problem.mode[option]] = linear + _MEASURED_SHARE * (futures.mean_end - as_planned - linear)
+    plan.choice[task] = chosen
 
 
 @inlined

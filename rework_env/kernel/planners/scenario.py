@@ -14,7 +14,7 @@ from rework_env.kernel.planners.futures import Futures, expect_rework, sample_fu
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.planners.playout import begin_prefix, expected_penalty, play_task, prepare_playouts
-from rework_env.kernel.planners.recourse import work_out_recourse
+from rework_env.kernel.planners.recourse import forget_measurements, work_out_recourse
 from rework_env.kernel.plans import Plan, copy_plan, decode, measure_tails, resume_last_plan, start_of
 from rework_env.kernel.posing import drop_dominated_options, pose_around_running
 from rework_env.kernel.progress import Progress, buffer_days, is_uncertain
@@ -36,6 +36,8 @@ _DOUBT = 0.012  # of the horizon: how far a move may seem to delay the end and s
 @compiled
 def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> None:
     problem, allowance, first = search.problem, search.allowance, progress.plans_made == 0
+    if progress.plans_made <= 1:  # an episode may begin from a plan that was made elsewhere
+        forget_measurements(progress)
     if not _pose_with_what_is_known(search, futures, progress):
         plan_improved(search, progress)  # every future is the same
         return
@@ -106,7 +108,7 @@ def _expected_cost(search: Search, futures: Futures, progress: Progress, plan: P
 @compiled
 def _cost_on_samples(search: Search, futures: Futures, progress: Progress, plan: Plan) -> float:
     cost = 0.0
-    for _ in range(_SAMPLES_PER_CONTEST):
+    for _ in range(max(1, min(int(SWEEPS * search.allowance.effort), _SAMPLES_PER_CONTEST))):
         sample_futures(futures, progress, search.random)
         cost += _expected_cost(search, futures, progress, plan)
     return cost
