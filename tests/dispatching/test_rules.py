@@ -9,7 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import policies
-from rework_env import Activity, Link, Mode, Project, ProjectGenerator, Resource, StartedActivity, Status, load_project
+from rework_env import (
+    Activity,
+    Link,
+    Mode,
+    Project,
+    ProjectGenerator,
+    Resource,
+    ReworkEnv,
+    StartedActivity,
+    Status,
+    load_project,
+)
+from rework_env.kernel.batch import BY_ROLLOUTS
 from rework_env.model.critical_path import early_dates
 from rework_env.simulation.compiled import CompiledProject
 from rework_env.simulation.dispatching import PriorityRule, RuleTrials
@@ -142,3 +154,21 @@ def test_long_work_that_ends_with_a_wide_network_starts_long_before_it():
     project = Project([*layers, Activity("Oversee", [Mode(40)], [Link("a49", "FF")])])
     starts, ends, *_ = dispatched(project, 0)
     assert (starts[-1], max(ends)) == (10, 50)
+
+
+def test_planning_by_rollouts_does_not_see_the_lengths():
+    project = load_project(replace(crowded(0, 30, 2), due_date=0), spread="U2")
+    first = {each.id: {"quantile": random.Random(each.id).random()} for each in project.activities}
+
+    def history(scenario):
+        env = ReworkEnv(project, "scenario", 0.3)
+        env.reset(seed=0, options={"scenario": scenario})
+        plans = [(env.step(env.action_for(1))[4]["day"], env.last_plan()) for _ in range(8)]
+        return plans, env.face.simulator.batch
+
+    plans, batch = history(first)
+    progress = batch.episodes[0].progress
+    is_open = ~progress.started | progress.work.awaits_end
+    longer = {key: {"quantile": 0.999} for key, own in zip(first, is_open, strict=True) if own}
+    assert (batch.kind[0], len(longer) > 15) == (BY_ROLLOUTS, True)
+    assert history(first | longer)[0] == plans
