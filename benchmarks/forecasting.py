@@ -32,7 +32,7 @@ def compare(path: Path, with_resources: bool) -> Iterator[list[str]]:
     seconds = seconds_each(rivals, rounds=5)
     ours = next(iter(seconds.values()))
     for name, each in seconds.items():
-        yield ["Yes" if with_resources else "No", name, f"{1 / each:,.0f}", f"{each / ours:,.2f}"]
+        yield ["Yes" if with_resources else "No", name, f"{1 / each:,.1f}", f"{each / ours:,.2f}"]
 
 
 def main() -> None:
