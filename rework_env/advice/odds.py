@@ -179,7 +179,7 @@ class Forecast:
         note = "They start each activity as soon as its links allow; with no choice to make, that is not cautious."
         if how.keeps_modes:
             note = "They dispatch by priority, in today's modes. That is cautious: with replanning, "
-            note += "the cost tends to be 15 to 20% less, and the finish nearer the due date."
+            note += "the cost tends to be 9 to 17% less, and the finish nearer the due date."
         elif self._sampler.compiled.sizes.resources:
             note = "They dispatch by priority. That is a little cautious: where resources are tight, "
             note += "replanning can finish a few percent sooner."

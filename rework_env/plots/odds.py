@@ -52,7 +52,7 @@ def tornado(finish: Bars, cost: Bars) -> Figure:
         axes.set_yticks(range(len(bars)), [printable(label, 30) for label, _ in bars])
         axes.set(title=title, ylim=(max(len(finish), len(cost)) - 0.4, -0.6))
         axes.axvline(0, color=INK, linewidth=1)
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:+z,.10g}"))
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:z,.10g}"))
         axes.locator_params(axis="x", nbins=4)
         axes.use_sticky_edges = False
     return figure
