@@ -1,4 +1,5 @@
 import json
+import signal
 import warnings
 from typing import NamedTuple
 
@@ -11,6 +12,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=120, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# A shell's background job ignores Ctrl-C, and the processes that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Finished(NamedTuple):
@@ -31,7 +35,6 @@ def rework(capsys, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path / "unused")  # so that what a command adds to the path is taken back
 
     def call(*arguments):
-
         with warnings.catch_warnings(), pytest.raises(SystemExit) as stopped:  # noqa: PT012
             warnings.simplefilter("default")
             main(list(map(str, arguments)))
