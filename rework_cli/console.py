@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -19,10 +20,21 @@ class Table(NamedTuple):
     labels: int = 1
 
 
+def _print(line: str) -> None:
+    try:
+        print(line, flush=True)
+    except BrokenPipeError:  # the reader has seen enough, as `head` does, but the files are still to be written
+        discard_output()
+
+
+def discard_output() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def say(text: str = "") -> None:
     from rework_env.plots.text import printable
 
-    print(printable(text))
+    _print(printable(text))
 
 
 def tell(text: str) -> None:
@@ -32,7 +44,7 @@ def tell(text: str) -> None:
 
 
 def say_json(document: Any) -> None:
-    print(json.dumps(document, indent=2))
+    _print(json.dumps(document, indent=2))
 
 
 def say_table(table: Table) -> None:
@@ -46,7 +58,7 @@ def say_table(table: Table) -> None:
     for row in heading, ["-" * width for width in widths], *rows:
         pads = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
         cells = [cell + pads[i] if i < table.labels else pads[i] + cell for i, cell in enumerate(row)]
-        print("  ".join(cells).rstrip())
+        _print("  ".join(cells).rstrip())
 
 
 def amount(value: float | None, ci95: float | None = None, *, like: float | None = None, sign: str = "") -> str:

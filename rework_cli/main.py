@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -61,5 +60,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         console.tell(f"error: {error or 'out of memory'}")
         with contextlib.suppress(OSError):  # if it was standard output that failed, do not fail on it again at exit
             if isinstance(error, OSError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                console.discard_output()
         sys.exit(2)

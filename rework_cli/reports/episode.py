@@ -26,7 +26,8 @@ def show(story: Story) -> None:
         news = ", ".join(f"{label} is sent back" if back else f"{label} passes" for label, back in judged)
         say(f"Day {days(step.stops_on)}: {news or no_news} (cost {amount(step.cost, like=outcome.total_cost)})")
     say()
-    print(gantt_text(project, outcome, outcome.makespan))
+    for line in gantt_text(project, outcome, outcome.makespan).split("\n"):
+        say(line)
     total, work, penalty = (
         amount(cost, like=outcome.total_cost)
         for cost in (outcome.total_cost, outcome.activity_cost, outcome.penalty_cost)

@@ -5,6 +5,7 @@ import html
 import os
 import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ import openpyxl
 import pytest
 
 from rework_env import Activity, Mode, Project, Resource, ReworkEnv, save_project
-from tests.support import DATA, HOSTILE_NAMES, SHEETS, play, run
+from tests.support import DATA, HOSTILE_NAMES, REWORK, SHEETS, play, run
 
 MID_PROJECT = ("plan", SHEETS / "clean.csv", "--status", SHEETS / "status-day-20.csv", "--day", 20)
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -54,6 +55,14 @@ def test_the_cost_of_rework_by_hand(rework):
 def test_a_project_without_risk_is_solved_and_not_simulated(rework):
     answer = rework("plan", DATA / "small.mm", "--time-limit=0.05", "--due-date=4", "--json").json
     assert (answer["makespan"], answer["total_cost"], answer["forecast"]) == (6, 14, None)
+
+
+def test_the_file_is_written_though_the_output_is_no_longer_read(tmp_path):
+    command = [REWORK, "plan", "paper-1", "--episodes=0", "--out", tmp_path / "plan.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0
+    assert len((tmp_path / "plan.csv").read_text("utf-8").splitlines()) == 21
 
 
 def test_dates_skip_weekends_and_holidays(rework):
