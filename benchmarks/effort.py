@@ -7,7 +7,7 @@ from benchmarks.timing import print_table
 from rework_env.estimates import estimate
 from rework_env.formats.projects import BUNDLED
 
-EFFORTS = (0.03, 0.1, 0.3, 1, 3, 10)
+EFFORTS = (0.03, 0.1, 0.3, 1, 3)
 
 
 def main() -> None:
