@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks import peers
 from benchmarks.timing import print_table, seconds_each
 from rework_env import forecast, load_project
-from rework_env.simulation.compiled import CompiledProject
-from rework_env.simulation.dispatching import RuleTrials
-from rework_env.simulation.rules import Tuner
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.rules.play import RuleTrials
+from rework_env.simulation.rules.tuning import Tuner
 
 EPISODES = 20_000
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from rework_env import Project, ReworkVectorEnv
 from rework_env.kernel.compiler.structs import IntGrid, Ints, Struct, ints
+from rework_env.kernel.decode.candidate import resume_last_plan
+from rework_env.kernel.decode.serial import decode
+from rework_env.kernel.planners.search import Search
 from rework_env.kernel.planners.shuffles import shuffle_order
-from rework_env.kernel.plans import decode, resume_last_plan
-from rework_env.kernel.search import Search
-from rework_env.simulation.compiled import CompiledProject
-from rework_env.simulation.simulator import Simulator
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.episodes.simulator import Simulator
 
 
 class RandomLists(Struct):

@@ -1,7 +1,5 @@
 """The paper's baselines, and a random one."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

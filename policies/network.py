@@ -1,7 +1,5 @@
 """A trained policy, run on NumPy alone."""
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import warnings

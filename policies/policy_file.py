@@ -1,7 +1,5 @@
 """policy.npz, format 1: arrays and a JSON header. No pickle, so loading one cannot run code."""
 
-from __future__ import annotations
-
 import io
 import json
 import zipfile

@@ -1,7 +1,5 @@
 """Policies by name."""
 
-from __future__ import annotations
-
 import importlib
 import importlib.util
 import re
@@ -24,10 +22,10 @@ from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.simulation.settings import DISPATCH, PLANNERS
 
 _FORMS = (
-    "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, rule:lft, rule:tuned, "
+    "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, rule:lft, rule:tuned, rule:plan, "
     "pretrained-dispatch, optimal, a policy.npz, sb3:FILE.zip, or module:object"
 )
-_OUR_PACKAGES = ("policies", "train", "rework_env", "rework_torch", "rework_cli")
+OUR_PACKAGES = ("policies", "train", "rework_env", "rework_torch", "rework_cli")
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,7 @@ def from_spec(spec: str) -> Policy:
         return named[spec]
     if spec == PRETRAINED:
         return pretrained_dispatch()
-    if spec.startswith(("rule:lft", "rule:tuned")) or (kind == "rule" and not Path("rule.py").is_file()):
+    if spec.startswith(("rule:lft", "rule:plan", "rule:tuned")) or (kind == "rule" and not Path("rule.py").is_file()):
         return Rule(spec)
     if spec in SCHEDULES and spec != "constant":
         return Tuned(spec, schedule=spec)
@@ -129,7 +127,7 @@ def _import_from_here(name: str) -> ModuleType:
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))
     file = Path(name if name.endswith(".py") else f"{name}.py")
-    if not name.endswith(".py") and not (name in _OUR_PACKAGES and file.is_file()):
+    if not name.endswith(".py") and not (name in OUR_PACKAGES and file.is_file()):
         return importlib.import_module(name)
     if str(file.resolve().parent) not in sys.path:  # for the files beside it that it imports
         sys.path.append(str(file.resolve().parent))

@@ -1,7 +1,5 @@
 """Printing. Results go to standard output; progress, warnings and errors to standard error."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import os

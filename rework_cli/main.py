@@ -1,7 +1,5 @@
 """The entry point: it lists the subcommands, and turns refusals into one message and exit status 2."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import sys

@@ -1,7 +1,5 @@
 """The flags that several subcommands share."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated
 
@@ -24,7 +22,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained page.")]
 
 POLICY_HELP = (
-    "constant:M, f1:M to f6:M, best-constant, random, pretrained, rule:lft, rule:tuned, "
+    "constant:M, f1:M to f6:M, best-constant, random, pretrained, rule:lft, rule:tuned, rule:plan, "
     "pretrained-dispatch, optimal, a policy.npz, module:object, "
     "or sb3:FILE.zip (a pickle: only one that you trust). "
     "SPEC@PLANNER sets its planner; @dispatch plays RCPSPDispatch-v0."

@@ -51,14 +51,14 @@ class Reading:
     sheet: Annotated[str | None, Option(help="The sheet to read, if a workbook has several tables.")] = None
     encoding: Annotated[str | None, Option(help="The encoding of a text file, if it is guessed wrongly.")] = None
 
-    def loaded(self, source: "str | Project") -> "Loaded":
+    def loaded(self, source: str) -> "Loaded":
         """The project as its file has it, before any risks are added or resources taken away."""
         from rework_env import ProjectError
         from rework_env.formats.draft import Overrides
         from rework_env.formats.projects import read_project
         from rework_env.generator import GENERATORS
 
-        if isinstance(source, str) and source in GENERATORS:
+        if source in GENERATORS:
             raise ProjectError(f"{source} is a family of projects; make one with `rework generate --out FILE`")
         overrides = Overrides(
             due_date=_day_or_date("--due-date", self.due_date),
@@ -79,7 +79,7 @@ class Reading:
 
         return adjusted(project, self.risks, self.spread, self.correlation, self.ignore_resources)
 
-    def project(self, source: "str | Project") -> "Project":
+    def project(self, source: str) -> "Project":
         return self.adjusted(self.loaded(source).project)
 
     @property

@@ -19,13 +19,13 @@ from rework_env.model.spread import Spread
 from rework_env.model.status import StartedActivity, Status
 
 if TYPE_CHECKING:
-    from rework_env.advice.odds import Forecast, forecast
+    from rework_env.advice.forecast.odds import Forecast, forecast
     from rework_env.advice.planning import plan
     from rework_env.env.batched import ReworkVectorEnv
     from rework_env.env.dispatch import DISPATCH_FEATURES, DispatchEnv, DispatchVectorEnv
     from rework_env.env.single import ReworkEnv
+    from rework_env.simulation.episodes.dispatch import dispatch_tables
     from rework_env.simulation.features import ACTIVITY_FEATURES, SUMMARY_FEATURES
-    from rework_env.simulation.games import dispatch_tables
 
 __version__ = "0.2.0"
 __all__ = [
@@ -65,13 +65,13 @@ _LATE = {
     "ACTIVITY_FEATURES": "simulation.features",
     "SUMMARY_FEATURES": "simulation.features",
     "DISPATCH_FEATURES": "env.dispatch",
-    "dispatch_tables": "simulation.games",
+    "dispatch_tables": "simulation.episodes.dispatch",
     "DispatchEnv": "env.dispatch",
     "DispatchVectorEnv": "env.dispatch",
     "ReworkEnv": "env.single",
     "ReworkVectorEnv": "env.batched",
-    "Forecast": "advice.odds",
-    "forecast": "advice.odds",
+    "Forecast": "advice.forecast.odds",
+    "forecast": "advice.forecast.odds",
     "plan": "advice.planning",
 }
 

@@ -1,7 +1,5 @@
 """What the package raises, and warns of, when its input is at fault."""
 
-from __future__ import annotations
-
 import difflib
 import importlib
 from collections.abc import Iterable

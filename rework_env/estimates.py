@@ -1,7 +1,5 @@
 """Means with their intervals, and percentiles."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

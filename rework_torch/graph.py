@@ -1,7 +1,5 @@
 """The graph network for RCPSPDispatch-v0, as a policy of sb3-contrib. `policies/dispatch/network.py` is its twin."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

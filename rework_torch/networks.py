@@ -3,8 +3,6 @@
 A saved policy.zip refers to these classes by name, so they stay importable from here.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -4,8 +4,6 @@ So it is a valid baseline, and takes the verdicts, three quarters of the varianc
 It is not part of a saved policy.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -15,8 +13,8 @@ from stable_baselines3.common.callbacks import BaseCallback
 from torch import Tensor, nn
 
 from rework_env import SUMMARY_FEATURES
+from rework_env.simulation.episodes.simulator import Simulator
 from rework_env.simulation.features import LUCK_FEATURES
-from rework_env.simulation.simulator import Simulator
 
 _WIDTH = 64
 _LEARNING_RATE = 2e-3

@@ -1,7 +1,5 @@
 """Imitating the scenario planner on the states that the learner itself reaches (DAgger)."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +9,7 @@ from torch import Tensor
 
 from rework_env.generator import ProjectGenerator
 from rework_env.model.project import Project
-from rework_env.simulation.games import GameBatch
+from rework_env.simulation.episodes.dispatch import DispatchBatch
 from rework_env.simulation.settings import DispatchSettings
 from rework_torch.graph import GraphNetwork
 
@@ -32,7 +30,7 @@ class Imitation:
         workers: int | None,
     ) -> None:
         self._network, self._random = network, np.random.default_rng(seed)
-        self._games = GameBatch(envs, projects, DispatchSettings(), workers, TEACHER_EFFORT)
+        self._episodes = DispatchBatch(envs, projects, DispatchSettings(), workers, TEACHER_EFFORT)
         self._optimizer = torch.optim.AdamW(network.parameters(), _LEARNING_RATE, weight_decay=0.01)
         self._kept: dict[str, Tensor] = {}
         self._seen = 0
@@ -42,21 +40,21 @@ class Imitation:
         """Play a little, learn from all that has been seen, and return the number of steps played."""
         for _ in range(_STEPS_A_ROUND):
             self._play(steps_done < _TEACHER_LEADS)
-        steps = _STEPS_A_ROUND * self._games.size
+        steps = _STEPS_A_ROUND * self._episodes.size
         self._optimizer.param_groups[0]["lr"] = _LEARNING_RATE * max(1 - steps_done / total_steps, 0.02)
         for _ in range(max(1, _REUSE * steps // _MINIBATCH)):
             self._learn(torch.from_numpy(self._random.integers(min(self._seen, _MOST_KEPT), size=_MINIBATCH)))
         return steps
 
     def _begin_anew(self) -> None:
-        games = self._games
-        for slot in np.flatnonzero(games.simulator.ended).tolist():
-            games.begin(slot, games.draw_project(self._random), self._random)
-        games.simulator.observe()
+        episodes = self._episodes
+        for slot in np.flatnonzero(episodes.simulator.ended).tolist():
+            episodes.begin(slot, episodes.draw_project(self._random), self._random)
+        episodes.simulator.observe()
 
     def _play(self, teacher_leads: bool) -> None:
-        simulator = self._games.simulator
-        parts = self._games.observations() | {"legal": simulator.legal.copy(), "advised": simulator.advice()}
+        simulator = self._episodes.simulator
+        parts = self._episodes.observations() | {"legal": simulator.legal.copy(), "advised": simulator.advice()}
         state = {key: torch.from_numpy(values) for key, values in parts.items()}
         self._keep(state)
         with torch.no_grad():
@@ -66,13 +64,13 @@ class Imitation:
         self._begin_anew()
 
     def _keep(self, state: dict[str, Tensor]) -> None:
-        rows = torch.arange(self._seen, self._seen + self._games.size) % _MOST_KEPT
+        rows = torch.arange(self._seen, self._seen + self._episodes.size) % _MOST_KEPT
         for key, values in state.items():
             values = values.half() if values.is_floating_point() else values
             if key not in self._kept:
                 self._kept[key] = torch.empty((_MOST_KEPT, *values.shape[1:]), dtype=values.dtype)
             self._kept[key][rows] = values
-        self._seen += self._games.size
+        self._seen += self._episodes.size
 
     def _learn(self, rows: Tensor) -> None:
         """Any of the starts that the teacher plans for today is right."""

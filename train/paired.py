@@ -4,8 +4,6 @@ Luck moves an episode's cost far more than any one decision does. So several epi
 and an episode's advantage is what it saved against the others. The policy itself sees nothing of the luck.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,7 @@ import torch
 from numpy.typing import NDArray
 from sb3_contrib import MaskablePPO
 
-from rework_env.simulation.games import GameBatch
+from rework_env.simulation.episodes.dispatch import DispatchBatch
 
 GROUP = 8  # episodes that meet the same luck
 
@@ -23,17 +21,17 @@ class PairedPPO(MaskablePPO):
 
     def collect_rollouts(self, env: Any, callback: Any, rollout_buffer: Any, *_: Any, **__: Any) -> bool:
         callback.on_rollout_start()
-        games: GameBatch = env.batch.face.episodes
-        group = np.minimum(np.arange(games.size) // GROUP, max(games.size // GROUP - 1, 0))
+        episodes: DispatchBatch = env.batch.face.episodes
+        group = np.minimum(np.arange(episodes.size) // GROUP, max(episodes.size // GROUP - 1, 0))
         for slot, seed in enumerate(np.random.randint(2**62, size=group[-1] + 1)[group].tolist()):
             random = np.random.default_rng([seed, 0])  # a pair, so that it is no episode's own seed
-            games.begin(slot, games.draw_project(random), random)
-        games.simulator.observe()
+            episodes.begin(slot, episodes.draw_project(random), random)
+        episodes.simulator.observe()
         steps = []
-        while not games.simulator.ended.all():
-            steps.append(self._step(games))
+        while not episodes.simulator.ended.all():
+            steps.append(self._step(episodes))
         columns = {key: np.concatenate([step[key] for step in steps]) for key in steps[0]}
-        costs = games.simulator.activity_cost + games.simulator.penalty_cost
+        costs = episodes.simulator.activity_cost + episodes.simulator.penalty_cost
         usual = (np.bincount(group, costs) / np.bincount(group))[group]
         savings = (usual - costs) / (usual + 1e-9)
         _fill(
@@ -47,16 +45,16 @@ class PairedPPO(MaskablePPO):
         self.logger.record("rollout/ep_rew_mean", -costs.mean())
         return True
 
-    def _step(self, games: GameBatch) -> dict[str, NDArray[Any]]:
-        slots = np.flatnonzero(~games.simulator.ended)
-        observations, legal = games.observations(slots), games.simulator.legal[slots]
+    def _step(self, episodes: DispatchBatch) -> dict[str, NDArray[Any]]:
+        slots = np.flatnonzero(~episodes.simulator.ended)
+        observations, legal = episodes.observations(slots), episodes.simulator.legal[slots]
         with torch.no_grad():
             logits = self.policy.features_extractor({key: torch.from_numpy(each) for key, each in observations.items()})
             odds = logits[:, :-1].masked_fill(~torch.from_numpy(legal), -1e8).log_softmax(1).numpy()
         chosen = (odds + np.random.gumbel(size=odds.shape)).argmax(axis=1)
-        actions = np.zeros(games.size, dtype=np.int64)
+        actions = np.zeros(episodes.size, dtype=np.int64)
         actions[slots] = chosen
-        games.simulator.step(actions)
+        episodes.simulator.step(actions)
         return observations | {
             "slot": slots,
             "legal": legal,

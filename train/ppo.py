@@ -1,7 +1,5 @@
 """Train a policy with PPO: `train(...)`, `python -m train.ppo` or `rework train`."""
 
-from __future__ import annotations
-
 import importlib.metadata
 import sys
 from dataclasses import replace
@@ -11,9 +9,9 @@ from typing import Any
 from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError, import_extra
 from rework_env.formats.files import StrPath
+from rework_env.formats.sources import ProjectLike, resolve, resolve_all
 from rework_env.model import limits
 from rework_env.simulation.settings import DISPATCH
-from rework_env.simulation.sources import ProjectLike, as_list, resolve
 from train.settings import Settings
 
 __all__ = ["train"]
@@ -38,7 +36,7 @@ def train(
     With `resume`, what is left out is taken from the checkpoint, and only `steps`, the total, may differ from it.
     """
     folder, asked = Path(out), Settings(**settings)
-    projects = None if project is None else [resolve(each) for each in as_list(project)]
+    projects = None if project is None else resolve_all(project)
     steps = None if steps is None else limits.whole_number("the number of steps", steps, least=1)
     for module in "torch", "stable_baselines3", "tensorboard":
         import_extra(module, "train")

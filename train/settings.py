@@ -1,7 +1,5 @@
 """The settings of a training run. This module needs no torch, so bad settings are refused at once."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

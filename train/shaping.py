@@ -1,7 +1,5 @@
 """The batch as `rework train` learns from it: on seeds of its own, and with shaped rewards."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

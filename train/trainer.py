@@ -1,24 +1,18 @@
-"""A PPO run: learn, validate, keep the best weights, and leave a checkpoint."""
+"""A PPO run on RCPSPRework-v0."""
 
-from __future__ import annotations
-
-import copy
-import io
 from pathlib import Path
 
 import numpy as np
 import torch
 from stable_baselines3 import PPO
-from stable_baselines3.common.logger import configure
 from stable_baselines3.common.utils import LinearSchedule
 
-from policies.policy_file import write_policy
+from policies.policy_file import Weights
 from rework_env.callbacks import OnProgress
-from rework_env.formats.files import write_bytes
 from rework_torch.networks import WIDTH, PerActivityPolicy, Standardise, export_weights
 from train.checkpoint import Checkpoint
 from train.critic import Critic
-from train.runs import BetweenUpdates, how_it_was_trained, training_projects, write_curve
+from train.runs import BetweenUpdates, Run, training_projects
 from train.shaping import ShapedRewards, TrainingBatch
 from train.validation import Validation
 
@@ -31,9 +25,9 @@ _LOG_STD = -1.8
 _PACE = {"scalar": (1.5e-4, 0.99), "discrete": (1e-3, 0.95), "per_activity": (5e-4, 0.95)}
 
 
-class Trainer:
+class Trainer(Run):
     def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: OnProgress | None) -> None:
-        self.state, self.folder, self._progress = state, folder, progress
+        super().__init__(state, folder, workers, progress)
         settings = state.settings
         self._validation = Validation(state.projects, settings, state.best_constant, workers, progress)
         state.best_constant = self._validation.best_constant
@@ -54,40 +48,30 @@ class Trainer:
                 "log_std_init": _LOG_STD,
                 "features_extractor_class": Standardise,
             },
-            seed=(settings.seed + 7919 * state.steps) % 2**32,  # a resumed run must not replay its first episodes
+            seed=self.seed,
             device="cpu",
         )
         self.model.env_settings = settings.env_settings  # type: ignore[attr-defined]  # saved in policy.zip
         # Left to learn, the noise would shrink, and with it the signal.
         getattr(self.model.policy, "log_std", torch.empty(0)).requires_grad_(False)
         self._critic = Critic(env.batch.face.simulator)
+        self.baseline = f"Best constant, M = {state.best_constant:g}", "best_constant_cost"
         if state.network:
             self._critic.restore(state.critic)
-            self.model.policy.load_state_dict(state.network)
-            self.model.policy.optimizer.load_state_dict(state.optimizer)
-            self.model.num_timesteps = state.steps
+            self.restore()
         else:
             self._start_at_best_constant(env)
 
-    def run(self) -> None:
-        state, model, threads = self.state, self.model, torch.get_num_threads()
-        if not state.history:
-            self._validate_and_save()
-        model.set_logger(configure(str(self.folder / "tensorboard"), ["tensorboard"]))
-        torch.set_num_threads(1)  # torch's idle threads spin, and would take the cores from the planner
-        try:
-            if state.steps < state.total_steps:
-                callbacks = [self._critic, BetweenUpdates(self._between_updates)]
-                model.learn(state.total_steps - state.steps, callbacks, reset_num_timesteps=False)
-                self._validate_and_save()
-                model.logger.dump(state.steps)
-            else:
-                self._write_results()
-        finally:
-            torch.set_num_threads(threads)
-            model.logger.close()
-        if self._progress:
-            self._progress("Training", state.total_steps, state.total_steps)
+    def learn(self) -> None:
+        if (steps := self.state.total_steps - self.state.steps) > 0:
+            self.model.learn(steps, [self._critic, BetweenUpdates(self.report)], reset_num_timesteps=False)
+
+    def weights(self) -> Weights:
+        return export_weights(self.model.policy)
+
+    def measure(self) -> dict[str, float]:
+        self.state.critic = self._critic.state()  # for the checkpoint that follows
+        return self._validation.measure(self.weights())
 
     def _start_at_best_constant(self, env: TrainingBatch) -> None:
         """Begin by playing the best constant, and scale the features by what that meets."""
@@ -105,37 +89,3 @@ class Trainer:
             scaler.fit("activity", rows[rows.any(axis=-1)])
             seen = [each["summary"] for each in seen]
         scaler.fit("summary", np.concatenate(seen))
-
-    def _between_updates(self) -> None:
-        state, steps = self.state, self.model.num_timesteps
-        if steps // state.settings.eval_every > state.steps // state.settings.eval_every:
-            self._validate_and_save()
-        if self._progress:
-            self._progress("Training", steps, state.total_steps)
-
-    def _validate_and_save(self) -> None:
-        state, policy = self.state, self.model.policy
-        state.steps = self.model.num_timesteps
-        row = {"steps": state.steps, **self._validation.measure(export_weights(policy))}
-        state.history.append(row)
-        state.network, state.optimizer = copy.deepcopy(policy.state_dict()), policy.optimizer.state_dict()
-        state.critic = self._critic.state()
-        if state.best is row:
-            state.best_network = state.network
-        state.save(self.folder / "checkpoint.pt")
-        self._write_results()
-        if len(state.history) > 1:
-            for name in "cost", "best_constant_cost", "difference":
-                self.model.logger.record(f"validation/{name}", row[name])
-
-    def _write_results(self) -> None:
-        """policy.npz and policy.zip both hold the best weights so far."""
-        state, policy, archive = self.state, self.model.policy, io.BytesIO()
-        policy.load_state_dict(state.best_network)
-        write_policy(
-            self.folder / "policy.npz", export_weights(policy), state.settings.env_settings, how_it_was_trained(state)
-        )
-        self.model.save(archive)
-        policy.load_state_dict(state.network)
-        write_bytes(self.folder / "policy.zip", archive.getvalue())
-        write_curve(self.folder, state, f"Best constant, M = {state.best_constant:g}", "best_constant_cost")

@@ -1,7 +1,5 @@
 """Measuring a policy in training against the best constant, on fixed seeds that nothing else uses."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a built-in policy of RCPSPDispatch-v0 is, and a random one."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rework_env.errors import ProjectError
-from rework_env.simulation.games import GameBatch
+from rework_env.simulation.episodes.dispatch import DispatchBatch
 from rework_env.simulation.settings import DISPATCH
 
 
@@ -21,7 +19,7 @@ class DispatchPolicy(ABC):
     env_settings: Mapping[str, Any] = {"env": DISPATCH}
 
     @abstractmethod
-    def actions(self, games: GameBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
+    def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         """For the episodes in these slots, none of which has ended."""
 
     def act(self, obs: Any, env: Any) -> Any:
@@ -42,10 +40,10 @@ class RandomStarts(DispatchPolicy):
 
     name = "random"
 
-    def actions(self, games: GameBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
+    def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         # Keyed by episode and step, so that the draws do not depend on how episodes are batched.
         draws = [np.random.SeedSequence([seeds[slot], step, 2]).generate_state(1)[0] for slot in slots.tolist()]
-        passed = games.simulator.legal[slots].cumsum(axis=1)
+        passed = episodes.simulator.legal[slots].cumsum(axis=1)
         return (passed <= (np.array(draws) % passed[:, -1])[:, None]).sum(axis=1)
 
     def act(self, obs: Any, env: Any) -> Any:

@@ -1,7 +1,5 @@
 """The graph network of `rework_torch/graph.py`, on NumPy alone. It fits any size, and does no search."""
 
-from __future__ import annotations
-
 import functools
 import hashlib
 from collections.abc import Mapping
@@ -13,7 +11,7 @@ from numpy.typing import NDArray
 
 from policies.dispatch.base import DispatchPolicy
 from policies.policy_file import Weights, read_policy
-from rework_env.simulation.games import ACTIVITY, MODE, GameBatch, dispatch_tables
+from rework_env.simulation.episodes.dispatch import ACTIVITY, MODE, DispatchBatch, dispatch_tables
 
 Array = NDArray[Any]
 _SHARPNESS = 4.0
@@ -28,10 +26,10 @@ class GraphPolicy(DispatchPolicy):
     def fingerprint(self) -> str:
         return hashlib.sha256(b"".join(self._weights[key].tobytes() for key in sorted(self._weights))).hexdigest()
 
-    def actions(self, games: GameBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
+    def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         """It waits if that is likelier than any start. If not, it starts the likeliest activity in its best mode."""
-        observations = dispatch_tables(games.observations(slots))
-        logits = np.where(games.simulator.legal[slots], self.logits(observations), -np.inf)
+        observations = dispatch_tables(episodes.observations(slots))
+        logits = np.where(episodes.simulator.legal[slots], self.logits(observations), -np.inf)
         odds = np.exp(logits - logits.max(axis=1, keepdims=True))
         starts = odds[:, 1:].reshape(observations["modes"].shape[:3])
         activity = starts.sum(axis=2).argmax(axis=1)

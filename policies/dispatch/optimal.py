@@ -1,7 +1,5 @@
 """The optimal policy, and how far an episode of any other fell short of it."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np
@@ -10,8 +8,8 @@ from numpy.typing import NDArray
 from policies.dispatch.base import DispatchPolicy
 from policies.dispatch.optimum import PASSED, Optimum, Running, State
 from rework_env.model.project import Project
-from rework_env.simulation.games import GameBatch
-from rework_env.simulation.simulator import History
+from rework_env.simulation.episodes.dispatch import DispatchBatch
+from rework_env.simulation.episodes.simulator import History
 
 OPTIMAL = "optimal"
 
@@ -24,12 +22,12 @@ def optimum_of(project: Project) -> Optimum:
 class Optimal(DispatchPolicy):
     name = OPTIMAL
 
-    def actions(self, games: GameBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
+    def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         actions, solved = [], functools.cache(lambda compiled: optimum_of(compiled.project))
         for slot in slots.tolist():
-            optimum, (today, started) = solved(games.simulator.projects[slot]), games.simulator.known(slot)
+            optimum, (today, started) = solved(episodes.simulator.projects[slot]), episodes.simulator.known(slot)
             start = optimum.best_start(_state(optimum, today, started), today)
-            actions.append(0 if start is None else 1 + start[0] * games.width + start[1])
+            actions.append(0 if start is None else 1 + start[0] * episodes.width + start[1])
         return np.array(actions)
 
 

@@ -4,8 +4,6 @@ Time matters only through the penalty, so a state leaves it out, and its value i
 An activity's expected cost is charged as it starts.
 """
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

@@ -1,47 +1,48 @@
 """Priority rules: at each event, start whatever is ready and fits, in a fixed order and in fixed modes."""
 
-from __future__ import annotations
-
 import functools
 import itertools
+import re
 import time
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from policies.dispatch.base import DispatchPolicy
-from rework_env.advice.planning import plan
+from rework_env.advice.forecast.methods import PLAN_RULE, Dispatching, dispatching, has_modes_to_choose
+from rework_env.advice.forecast.odds import USUAL_EPISODES
+from rework_env.advice.planning import plan, todays_plan
 from rework_env.errors import ProjectError, quoted
 from rework_env.model import limits
 from rework_env.model.project import Project
-from rework_env.simulation.compiled import CompiledProject
-from rework_env.simulation.dispatching import PriorityRule, RuleTrials
-from rework_env.simulation.games import GameBatch
+from rework_env.model.status import Status
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.episodes.dispatch import DispatchBatch
+from rework_env.simulation.episodes.sources import Projects, ProjectSource
 from rework_env.simulation.outcomes import Outcomes
-from rework_env.simulation.rules import Tuner, default_schedules, standing_priorities
-from rework_env.simulation.sources import ProjectLike, ProjectSource
+from rework_env.simulation.rules.fixed_order import rule_of, turns_of
+from rework_env.simulation.rules.play import PriorityRule, RuleTrials
+from rework_env.simulation.rules.tuning import Tuner, default_schedules, tuned_priorities
 
 _PLAN_WORK = 20_000  # the plan whose modes tuning may begin from gets this over the square of the size as its effort
 _PLAN_MULTIPLIER = 1.4
 
 
 class Rule(DispatchPolicy):
-    """`rule:lft`, `rule:tuned`, or `rule:tuned:N` for a budget of N schedules."""
+    """`rule:lft`, `rule:tuned`, `rule:tuned:N` for a budget of N schedules, or `rule:plan` as a forecast dispatches."""
 
     def __init__(self, spec: str) -> None:
-        self.name, (_, kind, *budget) = spec, spec.split(":")
-        if (kind, len(budget)) not in (("lft", 0), ("tuned", 0), ("tuned", 1)) or not all(map(str.isdecimal, budget)):
-            raise ProjectError(f"unknown rule {quoted(spec)}; choose from: rule:lft, rule:tuned, rule:tuned:SCHEDULES")
-        self._schedules = 0 if kind == "lft" else None
-        if budget:
-            self._schedules = limits.whole_number("the schedules", int(budget[0][:20]), 10**9)
+        if not (found := re.fullmatch(r"rule:(?:lft|plan|tuned(?::([0-9]+))?)", spec)):
+            known = "rule:lft, rule:plan, rule:tuned, rule:tuned:SCHEDULES"
+            raise ProjectError(f"unknown rule {quoted(spec)}; choose from: {known}")
+        self.name = spec
+        self._schedules = limits.whole_number("the schedules", int(found[1][:20]), 10**9) if found[1] else None
 
-    def rule_for(self, project: Project, workers: int | None = None) -> PriorityRule:
-        return _rule_for(project, self._schedules, workers)
+    def rule_for(self, project: Project, workers: int | None = None) -> Dispatching:
+        return _rule_for(project, self.name, self._schedules, workers)
 
-    def outcomes(self, projects: ProjectLike, seeds: range, workers: int | None) -> Outcomes:
-        """On the dispatcher, which makes the choices that `actions` would, far more quickly."""
+    def outcomes(self, projects: Projects, seeds: range, workers: int | None) -> Outcomes:
+        """On the rule player, which makes the choices that `actions` would, far more quickly."""
         source, episodes = ProjectSource(projects, always_wide=True), []
         for seed in seeds:
             bits = np.random.PCG64(seed)
@@ -49,40 +50,46 @@ class Rule(DispatchPolicy):
             episodes.append((compiled, compiled.draw_luck(bits)[1]))
         parts = []
         for compiled, run in itertools.groupby(episodes, lambda episode: episode[0]):
-            rule = self.rule_for(compiled.project, workers)
-            trials = RuleTrials(compiled, workers=1)
+            how = self.rule_for(compiled.lowered.project, workers)
+            trials = RuleTrials(how.playable(compiled), workers=1)
             began = time.perf_counter()
-            activity_cost, penalty, makespan = (
-                each[:, 0] for each in trials.on_scenarios(rule, [luck for _, luck in run])
-            )
+            played = trials.on_scenarios(how.rule, [luck for _, luck in run])
+            activity_cost, penalty, makespan = (each[:, 0] for each in played)
             on_time, steps = makespan <= compiled.project.due_date, len(makespan) * compiled.sizes.activities
             parts.append(Outcomes(activity_cost, penalty, makespan, on_time, steps, time.perf_counter() - began))
         return Outcomes.join(parts)
 
-    def actions(self, games: GameBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
-        actions, rule_for = [], functools.cache(lambda compiled: self.rule_for(compiled.project))
+    def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
+        actions, rule_and_turns = [], functools.cache(self._rule_and_turns)
         for slot in slots.tolist():
-            rule = rule_for(games.simulator.projects[slot])
-            own = 1 + np.arange(len(rule.modes)) * games.width + rule.modes
-            priority = np.where(games.simulator.legal[slot, own], rule.priority, np.inf)
+            rule, turns = rule_and_turns(episodes.simulator.projects[slot])
+            own = 1 + np.arange(len(rule.modes)) * episodes.width + rule.modes
+            priority = np.where(episodes.simulator.legal[slot, own], rule.priority, np.inf)
+            priority[turns[~episodes.simulator.progress(slot).started[turns[:, 0]], 1]] = np.inf
             actions.append(own[priority.argmin()] if priority.min() < np.inf else 0)
         return np.array(actions)
 
+    def _rule_and_turns(self, compiled: CompiledProject) -> tuple[PriorityRule, NDArray[np.int64]]:
+        how = self.rule_for(compiled.lowered.project)
+        rule = how.rule._replace(modes=how.rule.modes.copy())
+        rule.modes[list(compiled.lowered.past)] = 0  # a remainder has only the mode in which it began
+        return rule, np.array(turns_of(compiled, rule) if how.keeps_order else [], dtype=np.int64).reshape(-1, 2)
+
 
 @functools.lru_cache(maxsize=128)
-def _rule_for(project: Project, schedules: int | None, workers: int | None) -> PriorityRule:
+def _rule_for(project: Project, spec: str, schedules: int | None, workers: int | None) -> Dispatching:
     compiled = CompiledProject(project, always_wide=True)
-    tuner, planned_modes = Tuner(compiled, workers=workers), None
-    if schedules == 0:
-        return tuner.latest_finish()
-    has_choice = any(len(modes) > 1 for modes in project.usable_modes)
-    if schedules is None and not has_choice:  # the scenario planner has these too, so they are tuned only once
-        return PriorityRule(np.array(project.first_modes), standing_priorities(compiled, None, 1, workers))
-    if has_choice:
-        first = plan(
-            replace(project, status=None),
-            multiplier=_PLAN_MULTIPLIER,
-            effort=_PLAN_WORK / max(len(project.activities), 20) ** 2,
-        )
-        planned_modes = np.array([row.mode - 1 for row in first.activities])
-    return tuner.tuned(schedules or default_schedules(compiled), planned_modes)
+    has_choice = has_modes_to_choose(project, Status(0))
+    if spec == PLAN_RULE:
+        first = todays_plan(project, Status(0), "scenario", 1.0, 1.0, seed=0) if has_choice else None
+        return dispatching(compiled, first, USUAL_EPISODES, workers)
+    if spec == "rule:lft" or schedules == 0:
+        rule = Tuner(compiled, workers).latest_finish()
+    elif has_choice:
+        effort = _PLAN_WORK / max(len(project.activities), 20) ** 2
+        first = plan(project, multiplier=_PLAN_MULTIPLIER, effort=effort, status=Status(0))
+        rule = Tuner(compiled, workers).tuned(schedules or default_schedules(compiled), rule_of(compiled, first).modes)
+    else:
+        priority = tuned_priorities(project, None, schedules or default_schedules(compiled), workers)
+        rule = PriorityRule(np.array(compiled.project.first_modes), priority)
+    return Dispatching(rule, spec, "")

@@ -1,7 +1,5 @@
 """Which projects the exact optimum takes on. It refuses the others at once."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
 

@@ -14,8 +14,8 @@ from policies.evaluation.hindsight import Hindsight, LowerBound
 from policies.evaluation.playing import play_one_by_one, play_together, with_regret
 from rework_env.generator import ProjectGenerator
 from rework_env.model.project import Project
-from rework_env.simulation.episodes import EpisodeBatch
-from rework_env.simulation.games import GameBatch
+from rework_env.simulation.episodes.batch import EpisodeBatch
+from rework_env.simulation.episodes.dispatch import DispatchBatch
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.settings import DispatchSettings, EnvSettings
 
@@ -73,7 +73,7 @@ class Chunk:
         if isinstance(policy, Rule) and not self.testbed.is_solved:
             return policy.outcomes(projects, seeds, workers)
         if isinstance(policy, DispatchPolicy):
-            episodes: EpisodeBatch = GameBatch(len(seeds), projects, DispatchSettings(), workers)
+            episodes: EpisodeBatch = DispatchBatch(len(seeds), projects, DispatchSettings(), workers)
         else:
             episodes = EpisodeBatch(len(seeds), projects, EnvSettings(**self.contender.env_settings), workers)
         if isinstance(policy, Hindsight | LowerBound):

@@ -1,7 +1,5 @@
 """Running chunks on a Dask cluster. Projects and policies travel with the work."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import itertools
@@ -17,7 +15,7 @@ from typing import Any
 
 import rework_env
 from policies.evaluation.chunks import Chunk
-from policies.evaluation.reach import reach_of
+from policies.evaluation.introspection import reach_of
 from policies.evaluation.runner import Executor
 from rework_env.errors import ProjectError, ProjectWarning, import_extra
 from rework_env.simulation.outcomes import Outcomes

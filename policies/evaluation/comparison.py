@@ -1,7 +1,5 @@
 """Comparing policies on the same episodes."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,20 +18,20 @@ from policies.evaluation.hindsight import EFFORT, Hindsight, LowerBound
 from policies.evaluation.outputs import OUTPUTS, write_outputs
 from policies.evaluation.report import Report, Result, summarise
 from policies.evaluation.runner import Runner, local_executor
+from policies.evaluation.staleness import check_stored_results
 from policies.evaluation.store import Store
 from policies.evaluation.suites import suite
-from policies.evaluation.trust import check_stored_results
 from policies.evaluation.tuning import best_constants
 from rework_env.callbacks import OnProgress
 from rework_env.env.actions import PAPER_MULTIPLIERS
 from rework_env.errors import import_extra, require_choice
 from rework_env.formats.files import StrPath
+from rework_env.formats.sources import OneProject, ProjectLike, as_list, resolve
 from rework_env.generator import GENERATORS
 from rework_env.model import limits
 from rework_env.model.project import Project
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.seeds import MOST_EPISODES, episode_seeds
-from rework_env.simulation.sources import OneProject, ProjectLike, as_list, resolve
 
 PAPER_BASELINES = (*(f"constant:{m:g}" for m in PAPER_MULTIPLIERS), "best-constant", *list(SCHEDULES)[1:])
 

@@ -97,7 +97,7 @@ def _settings_for(name: str, wanted: dict[str, Any], planner: str | None, effort
 
 
 def _users_fingerprint(name: str, policy: Any, row: int) -> str:
-    """Without one that it declares, a policy is known only by its place, and `trust.py` checks what it does."""
+    """Without one that it declares, a policy is known only by its place, and `staleness.py` checks what it does."""
     declared = getattr(policy, "fingerprint", None)
     if declared is None:
         return f"{UNDECLARED}{row + 1}:{name}"

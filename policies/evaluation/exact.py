@@ -1,7 +1,5 @@
 """A proven lower bound on the cost of one scenario, from CP-SAT."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from itertools import accumulate
@@ -13,7 +11,7 @@ from rework_env.errors import ProjectError, ProjectWarning, import_extra
 from rework_env.model.critical_path import earliest_start
 from rework_env.model.links import Arc
 from rework_env.model.project import Project
-from rework_env.simulation.foresight import KnownProblem
+from rework_env.simulation.compile.hindsight import KnownProblem
 
 _SOLVER_WORK = 5.0  # CP-SAT's deterministic seconds, so that the bound does not depend on the machine
 

@@ -1,13 +1,11 @@
 """What the same scenarios would cost with full knowledge of the future: a heuristic figure, or a proven bound."""
 
-from __future__ import annotations
-
 import time
 
 import numpy as np
 
 from policies.evaluation.exact import lower_bound
-from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.simulation.episodes.batch import EpisodeBatch
 from rework_env.simulation.outcomes import Outcomes
 
 HINDSIGHT, LOWER_BOUND = "hindsight", "lower-bound"

@@ -1,7 +1,5 @@
 """The files that a finished comparison leaves in its folder."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Playing a policy's episodes: a built-in one's together, and a user's one by one on a real environment."""
 
-from __future__ import annotations
-
 import contextlib
 import copy
 import time
@@ -13,15 +11,15 @@ import numpy as np
 from policies.base import BatchPolicy, Situation
 from policies.dispatch.optimal import optimum_of, regret_of
 from policies.evaluation.contenders import Contender
-from policies.evaluation.dice import borrowed_dice
-from policies.evaluation.reach import reach_of
+from policies.evaluation.introspection import reach_of
+from policies.evaluation.seeding import seeded_generators
 from rework_env.env.dispatch import DispatchEnv
 from rework_env.env.single import ReworkEnv, SingleEnv
 from rework_env.errors import ProjectError, quoted
-from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.formats.sources import ProjectLike
+from rework_env.simulation.episodes.batch import EpisodeBatch
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.settings import DISPATCH
-from rework_env.simulation.sources import ProjectLike
 
 AfterStep = Callable[[float, dict[str, Any]], None]
 
@@ -64,10 +62,10 @@ def play_one_by_one(projects: ProjectLike, contender: Contender, seeds: range, i
     # State that the policy keeps must not carry over from whichever chunk ran before. Not all policies can be copied.
     with contextlib.suppress(Exception):
         contender = copy.deepcopy(contender)
-    with borrowed_dice(reach_of(contender.policy).generators) as seed_dice:
+    with seeded_generators(reach_of(contender.policy).generators) as seed_generators:
         for seed in seeds:
             began = time.perf_counter()
-            seed_dice(seed)
+            seed_generators(seed)
             steps = run_episode(env, contender, seed)
             outcomes = env.face.episodes.outcomes(steps, time.perf_counter() - began)
             parts.append(with_regret(outcomes, env.face.episodes) if is_solved else outcomes)

@@ -1,7 +1,5 @@
 """Getting chunks done: from a run folder if they are there, otherwise on this machine or a cluster."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 

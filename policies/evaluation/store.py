@@ -1,7 +1,5 @@
 """A run folder, format 1: its settings, and each finished chunk in a file of its own."""
 
-from __future__ import annotations
-
 import hashlib
 import io
 import json

@@ -1,7 +1,5 @@
 """The named benchmark suites."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from rework_env.errors import require_choice

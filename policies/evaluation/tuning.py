@@ -1,7 +1,5 @@
 """Picking the best constant M, on seeds that are never reported."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The paper's claims, each tested with paired intervals that hold together at 95%."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple

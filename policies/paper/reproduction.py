@@ -1,7 +1,5 @@
 """The paper's Tables 2 to 5 from our results, beside the published figures."""
 
-from __future__ import annotations
-
 import csv
 from collections.abc import Sequence
 from pathlib import Path

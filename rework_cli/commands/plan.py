@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -41,8 +42,8 @@ def plan(
     """Say what to start now, and give the odds of cost and finish."""
     from rework_cli.reports.odds import OddsView
     from rework_cli.reports.planning import PlanView
-    from rework_env.advice.methods import METHODS
-    from rework_env.advice.odds import USUAL_EPISODES, forecast
+    from rework_env.advice.forecast.methods import METHODS
+    from rework_env.advice.forecast.odds import USUAL_EPISODES, forecast
     from rework_env.advice.planning import todays_plan, usual_multiplier
     from rework_env.errors import require_choice
     from rework_env.formats.files import refuse_to_replace, write_bytes
@@ -66,22 +67,9 @@ def plan(
         view.show_plan()
     if view.has_risk and episodes != 0:
         with console.progress_bar() as progress:
-            settings: dict[str, Any] = {
-                "planner": planner,
-                "multiplier": multiplier,
-                "effort": effort,
-                "method": method,
-            }
-            odds = forecast(
-                loaded,
-                episodes or USUAL_EPISODES,
-                seed,
-                status=state,
-                plan=view.plan,
-                workers=workers,
-                progress=progress,
-                **settings,
-            )
+            how: dict[str, Any] = {"planner": planner, "multiplier": multiplier, "effort": effort, "method": method}
+            how |= {"status": state, "plan": view.plan, "workers": workers, "progress": progress}
+            odds = forecast(loaded, episodes or USUAL_EPISODES, seed, **how)
             if what_to_pay or report:
                 odds.what_to_pay_for(progress)
         view.odds = OddsView(loaded, odds)
@@ -99,10 +87,10 @@ def plan(
 
 def _warn_if_dates_differ(source: str, loaded: "Loaded") -> None:
     from rework_env.advice.checking import compare_dates
-    from rework_env.model.spans import early_rows
+    from rework_env.model.lowering.lift import early_schedule
 
     if loaded.listing and loaded.project.start_date:
-        dates = compare_dates(loaded.project, loaded.listing, early_rows(loaded.project))
+        dates = compare_dates(loaded.project, loaded.listing, early_schedule(loaded.project).activities)
         if dates.differences:
             count = f"{len(dates.differences):,} of {dates.compared:,}"
             console.tell(f"warning: {source}: {count} early dates differ from the file's; `rework check` says why")
@@ -110,15 +98,16 @@ def _warn_if_dates_differ(source: str, loaded: "Loaded") -> None:
 
 def _status(project: "Project", path: Path | None, sheet: str | None, reading: Reading) -> "Status":
     from rework_env import ProjectError, Status, load_status
-    from rework_env.model.cleaning import clean_datetime
+    from rework_env.model.validation import clean_datetime
 
     if path:
         return load_status(path, project, reading.today, sheet=sheet, encoding=reading.encoding)
-    status, day = project.status or Status(0), reading.today
+    status, day, at = project.status or Status(0), reading.today, None
     if isinstance(day, date):
         if project.start_date is None:
             raise ProjectError("--day is a date, but the project has no start date; give --start-date")
-        day = project.timeline.day_at(clean_datetime("--day", day))
+        at = clean_datetime("--day", day)
+        day = project.timeline.day_at(at)
     if day and not status.activities:
         console.tell(f"warning: without --status, nothing is taken to have started by day {day:g}")
-    return status if day in (None, status.day) else Status(day or 0, status.activities)
+    return status if day is None or (day == status.day and not at) else replace(status, day=day, at=at)

@@ -22,7 +22,7 @@ def simulate(
 ) -> None:
     """Play one episode, and tell it judgement by judgement."""
     from policies.evaluation.contenders import Contender
-    from policies.evaluation.story import play_story
+    from policies.evaluation.episode_log import log_episode
     from rework_cli.reports import episode
     from rework_env.formats.files import refuse_to_replace, write_bytes
 
@@ -30,15 +30,15 @@ def simulate(
     refuse_to_replace([gif], [project])
     testbed = reading.project_or_family(project)
     with console.progress_bar() as progress:
-        story = play_story(
+        log = log_episode(
             testbed, Contender.of(policy, planner, effort), seed, workers, progress, keep_plans=gif is not None
         )
     if as_json:
-        console.say_json(story.outcome.to_dict())
+        console.say_json(log.outcome.to_dict())
     else:
-        episode.show(story)
+        episode.show(log)
     if gif:
         from rework_env.plots.gantt import gantt_gif
 
-        write_bytes(gif, gantt_gif(story.project, story.plans))
+        write_bytes(gif, gantt_gif(log.project, log.plans))
         console.tell(f"Wrote {gif}.")

@@ -1,7 +1,5 @@
 """The answer of `rework check`."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -9,12 +7,15 @@ from typing import Any
 from warnings import WarningMessage
 
 from rework_cli.console import Table, amount, say, say_table
-from rework_cli.reports.days import day_text
-from rework_env.advice.checking import DateCheck, Difference, compare_dates, overbookings, unlinked
+from rework_cli.reports.days import due_instant, finish_text, start_text, today_text
+from rework_env.advice.checking import DateCheck, Difference, Overbooking, compare_dates, overbookings, unlinked
 from rework_env.errors import LeftOutWarning, ProjectWarning, some_of
 from rework_env.formats.projects import Loaded
+from rework_env.model.lowering.lift import early_schedule
 from rework_env.model.project import Project
-from rework_env.model.spans import early_rows
+from rework_env.model.standing import today_of
+from rework_env.model.status import Status
+from rework_env.plots.text import units
 
 _MOST_RESOURCES = 15
 
@@ -22,10 +23,13 @@ _MOST_RESOURCES = 15
 class CheckView:
     def __init__(self, source: str, loaded: Loaded, project: Project, remarks: Sequence[WarningMessage]) -> None:
         self.project, self.program = project, loaded.listing.program if loaded.listing else "project"
-        self.source, self.early = source, early_rows(loaded.project)
-        self.dates = compare_dates(loaded.project, loaded.listing, self.early) if loaded.listing else DateCheck(0, [])
-        self.today = project.status.day if project.status else 0
-        self.overbooked = overbookings(loaded.project, self.early, self.today) if project.resources else []
+        self.source, self.early = source, early_schedule(loaded.project)
+        self.dates = (
+            compare_dates(loaded.project, loaded.listing, self.early.activities) if loaded.listing else DateCheck(0, [])
+        )
+        self.as_read = loaded.project  # whose instants those of `early` are
+        today = today_of(loaded.project, loaded.project.status or Status(0))
+        self.overbooked = overbookings(loaded.project, self.early.activities, today) if project.resources else []
         said = [(each.category, str(each.message).removeprefix(f"{source}: ")) for each in remarks]
         self.approximated = [text for kind, text in said if kind is ProjectWarning]
         self.left_out = [text for kind, text in said if kind is LeftOutWarning]
@@ -40,21 +44,20 @@ class CheckView:
             "approximated": self.approximated,
             "left_out": self.left_out,
             "dates": {"compared": self.dates.compared, "equal": self._equal(), "differences": differences},
-            "early_finish": max(row.finish for row in self.early),
+            "early_finish": self.early.makespan,
             "unlinked": unlinked(self.project),
-            "overbooked": [asdict(each) for each in self.overbooked],
+            "overbooked": [self._overbooking(each) for each in self.overbooked],
         }
 
     def show(self) -> None:
         project = self.project
         say(f"{project.name} ({self.program})")
         say("Read: " + ", ".join(f"{what} {count:,}" for what, count in self._counts().items() if count))
-        cost = sum(each.modes[row.mode - 1].cost for each, row in zip(project.activities, self.early, strict=False))
-        costs = f"; costs {amount(cost)}" * bool(cost)
-        say(f"Starts on {day_text(project, 0)}; due on {day_text(project, project.due_date, True)}{costs}")
+        costs = f"; costs {amount(self.early.activity_cost)}" if self.early.activity_cost else ""
+        say(f"Starts on {start_text(project, 0)}; due on {finish_text(project, due_instant(project))}{costs}")
         if project.status:
-            say(f"Progress is as of {day_text(project, self.today)}")
-        say(f"Before levelling it finishes on {day_text(project, max(row.finish for row in self.early), True)}")
+            say(f"Progress is as of {today_text(project, project.status)}")
+        say(f"Before levelling it finishes on {finish_text(self.as_read, self.early.finish_instant)}")
         for title, lines in ("Approximated", self.approximated), ("Left out", self.left_out):
             say()
             say(f"{title}:" if lines else f"{title}: nothing")
@@ -65,6 +68,10 @@ class CheckView:
         say()
         say(f"Activities without links: {some_of(unlinked(project), 30) or 'none'}")
         self._show_resources()
+
+    def _overbooking(self, found: Overbooking) -> dict[str, Any]:
+        first_day = self.as_read.timeline.day_of(found.first_instant)
+        return {"resource": found.resource, "capacity": found.capacity, "peak": found.peak, "first_day": first_day}
 
     def _counts(self) -> dict[str, int]:
         project, started = self.project, self.project.status.activities if self.project.status else ()
@@ -99,7 +106,7 @@ class CheckView:
         count = len(self.overbooked)
         say(f"Over-booked resources: {f'{count}, which `rework plan` will level' if count else 'none'}")
         rows = [
-            [each.resource, f"{each.capacity:,g}", f"{each.peak:,g}", day_text(self.project, each.first_day)]
+            [each.resource, units(each.capacity), units(each.peak), start_text(self.as_read, each.first_instant)]
             for each in self.overbooked[:_MOST_RESOURCES]
         ]
         if rows:

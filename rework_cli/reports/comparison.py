@@ -1,7 +1,5 @@
 """The results of `rework evaluate`, for the terminal and as a page."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from policies import Report, Result
@@ -31,9 +29,8 @@ def page(report: Report, timing: bool) -> bytes:
     verdict = f"It is {'clearly' if clear else 'not clearly'} cheaper than {best.reference}: {_difference(best)}."
     if best.difference == 0:
         verdict = f"No policy has a lower mean cost than {best.reference}."
-    decision = Section(
-        f"Lowest mean cost: {_name(best)}" + f" with the {best.planner} planner" * (best.planner != DISPATCH), verdict
-    )
+    planner = "" if best.planner == DISPATCH else f" with the {best.planner} planner"
+    decision = Section(f"Lowest mean cost: {_name(best)}{planner}", verdict)
     facts = [
         Fact("Mean total cost", amount(best.mean_total_cost, best.ci95), "with its 95% interval"),
         Fact("On time", share(best.on_time_rate), "of the episodes"),

@@ -9,8 +9,9 @@ from rework_env.model.outline import outline_of
 from rework_env.model.parts import Activity, Group
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
-from rework_env.plots.dates import axis_marks
-from rework_env.plots.text import bar_parts, days
+from rework_env.plots.bars import bars_of
+from rework_env.plots.text import days
+from rework_env.plots.time_axis import axis_marks, due_position
 
 _MOST_LINES_OPEN = 100
 
@@ -35,12 +36,14 @@ class Line:
 
 
 class Outline:
-    def __init__(self, project: Project, plan: Schedule, today: float) -> None:
+    def __init__(self, project: Project, plan: Schedule, today: int) -> None:
         self._project, self._rows, self._today = project, plan.activities, today
-        shows_due = project.due_date <= 2 * plan.makespan  # a remote one would squeeze the work into a corner
-        self._last_day = 1.01 * max(plan.makespan, today, project.due_date * shows_due, 1)
-        self.marks = [(self._percent(day), label) for day, label in axis_marks(project, 0, 0.97 * self._last_day, 8)]
-        self.today, self.due = self._percent(today), self._percent(project.due_date) if shows_due else None
+        end, now = project.timeline.position_of(plan.finish_instant), project.timeline.position_of(today)
+        due = due_position(project)
+        shows_due = due <= 2 * end  # a remote one would squeeze the work into a corner
+        self._width = 1.01 * max(end, now, due if shows_due else 0, 1)
+        self.marks = [(self._percent(at), label) for at, label in axis_marks(project, 0, 0.97 * self._width, 8)]
+        self.today, self.due = self._percent(now), self._percent(due) if shows_due else None
         self.lines: list[Line] = []
         parts, parents = outline_of(project), [self.lines]
         depths = range(1, max(level for _, level in parts) + 1)
@@ -55,21 +58,22 @@ class Outline:
 
     def _activity(self, activity: Activity) -> Line:
         row = self._rows[self._project.index[activity.id]]
-        parts = bar_parts(row, self._today) or [("Milestone", row.start, row.start)]
+        parts = bars_of(self._project, row, self._today)
         dates = (str(row.start_date), str(row.finish_date)) if row.starts_at else (days(row.start), days(row.work_end))
         return Line(activity.id, activity.name, *dates, [self._bar(*part) for part in parts])
 
     def _group(self, group: Group) -> Line:
         rows = [self._rows[index] for index in self._project.members[group.id]]
-        start, finish = min(row.start for row in rows), max(row.work_end for row in rows)
-        first = min((row.start_date for row in rows if row.start_date), default=days(start))
-        last = max((row.finish_date for row in rows if row.finish_date), default=days(finish))
-        return Line(
-            "" if group.name else group.id, group.name, str(first), str(last), [self._bar("Group", start, finish)]
+        first = min((row.start_date for row in rows if row.start_date), default=days(min(row.start for row in rows)))
+        last = max(
+            (row.finish_date for row in rows if row.finish_date), default=days(max(row.work_end for row in rows))
         )
+        ends = min(row.spans[0].start for row in rows), max(row.spans[-1].padded_end for row in rows)
+        bar = self._bar("Group", *map(self._project.timeline.position_of, ends))
+        return Line("" if group.name else group.id, group.name, str(first), str(last), [bar])
 
     def _bar(self, kind: str, left: float, right: float) -> Bar:
         return Bar(kind.split()[0].lower(), self._percent(left), self._percent(right - left))
 
-    def _percent(self, day: float) -> float:
-        return round(100 * day / self._last_day, 2)
+    def _percent(self, position: float) -> float:
+        return round(100 * position / self._width, 2)

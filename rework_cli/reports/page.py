@@ -11,9 +11,8 @@ from rework_cli.console import Table
 from rework_env.plots.text import printable
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from rework_cli.reports.outline import Outline
+    from rework_env.plots.style import Picture
 
 _LONGEST_OPEN_TABLE = 25  # rows; a longer one is folded
 
@@ -22,7 +21,7 @@ class Section(NamedTuple):
     title: str
     text: str = ""
     table: Table | None = None
-    figure: Figure | None = None
+    figure: Picture | None = None
     outline: Outline | None = None
 
 

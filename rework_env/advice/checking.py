@@ -1,17 +1,15 @@
 """Whether a project was read as its program sees it: our early dates against the file's, and what looks amiss."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import pairwise
 
-from rework_env.formats.tasks.listing import Task, TaskList
+from rework_env.formats.tasks.task_list import Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model.project import Project
-from rework_env.model.schedule import ScheduledActivity, last_worked
-from rework_env.model.usage import resource_use
+from rework_env.model.resource_use import resource_use
+from rework_env.model.schedule import ScheduledActivity
+from rework_env.model.timeline import last_worked
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Overbooking:
     resource: str
     capacity: float
     peak: float
-    first_day: float
+    first_instant: int
 
 
 def compare_dates(project: Project, listing: TaskList, early: Sequence[ScheduledActivity]) -> DateCheck:
@@ -80,13 +78,11 @@ def unlinked(project: Project) -> list[str]:
     return [project.activities[index].id for index in alone] if len(project.activities) > 1 else []
 
 
-def overbookings(project: Project, rows: Sequence[ScheduledActivity], today: float) -> list[Overbooking]:
-    """The worst first."""
+def overbookings(project: Project, rows: Sequence[ScheduledActivity], today: int) -> list[Overbooking]:
+    """From an instant on. The worst first."""
     found, use = [], resource_use(project, rows)
     for resource in project.resources:
-        steps = use.get(resource.name, [])
-        ahead = [(max(day, today), units) for (day, units), (end, _) in pairwise(steps) if end > today]
-        over = [(day, units) for day, units in ahead if units > resource.capacity]
-        if resource.renewable and over:
+        ahead = [(max(begin, today), units) for begin, end, units in use.get(resource.name, []) if end > today]
+        if over := [(begin, units) for begin, units in ahead if units > resource.capacity]:
             found.append(Overbooking(resource.name, resource.capacity, max(units for _, units in over), over[0][0]))
     return sorted(found, key=lambda each: -each.peak / (each.capacity or 1))

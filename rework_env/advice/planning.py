@@ -1,7 +1,5 @@
 """One plan, outside an episode."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Sequence
 
@@ -13,13 +11,13 @@ from rework_env.formats.projects import load_project
 from rework_env.model import limits
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
-from rework_env.model.status import Status, check_status
-from rework_env.simulation.compiled import CompiledProject
-from rework_env.simulation.rules import is_only_sequencing
-from rework_env.simulation.simulator import Simulator
+from rework_env.model.status import Status
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.episodes.rollouts import is_only_sequencing
+from rework_env.simulation.episodes.simulator import Simulator
 
-_EXTRA_EFFORT = 25
-_FULL_EFFORT_TASKS = 60
+_EXTRA_EFFORT = 25  # of today's plan over one in an episode
+_FULL_EFFORT_TASKS = 60  # with more, that falls as the square, which keeps the time about level
 
 
 def usual_multiplier(planner: str) -> float:
@@ -70,14 +68,13 @@ def plan(
         time_limit = limits.positive_number("the time limit", time_limit, 10**9)
     status = status or project.status
     if status is not None:
-        check_status(project, status)
-    Simulator.prepare(planner, project)
-    began = time.perf_counter()
-    compiled = CompiledProject(project)
-    simulator = Simulator(1, compiled, planner, effort, workers=1, multiplier_columns=len(wanted) * (len(wanted) > 1))
+        project.check_status(status)
     bits = np.random.PCG64(limits.whole_number("the seed", seed))
     bits.random_raw()  # an episode first draws its project; skipping that makes this the plan of its first step
-    simulator.begin(0, compiled, bits, status=status)
+    began = time.perf_counter()
+    compiled = CompiledProject(project, status)
+    simulator = Simulator(1, compiled, planner, effort, workers=1, multiplier_columns=len(wanted) * (len(wanted) > 1))
+    simulator.begin_only_to_plan(compiled, bits)
     if time_limit is not None:
         # Setting up is part of the time, and reading the answer out takes no longer than that did.
         time_limit = max(0.99 * time_limit - 2 * (time.perf_counter() - began), 1e-4)

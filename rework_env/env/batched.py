@@ -16,11 +16,11 @@ from rework_env.env.face import RENDER_MODES, Face, GymFace
 from rework_env.env.specs import PortableSpec
 from rework_env.env.view import EpisodeView, View
 from rework_env.errors import ProjectError, require_choice
+from rework_env.formats.sources import ProjectLike, resolve_all
 from rework_env.model import limits
 from rework_env.model.schedule import Schedule
-from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.simulation.episodes.batch import EpisodeBatch
 from rework_env.simulation.settings import EnvSettings
-from rework_env.simulation.sources import ProjectLike
 
 Flags = NDArray[np.bool_]
 Infos = dict[str, Any]
@@ -227,7 +227,7 @@ class ReworkVectorEnv(BatchedEnv):
         settings = EnvSettings(
             planner, effort, action_mode, base_multiplier, max_action, observation_mode, max_activities, max_links
         )
-        face = GymFace(EpisodeBatch(size, project, settings, workers), render_mode, full_info)
+        face = GymFace(EpisodeBatch(size, resolve_all(project), settings, workers), render_mode, full_info)
         super().__init__(face, _SubEpisode, autoreset_mode, max_episode_steps)
 
     def action_for(self, multiplier: ArrayLike) -> Any:

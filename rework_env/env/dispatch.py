@@ -1,7 +1,5 @@
 """RCPSPDispatch-v0, alone and in a batch."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -14,17 +12,17 @@ from rework_env.env.face import Face
 from rework_env.env.single import SingleEnv
 from rework_env.env.view import View
 from rework_env.errors import ProjectError, quoted, suggestion
+from rework_env.formats.sources import ProjectLike, resolve_all
 from rework_env.model import limits
-from rework_env.simulation.games import ACTIVITY, BOUND, MODE, SUMMARY, GameBatch, GameSimulator
+from rework_env.simulation.episodes.dispatch import ACTIVITY, BOUND, MODE, SUMMARY, DispatchBatch, DispatchSimulator
 from rework_env.simulation.settings import DISPATCH, DispatchSettings
-from rework_env.simulation.sources import ProjectLike
 
 DISPATCH_FEATURES = {"summary": SUMMARY, "activities": ACTIVITY, "modes": MODE}
 
 
 class DispatchFace(Face):
-    episodes: GameBatch
-    simulator: GameSimulator
+    episodes: DispatchBatch
+    simulator: DispatchSimulator
 
     def action_space(self) -> spaces.Space[Any]:
         return spaces.Discrete(self.simulator.legal.shape[1])
@@ -93,7 +91,7 @@ class DispatchEnv(DispatchView, SingleEnv):
         max_links: int | None = None,
         full_info: bool = False,
     ) -> None:
-        episodes = GameBatch(1, project, DispatchSettings(max_activities, max_modes, max_links))
+        episodes = DispatchBatch(1, resolve_all(project), DispatchSettings(max_activities, max_modes, max_links))
         super().__init__(DispatchFace(episodes, render_mode, full_info))
 
 
@@ -122,7 +120,7 @@ class DispatchVectorEnv(BatchedEnv):
     ) -> None:
         size = limits.whole_number("num_envs", num_envs, least=1)
         settings = DispatchSettings(max_activities, max_modes, max_links)
-        face = DispatchFace(GameBatch(size, project, settings, workers), render_mode, full_info)
+        face = DispatchFace(DispatchBatch(size, resolve_all(project), settings, workers), render_mode, full_info)
         super().__init__(face, _SubGame, autoreset_mode, max_episode_steps)
 
     def action_masks(self) -> NDArray[np.bool_]:

@@ -1,7 +1,5 @@
 """What single and batched environments share: spaces, reset options, infos and pictures."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +12,7 @@ from rework_env.env.actions import Actions
 from rework_env.errors import ProjectError, require_choice
 from rework_env.formats.statuses import resolve_status
 from rework_env.model.schedule import Schedule
-from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.simulation.episodes.batch import EpisodeBatch
 from rework_env.simulation.features import ACTIVITY_FEATURES, BOUND, SUMMARY_FEATURES
 
 RENDER_MODES = ("rgb_array", "ansi")
@@ -81,7 +79,7 @@ class Face(ABC):
     def render(self, slot: int) -> Any:
         if self.render_mode is None:
             return None
-        view = self.episodes.project(slot), self.last_plan(slot), self.simulator.day[slot].item()
+        view = self.episodes.project(slot), self.last_plan(slot), self.simulator.progress(slot).today
         if self.render_mode == "ansi":
             from rework_env.plots.text import gantt_text
 

@@ -1,7 +1,5 @@
 """RCPSPRework-v0."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import gymnasium as gym
@@ -10,9 +8,9 @@ from numpy.typing import ArrayLike
 from rework_env.env.face import RENDER_MODES, Face, GymFace
 from rework_env.env.specs import PortableSpec
 from rework_env.env.view import EpisodeView, View
-from rework_env.simulation.episodes import EpisodeBatch
+from rework_env.formats.sources import ProjectLike, resolve_all
+from rework_env.simulation.episodes.batch import EpisodeBatch
 from rework_env.simulation.settings import EnvSettings
-from rework_env.simulation.sources import ProjectLike
 
 
 class SingleEnv(View, PortableSpec, gym.Env[Any, Any]):
@@ -73,4 +71,4 @@ class ReworkEnv(EpisodeView, SingleEnv):
         settings = EnvSettings(
             planner, effort, action_mode, base_multiplier, max_action, observation_mode, max_activities, max_links
         )
-        super().__init__(GymFace(EpisodeBatch(1, project, settings), render_mode, full_info))
+        super().__init__(GymFace(EpisodeBatch(1, resolve_all(project), settings), render_mode, full_info))

@@ -1,12 +1,10 @@
 """A spec that can be stored as JSON, as Minari does, even if the environment was made from Python objects."""
 
-from __future__ import annotations
-
 from dataclasses import fields, replace
 
 from gymnasium.envs.registration import EnvSpec
 
-from rework_env.simulation.sources import as_list, plain_data
+from rework_env.formats.sources import as_list, plain_data
 
 
 class _Spec(EnvSpec):

@@ -1,7 +1,5 @@
 """What can be asked of one episode, whether it runs alone or in a batch."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from numpy.typing import ArrayLike

@@ -8,12 +8,13 @@ from datetime import date
 from typing import Any
 
 from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
-from rework_env.formats.dating import holiday_dates, with_holidays
 from rework_env.formats.files import StrPath, warn
+from rework_env.formats.holidays import holiday_dates, with_holidays
 from rework_env.model.calendar import Calendar
-from rework_env.model.cleaning import clean_datetime
-from rework_env.model.project import Activity, Project, Resource, scope_of
+from rework_env.model.parts import Activity, Resource
+from rework_env.model.project import Project, scope_of
 from rework_env.model.timeline import Timeline
+from rework_env.model.validation import clean_datetime
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """Reading a file however it was saved, and writing one without ever leaving half of it."""
 
-from __future__ import annotations
-
 import codecs
 import contextlib
 import itertools

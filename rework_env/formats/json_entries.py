@@ -1,7 +1,5 @@
 """The entries of a project file, and what to say when one is not valid."""
 
-from __future__ import annotations
-
 import json
 from datetime import date, datetime
 from typing import Annotated, Any, TypeVar
@@ -94,6 +92,7 @@ class StartedEntry(_Entry):
 class StatusEntry(_Entry):
     day: float
     at: str | None = None
+    logic: str = "overridden"
     activities: list[Any] = []
 
 

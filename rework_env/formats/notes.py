@@ -1,7 +1,5 @@
 """What a reader approximated or left out, gathered so that each kind of thing is said once."""
 
-from __future__ import annotations
-
 from rework_env.errors import LeftOutWarning, ProjectWarning, some_of
 from rework_env.formats.files import StrPath, warn
 

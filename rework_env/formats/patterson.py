@@ -1,13 +1,11 @@
 """Patterson (.rcp) files: a stream of numbers in which line breaks mean nothing."""
 
-from __future__ import annotations
-
 import re
 
 from rework_env.formats.draft import Draft
 from rework_env.formats.psplib import Line, add_link, lines_of
 from rework_env.model import limits
-from rework_env.model.project import Activity, Mode, Resource
+from rework_env.model.parts import Activity, Mode, Resource
 
 
 class _Numbers:

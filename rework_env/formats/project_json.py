@@ -1,6 +1,4 @@
-"""The project file: JSON. A plain project is format 1; one that uses the wider model, format 2."""
-
-from __future__ import annotations
+"""The project file: JSON. A project is saved in the oldest format that can hold it."""
 
 import json
 from dataclasses import MISSING, fields
@@ -12,13 +10,13 @@ from rework_env.formats import json_entries as entries
 from rework_env.formats.draft import Draft
 from rework_env.formats.json_entries import dated, validated
 from rework_env.model.calendar import Calendar
-from rework_env.model.cleaning import clean_activity, clean_datetime
 from rework_env.model.parts import Activity, Group, Link, Mode, Resource
 from rework_env.model.project import Project, scope_of
 from rework_env.model.spread import Spread
-from rework_env.model.status import StartedActivity, Status
+from rework_env.model.status import OVERRIDDEN, StartedActivity, Status
+from rework_env.model.validation import clean_activity, clean_datetime
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 
 
 def read(text: str, name: str) -> Draft:
@@ -26,7 +24,7 @@ def read(text: str, name: str) -> Draft:
     if not isinstance(document, dict):
         raise ProjectError("a project file holds one JSON object, with a list of 'activities'")
     if isinstance(document.get("format"), int | float) and document["format"] not in FORMATS:
-        raise ProjectError(f"format {quoted(document['format'])} is not known; this version reads formats 1 and 2")
+        raise ProjectError(f"format {quoted(document['format'])} is not known; this version reads formats 1 to 3")
     entries.check_counts(document)
     file = validated(entries.FileEntry, document)
     resources = [Resource(resource.name, resource.capacity, resource.renewable) for resource in file.resources]
@@ -100,15 +98,21 @@ def _status(entry: Any) -> Status | None:
         own = validated(entries.StartedEntry, row, f"status, activity {number}")
         dates: dict[str, Any] = {"started_at": moment(own.started_at), "finished_at": moment(own.finished_at)}
         rows.append(StartedActivity(**dict[str, Any](own) | dates))
-    return Status(status.day, rows, at=moment(status.at))
+    return Status(status.day, rows, at=moment(status.at), logic=status.logic)
+
+
+def format_of(project: Project) -> int:
+    if project.status and project.status.logic != OVERRIDDEN:
+        return 3
+    return 1 if is_plain(project) else 2
 
 
 def is_plain(project: Project) -> bool:
     """Whether the project uses nothing of the wider model."""
     return (
-        not _wider_settings(project)
+        not _set_fields(project, only_keywords=True)
         and project.unit == 1
-        and not any(_wider_keys(activity) for activity in project.activities)
+        and not any(_set_fields(activity, only_keywords=True) for activity in project.activities)
         and all(isinstance(link, str) for activity in project.activities for link in activity.predecessors)
     )
 
@@ -120,17 +124,20 @@ def write(project: Project) -> bytes:
         head = {"id": activity.id} | ({"name": activity.name} if activity.name else {})
         links = {"predecessors": activity.predecessors, "rework": activity.rework}
         modes = [{"duration": m.duration, "cost": plain(m.cost), "demands": m.demands} for m in activity.modes]
-        opening = _line(head | links | _wider_keys(activity))[:-1]
+        opening = _line(head | links | _set_fields(activity, only_keywords=True))[:-1]
         return f'    {opening}, "modes": [\n' + ",\n".join(f"      {_line(mode)}" for mode in modes) + "\n    ]}"
 
     settings = {
-        "format": 1 if is_plain(project) else 2,
+        "format": format_of(project),
         "name": project.name,
         "due_date": project.due_date,
         "penalty_per_day": plain(project.penalty_per_day),
         "resources": [_set_fields(resource) for resource in project.resources],
     }
-    head = "".join(f"  {_line(key)}: {_line(value)},\n" for key, value in (settings | _wider_settings(project)).items())
+    head = "".join(
+        f"  {_line(key)}: {_line(value)},\n"
+        for key, value in (settings | _set_fields(project, only_keywords=True)).items()
+    )
     body = ",\n".join(map(activity_lines, project.activities))
     return f'{{\n{head}  "activities": [\n{body}\n  ]\n}}\n'.encode()
 
@@ -153,14 +160,6 @@ def _set_fields(part: Any, only_keywords: bool = False) -> dict[str, Any]:
     own = [field for field in fields(part) if field.kw_only or not only_keywords]
     values = [(field, getattr(part, field.name)) for field in own]
     return {field.name: value for field, value in values if field.default is MISSING or value != field.default}
-
-
-def _wider_keys(activity: Activity) -> dict[str, Any]:
-    return _set_fields(activity, only_keywords=True)
-
-
-def _wider_settings(project: Project) -> dict[str, Any]:
-    return _set_fields(project, only_keywords=True)
 
 
 def plain(number: float) -> float:

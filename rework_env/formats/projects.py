@@ -1,7 +1,5 @@
 """Loading and saving projects, in the format that the file's name or content shows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -14,7 +12,7 @@ from rework_env.formats.draft import Draft, Overrides
 from rework_env.formats.files import StrPath, decode_text, naming, read_bytes, write_bytes
 from rework_env.formats.notes import Notes
 from rework_env.formats.tasks.building import build_project
-from rework_env.formats.tasks.listing import TaskList
+from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model.project import Project
 from rework_env.model.spread import Spread
 from rework_env.model.variations import varied

@@ -1,7 +1,5 @@
 """PSPLIB (.sm, .mm) and MMLIB files."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,7 +7,7 @@ from typing import NamedTuple
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import Draft
 from rework_env.model import limits
-from rework_env.model.project import Activity, Mode, Resource
+from rework_env.model.parts import Activity, Mode, Resource
 
 _SECTIONS = {
     "PROJECTINFORMATION": "PROJECT INFORMATION",

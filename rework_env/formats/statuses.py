@@ -1,7 +1,5 @@
 """Loading the status of a project that is under way."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Mapping
@@ -12,7 +10,7 @@ from rework_env.errors import ProjectError, ProjectWarning, quoted
 from rework_env.formats.files import StrPath, naming, warn
 from rework_env.model.project import Project
 from rework_env.model.standing import departures
-from rework_env.model.status import StartedActivity, Status, check_status
+from rework_env.model.status import StartedActivity, Status
 
 
 def load_status(
@@ -44,7 +42,7 @@ def resolve_status(project: Project, given: Any, day: float | None) -> Status | 
     status = given if isinstance(given, Status) else _from_mapping(given, day)
     if day not in (None, status.day):
         raise ProjectError(f"the status is of day {status.day}, not of day {day}")
-    check_status(project, status)
+    project.check_status(status)
     if not isinstance(given, Status):  # whoever made a Status has been told by `load_status`, or knows
         for message in departures(project, status):
             warnings.warn(f"status: {message}", ProjectWarning, stacklevel=2)

@@ -1,17 +1,16 @@
 """Seeded random projects in the paper's style, and rework added to a given network."""
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 
 from rework_env.errors import ProjectError
-from rework_env.generator.dice import Dice
-from rework_env.generator.widening import widened
+from rework_env.generator.draws import Dice
+from rework_env.generator.extensions import widened
 from rework_env.model import limits
 from rework_env.model.network import successors_of
-from rework_env.model.project import Activity, Mode, Project, Resource
+from rework_env.model.parts import Activity, Mode, Resource
+from rework_env.model.project import Project
 from rework_env.model.rework import expected_extra_days
 
 _CAPACITY = 12

@@ -1,10 +1,8 @@
 """Random projects that are small enough to solve exactly, and in which rework, modes and resources all matter."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
-from rework_env.generator.dice import Dice
+from rework_env.generator.draws import Dice
 from rework_env.generator.family import greedy_makespan
 from rework_env.model.parts import Activity, Mode, Resource
 from rework_env.model.project import Project

@@ -1,26 +1,26 @@
 """Stepping many episodes. Each thread calls an entry point here, and takes episodes from a shared queue."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import WIDE, entry_point, inlined
-from rework_env.kernel.compiler.lowering import take_ticket
-from rework_env.kernel.compiler.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct
-from rework_env.kernel.luck import Luck
-from rework_env.kernel.observe import Outlook, survey, write_activities, write_summary
-from rework_env.kernel.planners.futures import Futures
+from rework_env.kernel.compiler.struct_access import take_ticket
+from rework_env.kernel.compiler.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct, floats
+from rework_env.kernel.core.progress import Progress, day_number, extra_to_come
+from rework_env.kernel.core.tables import Sizes
+from rework_env.kernel.decode.setup import set_up
+from rework_env.kernel.execute.follow import accrued_activity_cost, advance, last_attempt_end
+from rework_env.kernel.execute.follow_wide import Follower, follow, new_follower
+from rework_env.kernel.observation import Outlook, new_outlook, survey, write_activities, write_summary
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.paper import plan_as_the_paper
-from rework_env.kernel.planners.rollouts import Rollouts, plan_by_rollouts
-from rework_env.kernel.planners.scenario import plan_on_futures
-from rework_env.kernel.progress import Progress, day_number
-from rework_env.kernel.search import Search, adopt_champion
-from rework_env.kernel.simulate import accrued_activity_cost, advance, last_attempt_end
-from rework_env.kernel.wider.following import Follower, follow
+from rework_env.kernel.planners.rollouts import Rollouts, new_rollouts, plan_by_rollouts
+from rework_env.kernel.planners.samples import Futures, new_futures
+from rework_env.kernel.planners.scenario import plan_on_futures, set_up_by_sampling
+from rework_env.kernel.planners.search import Allowance, Search, adopt_champion, new_search, settled_without_search
+from rework_env.kernel.scenario.realised import Luck
 
 # What a call does to each episode:
 REST, OBSERVE, STEP, PLAN = range(4)
 # The kinds of episode. A batch may mix them, and each has an entry point of its own.
-PLAIN, WIDER, BY_ROLLOUTS, KINDS = range(4)
+PLAIN, WIDER, BY_ROLLOUTS, NO_CHOICE, KINDS = range(5)
 
 
 class Episode(Struct):
@@ -41,6 +41,7 @@ class Batch(Struct):
     command: Ints
     multiplier: FloatGrid  # one column, or one per activity
     per_activity: bool
+    samples_buffers: bool  # the planner is `scenario`
     # Out, by episode:
     day: Ints
     reward: Floats
@@ -62,6 +63,20 @@ class Worker(Struct):
     rollouts: Rollouts
     slot: int = 0  # the episode in hand
     true_multiplier: Floats  # by activity: the one whose buffer is the rework to come. Only `luck_ahead` uses it
+
+
+_NO_ROLLOUTS = Rollouts.empty()
+
+
+def new_worker(sizes: Sizes, allowance: Allowance, planner: str) -> Worker:
+    return Worker(
+        search=new_search(sizes, allowance),
+        outlook=new_outlook(sizes),
+        futures=new_futures(sizes),
+        follower=new_follower(sizes),
+        rollouts=new_rollouts(sizes) if planner == "scenario" and sizes.points else _NO_ROLLOUTS,
+        true_multiplier=floats(sizes.activities),
+    )
 
 
 # One entry point a planner, so that a command compiles only the planners that it uses.
@@ -95,6 +110,21 @@ def run_rollouts(batch: Batch, worker: Worker) -> None:
         if batch.command[worker.slot] != OBSERVE:
             plan_by_rollouts(worker.search, worker.rollouts, batch.episodes[worker.slot].progress)
         _finish_episode(batch, worker)
+
+
+@entry_point
+def plan_without_choice(batch: Batch, worker: Worker) -> None:
+    """Any planner's plan where no activity has a choice of mode or needs a resource. It compiles far sooner."""
+    while _take_episode(batch, worker, NO_CHOICE):
+        search, progress = worker.search, batch.episodes[worker.slot].progress
+        if batch.samples_buffers:
+            set_up_by_sampling(search, worker.futures, progress)
+        else:
+            set_up(search.problem, progress, progress.multiplier)
+        settled_without_search(search)
+        adopt_champion(search, progress)
+        for activity in range(progress.tables.activities):
+            progress.extra[activity] = extra_to_come(progress, activity)
 
 
 ENTRY_POINTS = {"paper": run_paper, "improved": run_improved, "scenario": run_scenario}

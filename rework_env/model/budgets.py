@@ -1,7 +1,5 @@
 """A first choice of modes that stays within the non-renewable budgets."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

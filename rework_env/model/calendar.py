@@ -1,7 +1,5 @@
 """A calendar: a week of working hours, and the dates that differ from it."""
 
-from __future__ import annotations
-
 import functools
 import re
 from collections.abc import Iterable, Mapping

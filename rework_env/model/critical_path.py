@@ -1,7 +1,5 @@
 """The critical path method: every activity as early as its links, dates and calendar allow."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from rework_env.model.links import Arc
@@ -23,6 +21,15 @@ def link_bound(project: Project, arc: Arc, start: Sequence[int], finish: Sequenc
     return project.timeline.after(project.calendar_numbers[arc.calendar], date, lag)
 
 
+def link_bounds(project: Project, index: int, start: Sequence[int], finish: Sequence[int]) -> tuple[int, int]:
+    """The earliest start and the earliest finish that an activity's links allow."""
+    ready = held = 0
+    for arc in project.arcs[index]:
+        bound = link_bound(project, arc, start, finish)
+        ready, held = (ready, max(held, bound)) if arc.to_finish else (max(ready, bound), held)
+    return ready, held
+
+
 def early_dates(
     project: Project, ticks: Sequence[int], today: int = 0, started: Mapping[int, tuple[int, int]] | None = None
 ) -> tuple[list[int], list[int]]:
@@ -33,10 +40,8 @@ def early_dates(
     timeline, numbers = project.timeline, project.calendar_numbers
     start, finish = [0] * len(ticks), [0] * len(ticks)
     for index in project.order:
-        ready, held = max(today, earliest_start(project, index)), 0
-        for arc in project.arcs[index]:
-            bound = link_bound(project, arc, start, finish)
-            ready, held = (ready, max(held, bound)) if arc.to_finish else (max(ready, bound), held)
+        ready, held = link_bounds(project, index, start, finish)
+        ready = max(ready, today, earliest_start(project, index))
         if started and index in started:
             start[index], finish[index] = started[index][0], max(started[index][1], held)
             continue
@@ -45,8 +50,6 @@ def early_dates(
             continue
         own = numbers[project.activities[index].calendar]
         first = max(timeline.tick_at(own, ready), timeline.tick_at(own, held) - ticks[index])
-        start[index], finish[index] = (
-            timeline.begin_of(own, first),
-            max(timeline.end_of(own, first + ticks[index]), held),
-        )
+        start[index] = timeline.begin_of(own, first)
+        finish[index] = max(timeline.end_of(own, first + ticks[index]), held)
     return start, finish

@@ -1,7 +1,5 @@
 """The largest input that is accepted, and the checks on single numbers."""
 
-from __future__ import annotations
-
 import math
 from numbers import Real
 

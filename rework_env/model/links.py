@@ -1,7 +1,5 @@
 """The links between activities, once those of groups are handed down to the activities under them."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The precedence network, as lists of predecessor indices."""
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Sequence
 

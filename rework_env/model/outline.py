@@ -1,7 +1,5 @@
 """A project's groups and activities, in the order in which an outline shows them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from rework_env.model.parts import Activity, Group

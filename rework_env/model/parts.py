@@ -1,7 +1,5 @@
 """What a project is made of. The paper's model needs only the fields that come before each blank line."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime

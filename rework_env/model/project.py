@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from datetime import datetime
 from functools import cached_property
 
-from rework_env.errors import ActivityError, ProjectError, quoted
-from rework_env.model import cleaning, limits
+from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
+from rework_env.model import limits, validation
 from rework_env.model.budgets import modes_within
 from rework_env.model.calendar import ALWAYS, Calendar
 from rework_env.model.links import Arc, arcs_of, members_of
 from rework_env.model.network import precedence_order
 from rework_env.model.parts import Activity, Group, Mode, Resource
 from rework_env.model.spread import Spread
-from rework_env.model.status import Status, check_status
+from rework_env.model.status import Status
 from rework_env.model.timeline import PROJECT, Resolution, Timeline, timeline_of
-
-__all__ = ["Activity", "Mode", "Project", "Resource", "scope_of"]
 
 _STANDARD = Calendar()
 
@@ -47,19 +45,19 @@ class Project:
             raise ProjectError("the project has no activities")
         limits.check_count("activities", len(self.activities), limits.MAX_ACTIVITIES)
         limits.check_count("groups", len(self.groups), limits.MAX_ACTIVITIES)
-        resources, calendars = cleaning.clean_resources(self.resources), cleaning.clean_calendars(self.calendars)
-        start = None if self.start_date is None else cleaning.clean_datetime("the start date", self.start_date)
+        resources, calendars = validation.clean_resources(self.resources), validation.clean_calendars(self.calendars)
+        start = None if self.start_date is None else validation.clean_datetime("the start date", self.start_date)
         scope = scope_of(resources, calendars, self.ticks_per_day, self.hours_per_day, start)
         due_date = limits.real_number("the due date", self.due_date, limits.MAX_DAY)
         clean = {
-            "name": cleaning.clean_text("the project's name", self.name, required=False),
+            "name": validation.clean_text("the project's name", self.name, required=False),
             "due_date": scope.resolution.checked("the due date", due_date),
             "penalty_per_day": limits.real_number("the penalty per day", self.penalty_per_day, limits.MAX_MONEY),
             "resources": resources,
-            "activities": tuple(cleaning.clean_activity(at, each, scope) for at, each in enumerate(self.activities)),
+            "activities": tuple(validation.clean_activity(at, each, scope) for at, each in enumerate(self.activities)),
             "ticks_per_day": scope.resolution.ticks_per_day,
             "correlation": limits.probability("the correlation", self.correlation),
-            "groups": tuple(cleaning.clean_group(group, scope) for group in self.groups),
+            "groups": tuple(validation.clean_group(group, scope) for group in self.groups),
             "start_date": start,
             "calendars": calendars,
         }
@@ -68,7 +66,7 @@ class Project:
         _ = self.order, self.first_modes, self.timeline  # computing these refuses cycles and impossible demands
         self._check_total_time()
         if self.status is not None:
-            check_status(self, self.status)
+            self.check_status(self.status)
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {len(self.activities)} activities, due on day {self.due_date}>"
@@ -76,6 +74,24 @@ class Project:
     def penalty(self, makespan: float) -> float:
         """What finishing on this day costs in penalties."""
         return self.penalty_per_day * max(0, makespan - self.due_date)
+
+    def check_status(self, status: Status) -> None:
+        """Refuse a status that is not about this project."""
+        self.resolution.checked("the day", status.day)
+        for position, row in enumerate(status.activities):
+            if row.id not in self.index:
+                raise ActivityError(
+                    f"unknown activity {quoted(row.id)}; {suggestion(str(row.id), self.index)}", position
+                )
+            row.check_against(self.activities[self.index[row.id]], self.resolution, position)
+
+    def rewritten(self, activities: Sequence[Activity], arcs: Sequence[Sequence[Arc]], modes: Sequence[int]) -> Project:
+        """For lowering: other activities, links and first modes, on the same timeline. They are taken as valid."""
+        core = object.__new__(Project)
+        vars(core).update({each.name: getattr(self, each.name) for each in fields(self)}, groups=(), status=None)
+        vars(core).update(activities=tuple(activities), arcs=tuple(map(tuple, arcs)), first_modes=tuple(modes))
+        vars(core).update(timeline=self.timeline, calendar_numbers=self.calendar_numbers)
+        return core
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -202,11 +218,11 @@ def scope_of(
     ticks_per_day: int = 1,
     hours_per_day: float | None = None,
     start_date: datetime | None = None,
-) -> cleaning.Scope:
+) -> validation.Scope:
     """What the activities of a project with these settings may refer to."""
     minutes = (calendars[0] if calendars else _STANDARD).usual_day_minutes
     if hours_per_day is not None:
         minutes = max(1, round(60 * limits.positive_number("hours_per_day", hours_per_day, 24)))
     ticks = limits.whole_number("ticks_per_day", ticks_per_day, limits.MAX_TICKS_PER_DAY, least=1)
     resource_names, calendar_names = (dict.fromkeys(each.name for each in own) for own in (resources, calendars))
-    return cleaning.Scope(resource_names, Resolution(ticks, minutes), calendar_names, start_date is not None)
+    return validation.Scope(resource_names, Resolution(ticks, minutes), calendar_names, start_date is not None)

@@ -1,10 +1,8 @@
 """The arithmetic of rework: how often work is sent back, and what that costs."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
-from rework_env.model.project import Mode
+from rework_env.model.parts import Mode
 
 
 def expected_reworks(risks: Sequence[float]) -> list[float]:
@@ -23,3 +21,8 @@ def expected_extra_days(duration: float, risks: Sequence[float]) -> float:
 def pro_rata_cost(mode: Mode, days: float) -> float:
     """What running a mode for so many days costs. A milestone costs its price once."""
     return mode.cost * days / mode.duration if mode.duration else mode.cost
+
+
+def work_kept(redo: float, done: int) -> int:
+    """What a verdict leaves standing of so many ticks of work. The nudge is for a product that falls just short."""
+    return int((1 - redo) * done + 1e-9)

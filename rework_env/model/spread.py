@@ -1,7 +1,5 @@
 """The law of a factor on an activity's duration."""
 
-from __future__ import annotations
-
 import functools
 import math
 from dataclasses import asdict, dataclass

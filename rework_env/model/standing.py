@@ -1,7 +1,5 @@
 """How a status is squared with the model: where each started activity stands, and what does not fit."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
@@ -10,6 +8,7 @@ from typing import NamedTuple
 from rework_env.errors import quoted
 from rework_env.model.parts import AT_END
 from rework_env.model.project import Project
+from rework_env.model.rework import work_kept
 from rework_env.model.status import StartedActivity, Status
 
 
@@ -41,7 +40,7 @@ def standing(project: Project, row: StartedActivity, today: int) -> Standing:
     for day in row.restarts:
         began = min(max(began, timeline.instant_of(day, ending=True)), today)
         done = timeline.tick_at(own, began) - counted_from
-        kept = int((1 - activity.redo) * done + 1e-9)
+        kept = work_kept(activity.redo, done)
         counted_from += done - kept
         if awaits_end and activity.judged == AT_END:  # an inspection showed how long the work takes
             length, length_known = max(done, 1), True

@@ -1,18 +1,18 @@
 """The state of a project that is under way."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
-from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
+from rework_env.errors import ActivityError, ProjectError, quoted, require_choice
 from rework_env.model import limits
+from rework_env.model.parts import Activity
+from rework_env.model.timeline import Resolution
 
-if TYPE_CHECKING:
-    from rework_env.model.project import Project
+OVERRIDDEN, ACTUAL_DATES, RETAINED = LOGICS = ("overridden", "actual_dates", "retained")
+"""P6's three rules for work that began before its links allowed. Those links no longer count; or the rest of the work
+waits for them; or finished work also passes them on."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,17 @@ class StartedActivity:
     def attempt_start(self) -> float:
         return self.restarts[-1] if self.restarts else self.start
 
+    def check_against(self, activity: Activity, resolution: Resolution, position: int) -> None:
+        if self.mode > len(activity.modes):
+            cause = f"has no mode {self.mode}; it has {len(activity.modes)}"
+            raise ActivityError(f"activity {quoted(self.id)} {cause}", position)
+        try:
+            for day in self.start, *self.restarts, self.finish or 0:
+                resolution.checked("each day", day)
+            resolution.checked("the remaining duration", self.remaining or 0, activity.calendar)
+        except ProjectError as error:
+            raise ActivityError(f"activity {quoted(self.id)}: {error}", position) from None
+
 
 @dataclass(frozen=True)
 class Status:
@@ -45,9 +56,11 @@ class Status:
 
     _: KW_ONLY
     at: datetime | None = None  # the date and time of `day`
+    logic: str = OVERRIDDEN
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "day", _days("the day", self.day, limits.MAX_DAY))
+        require_choice("logic", self.logic, LOGICS)
         clean: dict[str, StartedActivity] = {}
         for position, row in enumerate(self.activities):
             try:
@@ -83,23 +96,3 @@ def _clean_row(row: StartedActivity, today: float) -> StartedActivity:
 def _days(what: str, value: object, most: float = 10 * limits.MAX_DAY) -> float:
     days = limits.real_number(what, value, most)
     return int(days) if days.is_integer() else days
-
-
-def check_status(project: Project, status: Status) -> None:
-    """Refuse a status that is not about this project."""
-    project.resolution.checked("the day", status.day)
-    for position, row in enumerate(status.activities):
-        if row.id not in project.index:
-            cause = f"unknown activity {quoted(row.id)}; {suggestion(str(row.id), project.index)}"
-            raise ActivityError(cause, position)
-        activity = project.activities[project.index[row.id]]
-        modes = len(activity.modes)
-        if row.mode > modes:
-            raise ActivityError(f"activity {quoted(row.id)} has no mode {row.mode}; it has {modes}", position)
-
-        try:
-            for day in row.start, *row.restarts, row.finish or 0:
-                project.resolution.checked("each day", day)
-            project.resolution.checked("the remaining duration", row.remaining or 0, activity.calendar)
-        except ProjectError as error:
-            raise ActivityError(f"activity {quoted(row.id)}: {error}", position) from None

@@ -4,12 +4,10 @@ A *tick* is a fixed amount of working time, so each calendar is a sequence of ti
 tick of any calendar begins or ends, and instants are numbered in order. With one calendar the two are the same.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -82,6 +80,9 @@ class Timeline:
         ticks = self.tick_at(calendar, instant)
         return ticks - (self.end_of(calendar, ticks) > instant)
 
+    def ticks_between(self, calendar: int, begin: int, end: int) -> int:
+        return self.ticks_done(calendar, end) - self.ticks_done(calendar, begin)
+
     def after(self, calendar: int, instant: int, ticks: int) -> int:
         """So much working time after an instant, or before it."""
         if ticks < 0:
@@ -106,6 +107,26 @@ class Timeline:
         ticks = self.ticks_done(calendar, instant) if ending else self.tick_at(calendar, instant)
         working = self._working[calendar]
         return working.datetime_of(int(working.moment_after(ticks * self._tick, resuming=not (ending and ticks))))
+
+    def end_at(self, instant: int) -> datetime:
+        """When work that is over at an instant ended, on whichever calendar it was done."""
+        calendars = range(len(self.calendars))
+        ending = (each for each in calendars if self.end_of(each, self.ticks_done(each, instant)) == instant)
+        return self.datetime_of(instant, next(ending, PROJECT), ending=True)
+
+    def start_date(self, instant: int) -> date | None:
+        """That of the first work from an instant on, on any calendar; None if the project has no start date."""
+        return self.start and min(self.datetime_of(instant, each) for each in range(len(self.calendars))).date()
+
+    def finish_date(self, instant: int) -> date | None:
+        """That of the last work until an instant; None if the project has no start date."""
+        if self.start is None:
+            return None
+        return last_worked(self.end_at(instant)) if instant else self.datetime_of(0).date()
+
+    def position_of(self, instant: int) -> float:
+        """On a time axis: the day number or, with several calendars, the days that have elapsed."""
+        return self.day_of(instant)
 
     def pace(self, calendar: int) -> float:
         """About how many ticks of the project one tick of this calendar takes."""
@@ -164,6 +185,11 @@ class SharedTimeline(Timeline):
     def end_of(self, calendar: int, ticks: int) -> int:
         return self._look_up(self.ends, calendar, ticks - 1) if ticks > 0 else 0
 
+    def position_of(self, instant: int) -> float:
+        periods = _periods_past(instant, self.instants, self.period_instants)
+        moment = int(self._moments[instant - periods * self.period_instants]) + periods * self._period
+        return moment / (DAY_MINUTES * self.resolution.ticks_per_day)
+
     def _look_up(self, table: np.typing.NDArray[np.int64], calendar: int, tick: int) -> int:
         periods = _periods_past(tick, self.ticks[calendar], self.period_ticks[calendar])
         return int(table[calendar, tick - periods * self.period_ticks[calendar]] + periods * self.period_instants)
@@ -180,6 +206,11 @@ class SharedTimeline(Timeline):
 @lru_cache(maxsize=4)  # the tables are dear, and each variation of a project asks for the same
 def timeline_of(calendars: tuple[Calendar, ...], start: datetime | None, resolution: Resolution) -> Timeline:
     return (SharedTimeline if len(calendars) > 1 else Timeline)(calendars, start, resolution)
+
+
+def last_worked(end: datetime) -> date:
+    """Work that ends at midnight was done the day before."""
+    return (end - timedelta(seconds=1)).date()
 
 
 def _periods_past(value: int, table_end: int, period: int) -> int:

@@ -1,7 +1,5 @@
 """The same project with a spread on its durations, or without its resources."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Arithmetic on one calendar, from a start date on, however far."""
 
-from __future__ import annotations
-
 from datetime import datetime, timedelta
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Statistical pictures: cost against M, paired differences, and a learning curve."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The precedence network, drawn in layers from left to right."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from statistics import fmean
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The pictures of a forecast."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,16 +11,18 @@ from numpy.typing import NDArray
 
 from rework_env.estimates import percentile
 from rework_env.model.project import Project
-from rework_env.plots.dates import axis_marks
 from rework_env.plots.style import DONE, DUE, INK, LOST, MUTED, PLANNED, new_figure, styled
 from rework_env.plots.text import printable
+from rework_env.plots.time_axis import axis_marks, due_position
 
 _MOST_DOTS = 600
 Bars = Sequence[tuple[str, float]]
 
 
 @styled()
-def s_curves(project: Project, finishes: NDArray[Any], costs: NDArray[Any]) -> Figure:
+def s_curves(project: Project, ends: NDArray[Any], costs: NDArray[Any]) -> Figure:
+    """Of the instant at which each episode ended, and its cost."""
+    finishes = _positions(project, ends)
     figure, (left, right) = new_figure(9.6, 3.1, columns=2)
     shares = np.linspace(0.002, 0.998, 499)
     for axes, values, title in (left, finishes, "Chance of finishing by"), (right, costs, "Chance of costing at most"):
@@ -59,7 +59,8 @@ def tornado(finish: Bars, cost: Bars) -> Figure:
 
 
 @styled()
-def cost_against_finish(project: Project, finishes: NDArray[Any], costs: NDArray[Any]) -> Figure:
+def cost_against_finish(project: Project, ends: NDArray[Any], costs: NDArray[Any]) -> Figure:
+    finishes = _positions(project, ends)
     figure, [axes] = new_figure(9.6, 3.3)
     axes.plot(finishes[:_MOST_DOTS], costs[:_MOST_DOTS], "o", color=DONE, alpha=0.35, markersize=3.5, markeredgewidth=0)
     axes.axhline(percentile(costs, 80), color=MUTED, linewidth=1, linestyle=":")
@@ -69,16 +70,20 @@ def cost_against_finish(project: Project, finishes: NDArray[Any], costs: NDArray
     return figure
 
 
+def _positions(project: Project, instants: NDArray[Any]) -> NDArray[np.float64]:
+    distinct, which = np.unique(instants, return_inverse=True)
+    return np.array([project.timeline.position_of(each) for each in distinct.tolist()])[which]
+
+
 def _finish_axis(axes: Axes, project: Project, finishes: NDArray[Any], most: int) -> None:
-    if abs(project.due_date - np.median(finishes)) <= 2 * np.ptp(finishes) + 5:
-        axes.axvline(project.due_date, color=DUE, linestyle="--", linewidth=1.2, label="Due")
+    if abs(due_position(project) - np.median(finishes)) <= 2 * np.ptp(finishes) + 5:
+        axes.axvline(due_position(project), color=DUE, linestyle="--", linewidth=1.2, label="Due")
         axes.legend(loc="upper left")
-    # Work that ends on day n was done on day n - 1, which is the date that it is known by.
+    shift = 1 if project.start_date else 0  # a date stands at its end, as the work of that date is over by then
     first, last = axes.get_xlim()
-    if project.start_date and (marks := axis_marks(project, max(first - 1, 0), max(last - 1, 1), most)):
-        axes.set_xticks([day + 1 for day, _ in marks], [label for _, label in marks])
-    else:
-        axes.set_xlabel("Day")
+    if marks := axis_marks(project, max(first - shift, 0), max(last - shift, 1), most):
+        axes.set_xticks([position + shift for position, _ in marks], [label for _, label in marks])
+    axes.set_xlabel("" if project.start_date else "Day")
 
 
 def _money_axis(axis: Any, costs: NDArray[Any]) -> None:

@@ -1,7 +1,5 @@
 """One look for all pictures, in which users' text stays text."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import io
@@ -14,6 +12,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+Picture = Figure  # for those who only pass one on
 INK, MUTED, GRID = "#1f2933", "#7b8794", "#e4e7eb"
 DONE, PLANNED, BUFFER, LOST, DUE = "#1f5f8b", "#7fb3d5", "#f6d98b", "#d1603d", "#b3261e"
 SERIES = (DONE, LOST, "#3c8d5a", "#8a5fb0", "#b8860b", MUTED)

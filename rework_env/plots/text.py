@@ -1,17 +1,17 @@
 """Users' text made safe to show, and the Gantt chart as text."""
 
-from __future__ import annotations
-
 import unicodedata
 from collections.abc import Sequence
 
 from rich.cells import set_cell_size
 
 from rework_env.model.project import Project
-from rework_env.model.schedule import Schedule, ScheduledActivity
+from rework_env.model.schedule import Schedule
+from rework_env.plots import bars
 
 _COLUMNS = 60
 _LABEL_WIDTH = 18
+_SYMBOLS = {bars.DONE: "#", bars.LOST: "x", bars.PLANNED: "=", bars.BUFFER: ".", bars.WAITING: "-"}
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"
 
 
@@ -26,6 +26,11 @@ def printable(text: str, most: int | None = None) -> str:
 def days(number: float) -> str:
     """A day number or a duration, to two decimals at most."""
     return f"{number:.2f}".rstrip("0").rstrip(".")
+
+
+def units(number: float) -> str:
+    """An amount of a resource, which is a whole number of thousandths."""
+    return f"{number:,.3f}".rstrip("0").rstrip(".")
 
 
 def _is_control(letter: str) -> bool:
@@ -45,39 +50,21 @@ def distinct_labels(ids: Sequence[str], most: int) -> list[str]:
     return whole
 
 
-def bar_parts(row: ScheduledActivity, today: float) -> list[tuple[str, float, float]]:
-    """The stretches of an activity's bar in a Gantt chart."""
-    attempt, end = row.restarts[-1] if row.restarts else row.start, row.work_end - row.buffer
-    parts = [
-        ("Lost work", row.start, attempt),
-        ("Done", attempt, min(end, today)),
-        ("Planned", max(attempt, today), end),
-        ("Buffer", end, row.work_end),
-        ("Waiting", row.work_end, row.finish),
+def gantt_text(project: Project, schedule: Schedule | None, today: int) -> str:
+    """`today` is an instant."""
+    lines = [
+        f"{printable(project.name)}: day {days(project.timeline.day_of(today))}, due on day {days(project.due_date)}"
     ]
-    return [part for part in parts if part[2] > part[1]]
-
-
-def gantt_text(project: Project, schedule: Schedule | None, today: float) -> str:
-    lines = [f"{printable(project.name)}: day {days(today)}, due on day {days(project.due_date)}"]
     if schedule is None:
         return f"{lines[0]}; nothing is planned yet\n"
-    days_per_column = max(schedule.makespan, 1) / _COLUMNS
+    width = max(project.timeline.position_of(schedule.finish_instant), 1) / _COLUMNS
     for activity, row in zip(project.activities, schedule.activities, strict=True):
-        bar = [_symbol(row, (column + 0.5) * days_per_column, today) for column in range(_COLUMNS)]
-        if not "".join(bar).strip():
-            bar[min(int(row.start / days_per_column), _COLUMNS - 1)] = "*"
+        own = bars.bars_of(project, row, today)
+        middles = ((column + 0.5) * width for column in range(_COLUMNS))
+        symbols = [next((_SYMBOLS[bar.kind] for bar in own if bar.left <= at < bar.right), " ") for at in middles]
+        if set(symbols) == {" "}:
+            symbols[min(int(own[0].left / width), _COLUMNS - 1)] = "*"
         label = set_cell_size(printable(activity.label), _LABEL_WIDTH)
-        lines.append(f"{label} |{''.join(bar)}| mode {row.mode}, {days(row.start)}-{days(row.finish)}")
-    waiting = "   - waiting" * any(row.work_finish is not None for row in schedule.activities)
+        lines.append(f"{label} |{''.join(symbols)}| mode {row.mode}, {days(row.start)}-{days(row.finish)}")
+    waiting = "   - waiting" if any(row.work_finish is not None for row in schedule.activities) else ""
     return "\n".join([*lines, f"# done   x lost   = planned   . buffer   * milestone or brief{waiting}", ""])
-
-
-def _symbol(row: ScheduledActivity, day: float, today: float) -> str:
-    if not row.start <= day < row.finish:
-        return " "
-    if row.restarts and day < row.restarts[-1]:
-        return "x"
-    if day >= row.work_end:
-        return "-"
-    return "." if day >= row.work_end - row.buffer else "#" if day < today else "="

@@ -1,7 +1,5 @@
 """The arguments that say how episodes are played and seen."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from rework_env.errors import require_choice

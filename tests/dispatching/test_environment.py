@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import policies
+import rework_env
 from rework_env import (
     Activity,
     DispatchEnv,
@@ -24,8 +25,8 @@ from rework_env import (
     StartedActivity,
     Status,
 )
-from rework_env.simulation.compiled import CompiledProject
-from rework_env.simulation.games import GameBatch
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.episodes.dispatch import DispatchBatch
 from rework_env.simulation.settings import DispatchSettings
 from tests import reference
 from tests.dispatching.support import play_randomly, wide_faults
@@ -161,7 +162,7 @@ def test_the_batch_equals_the_single_environment(workers):
 
 
 def test_the_teachers_advice_plays_as_well_as_its_planner():
-    games = GameBatch(20, "paper-1", DispatchSettings(), teacher_effort=0.1)
+    games = DispatchBatch(20, [rework_env.load_project("paper-1")], DispatchSettings(), teacher_effort=0.1)
     games.begin_all(range(20))
     while not games.simulator.ended.all():
         games.simulator.step(games.simulator.advice().argmax(axis=1))
@@ -188,7 +189,7 @@ def test_the_dispatcher_plays_as_the_environment_does(project, seed):
     while not (step := env.step(rule.act(obs, env)))[2]:
         obs = step[0]
     quick = rule.outcomes(project, range(seed, seed + 1), 1)
-    gates = CompiledProject(project).for_dispatch.tables.wider.gates
+    gates = CompiledProject(project).with_gates.tables.wider.gates
     has_milestones = any(not mode.duration for each in project.activities for mode in each.modes)
     if not (len(gates.expected.other) and project.spreads) and not (has_milestones and len(gates.expected.other)):
         assert (quick.makespan[0], quick.total_cost[0]) == pytest.approx((step[4]["makespan"], step[4]["total_cost"]))

@@ -23,10 +23,10 @@ from rework_env import (
 )
 from rework_env.kernel.batch import BY_ROLLOUTS
 from rework_env.model.critical_path import early_dates
-from rework_env.simulation.compiled import CompiledProject
-from rework_env.simulation.dispatching import PriorityRule, RuleTrials
-from rework_env.simulation.foresight import realised_ticks
-from rework_env.simulation.transfer import factors_of
+from rework_env.simulation.compile.hindsight import realised_ticks
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.rules.play import PriorityRule, RuleTrials
+from rework_env.simulation.state.write import factors_of
 from tests.dispatching.support import faults_of_dates
 from tests.support import projects
 from tests.wider.support import wide_projects
@@ -36,13 +36,14 @@ SEEDS = st.integers(0, 999)
 
 def dispatched(project, seed, status=None):
     """By random priorities. Returns the starts, the ends, and what a plain dispatcher needs."""
-    compiled = CompiledProject(project).for_dispatch
+    compiled = CompiledProject(project, status).with_gates
     luck = compiled.draw_luck(np.random.PCG64(seed))[1]
     priority = np.random.default_rng(seed).random(len(project.activities))
-    trials, modes = RuleTrials(compiled, status, workers=1), np.array(project.first_modes)
+    trials, modes = RuleTrials(compiled, workers=1), np.array(project.first_modes)
     trials.on_scenarios(PriorityRule(modes, priority), [luck])
     ticks = realised_ticks(compiled.tables, luck, factors_of(project, luck))[compiled.tables.initial_mode]
-    return *(each.tolist() for each in trials.last_dates()), ticks.tolist(), priority
+    player, count = trials._workers[0].player, len(project.activities)
+    return player.start[:count].tolist(), player.work_end[:count].tolist(), ticks.tolist(), priority
 
 
 def plain_dispatch(project, ticks, priority):

@@ -24,8 +24,8 @@ from rework_env import (
     save_project,
 )
 from rework_env.model.calendar import OFFICE_HOURS, WEEKDAYS
+from rework_env.model.lowering.lift import early_schedule
 from rework_env.model.parts import LINK_TYPES, as_link
-from rework_env.model.spans import early_rows
 from tests.support import HOSTILE_NAMES, PROGRAMS, run
 
 SCHEDULES = int(os.environ.get("REWORK_SCHEDULES", 24))
@@ -76,7 +76,9 @@ def stamps(row):
 
 def test_we_read_back_the_dates_that_we_wrote(written):
     for path, project in written.items():
-        assert sorted(map(stamps, early_rows(load_project(path)))) == sorted(map(stamps, early_rows(project)))
+        assert sorted(map(stamps, early_schedule(load_project(path)).activities)) == sorted(
+            map(stamps, early_schedule(project).activities)
+        )
 
 
 @needs_java
@@ -84,7 +86,7 @@ def test_mpxj_finds_the_same_tasks_links_and_dates(written):
     opinions = json.loads(run(sys.executable, SCRIPT, *written).stdout.splitlines()[-1])
     unexplained = []
     for (path, project), opinion in zip(written.items(), opinions, strict=True):
-        rows, differing = early_rows(project), set()
+        rows, differing = early_schedule(project).activities, set()
         for index, (activity, row) in enumerate(zip(project.activities, rows, strict=True)):
             read = opinion[activity.id]
             links = sorted([link.id, link.type, link.lag * 480] for link in map(as_link, activity.predecessors))
@@ -105,7 +107,10 @@ def test_mpxj_finds_the_same_tasks_links_and_dates(written):
 
 def known_to_differ(project, index, theirs):
     """mpxj may date work by the other end of a break: Monday 08:00 for Friday 17:00."""
-    calendar, row = project.calendar_numbers[project.activities[index].calendar], early_rows(project)[index]
+    calendar, row = (
+        project.calendar_numbers[project.activities[index].calendar],
+        early_schedule(project).activities[index],
+    )
     timeline = project.timeline
     ticks = [
         timeline.tick_at(calendar, timeline.instant_of(datetime.fromisoformat(each)))
@@ -118,7 +123,7 @@ def test_a_plan_is_written_with_its_levelled_starts_and_its_progress(rework):
     plan = rework("plan", PROGRAMS / "site.xer", "--out=plan.xml", "--json").json
     again = load_project("plan.xml")
     expected = [(row["start_date"], row["finish_date"]) for row in plan["activities"]]
-    assert [(str(row.start_date), str(row.finish_date)) for row in early_rows(again)] == expected
+    assert [(str(row.start_date), str(row.finish_date)) for row in early_schedule(again).activities] == expected
     assert (again.status.day, again.due_date, again.resources) == (5, 22, (Resource("Crew", 3),))
     assert rework("check", "plan.xml", "--json").json["overbooked"] == []
 
@@ -132,7 +137,9 @@ def test_a_file_that_needs_java_gives_the_same_activities(tmp_path, name, writer
     run(sys.executable, SCRIPT, "--convert", PROGRAMS / name, writer, tmp_path / made)
     project, original = load_project(tmp_path / made), load_project(PROGRAMS / name)
     assert set(project.index) >= set(original.index)
-    assert stamps(early_rows(project)[project.index[original.activities[1].id]]) == stamps(early_rows(original)[1])
+    assert stamps(early_schedule(project).activities[project.index[original.activities[1].id]]) == stamps(
+        early_schedule(original).activities[1]
+    )
 
 
 @needs_java

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from rework_env import Link, ProjectError, Resource, load_project
-from rework_env.model.spans import early_rows
+from rework_env.model.lowering.lift import early_schedule
 from tests.support import PROGRAMS
 
 pytestmark = pytest.mark.filterwarnings("ignore::rework_env.errors.ProjectWarning")
@@ -26,7 +26,7 @@ def changed(tmp_path):
 
 
 def dates(project):
-    return {row.id: f"{row.start_date:%d}-{row.finish_date:%d}" for row in early_rows(project)}
+    return {row.id: f"{row.start_date:%d}-{row.finish_date:%d}" for row in early_schedule(project).activities}
 
 
 @pytest.mark.parametrize(("name", "count"), [("site.xer", 4), ("site.xml", 6), ("site.gan", 4)])

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 
 from rework_env import Link, ProjectError, ProjectWarning, Spread, load_project, load_status, save_project
-from rework_env.model.spans import early_rows
+from rework_env.model.lowering.lift import early_schedule
 from tests.support import TASK_LISTS
 from tests.wider.support import wide_projects
 
@@ -33,7 +33,7 @@ def table(tmp_path):
 
 
 def finish(project):
-    return max(row.finish for row in early_rows(project))
+    return max(row.finish for row in early_schedule(project).activities)
 
 
 @pytest.mark.parametrize(
@@ -158,7 +158,7 @@ def test_dates(table, start, end):
 def test_a_working_week_and_holidays_are_settings(table):
     settings = "Start date|2027-03-01", "Working week|Mon-Sat", "Holidays|KR|2027-03-03", "Due date|2027-03-10"
     project = table(*settings, "ID|Duration", "1|1 wk")
-    [row] = early_rows(project)
+    [row] = early_schedule(project).activities
     assert (row.finish, row.start_date, row.finish_date, project.due_date) == (6, date(2027, 3, 2), date(2027, 3, 9), 7)
 
 

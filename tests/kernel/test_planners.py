@@ -148,6 +148,6 @@ def test_the_property_tests_pass_with_every_index_checked():
 def test_an_index_out_of_bounds_is_then_caught():
     env = ReworkEnv()
     env.reset(seed=0)
-    env.face.simulator._batch.episodes[0].progress.order[0] = 20
+    env.face.simulator.batch.episodes[0].progress.order[0] = 20
     with pytest.raises(IndexError):
         env.step(env.action_for(1))

@@ -29,7 +29,7 @@ def test_the_kernel_agrees_with_the_reference_and_breaks_nothing(project, planne
     scenario = draw_scenario(project, random.Random(seed))
     env, reference = ReworkEnv(project, planner, 0.3, observation_mode="activities"), Reference(project, scenario)
     env.reset(seed=seed, options={"scenario": scenario})
-    progress, moments, total = env.face.simulator._batch.episodes[0].progress, moments_of(project), 0.0
+    progress, moments, total = env.face.simulator.batch.episodes[0].progress, moments_of(project), 0.0
     for _ in range(60):
         obs, reward, ended, _, info = env.step(env.action_for(multiplier))
         rows = zip(env.last_plan().activities, moments[progress.start].tolist(), strict=True)
@@ -61,7 +61,7 @@ def test_two_scenarios_look_the_same_until_something_differs(project, planner, s
         seen = [str(env.reset(seed=0, options={"scenario": scenario}))]
         while len(seen) <= steps and not env.face.simulator.ended[0]:
             seen.append(str((env.step(env.action_for(1)), env.last_plan())))
-        return seen, env.face.simulator._batch.episodes[0].progress
+        return seen, env.face.simulator.batch.episodes[0].progress
 
     with np.printoptions(threshold=10**6, precision=9):
         seen, progress = history(first)
@@ -130,7 +130,7 @@ def test_a_spread_changes_no_verdict(project, seed):
         env = ReworkEnv(project)
         env.reset(seed=seed)
         env.reset()  # nor those of the episode after
-        return env.face.simulator._batch.episodes[0].luck.sent_back.tolist()
+        return env.face.simulator.batch.episodes[0].luck.sent_back.tolist()
 
     assert verdicts(project) == verdicts(
         replace(project, activities=[replace(a, spread=None) for a in project.activities])

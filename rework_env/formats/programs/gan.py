@@ -1,16 +1,14 @@
 """GanttProject's .gan."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime
 
-from rework_env.formats.programs.crews import Crews
+from rework_env.formats.programs.assignments import Assignments
+from rework_env.formats.programs.calendars import CalendarShelf, Hours, dates_of_interest
 from rework_env.formats.programs.records import Record
-from rework_env.formats.programs.shifts import CalendarShelf, Hours, dates_of_interest
 from rework_env.formats.programs.xml import Element
-from rework_env.formats.tasks.listing import Done, Rule, Task, TaskList
+from rework_env.formats.tasks.task_list import Actuals, Constraint, Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.calendar import OFFICE_HOURS, WEEKDAYS
@@ -54,9 +52,9 @@ def _task(element: Element, parent: str | None) -> Task:
         row.text("id"), row.text("name"), [row.place], parent=parent, modes=[Mode(days)], start=row.moment("start")
     )
     if row.flag("thirdDate-constraint") and (earliest := row.moment("thirdDate")):
-        task.constraints.append((Rule.START_AFTER, earliest))
+        task.constraints.append((Constraint.START_AFTER, earliest))
     if share := row.number("complete") / 100:
-        task.done = Done(min(share, 1), remaining=max(1, round(days * (1 - share))))  # it counts in whole days
+        task.done = Actuals(min(share, 1), remaining=max(1, round(days * (1 - share))))  # it counts in whole days
     return task
 
 
@@ -95,7 +93,7 @@ def _first_start(listing: TaskList) -> datetime:
 
 
 def _read_allocations(listing: TaskList, root: Element, by_id: dict[str, Task], rows: dict[str, Record]) -> None:
-    crews, parents = Crews(listing), {task.parent for task in listing.tasks}
+    crews, parents = Assignments(listing), {task.parent for task in listing.tasks}
     resources = {each.record.text("id"): each for each in root.find("resources", "resource")}
     for row in (each.record for each in root.find("allocations", "allocation")):
         task, resource = by_id.get(row.text("task-id")), resources.get(row.text("resource-id"))

@@ -3,8 +3,6 @@
 That runs in a process of its own: a Java machine cannot be stopped again, and a damaged file must not hang ours.
 """
 
-from __future__ import annotations
-
 import importlib.util
 import subprocess
 import sys

@@ -1,7 +1,5 @@
 """The script that `java.py` runs: convert one file with mpxj. It imports nothing of this package, to start quickly."""
 
-from __future__ import annotations
-
 import sys
 
 _NO_JAVA = 3

@@ -1,31 +1,29 @@
 """MS Project XML (MSPDI)."""
 
-from __future__ import annotations
-
 import functools
 import re
 
-from rework_env.formats.programs.crews import Crews
+from rework_env.formats.programs.assignments import Assignments
+from rework_env.formats.programs.calendars import CalendarShelf, dates_of_interest, when_all_work, when_any_works
 from rework_env.formats.programs.mspdi_calendars import Calendars
 from rework_env.formats.programs.records import Record, unused_name
-from rework_env.formats.programs.shifts import CalendarShelf, dates_of_interest, when_all_work, when_any_works
 from rework_env.formats.programs.xml import Element
-from rework_env.formats.tasks.listing import FINISH_ON, START_ON, Done, Kind, Rule, Task, TaskList
 from rework_env.formats.tasks.outline import nest_by_level
+from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task, TaskList
 from rework_env.model.calendar import DAY_MINUTES, ELAPSED
 from rework_env.model.parts import Link, Mode, When
 
 LINK_TYPES = {"0": "FF", "1": "FS", "2": "SF", "3": "SS"}
 _AS_LATE_AS_POSSIBLE = "1"
-_CONSTRAINTS: dict[str, tuple[Rule, ...]] = {
+_CONSTRAINTS: dict[str, tuple[Constraint, ...]] = {
     "0": (),
     _AS_LATE_AS_POSSIBLE: (),
     "2": START_ON,
     "3": FINISH_ON,
-    "4": (Rule.START_AFTER,),
-    "5": (Rule.START_BY,),
-    "6": (Rule.FINISH_AFTER,),
-    "7": (Rule.FINISH_BY,),
+    "4": (Constraint.START_AFTER,),
+    "5": (Constraint.START_BY,),
+    "6": (Constraint.FINISH_AFTER,),
+    "7": (Constraint.FINISH_BY,),
 }
 # Formats of durations and lags. An estimate, shown with "?", has 32 added.
 _ELAPSED_FORMATS, _PERCENT_FORMATS, _ESTIMATED = (4, 6, 8, 10, 12, 20), (19, 20), 32
@@ -52,7 +50,7 @@ class _Reader:
         span = dates_of_interest([listing.start, *dates])
         self.calendars = Calendars(root, span)
         self.shelf = CalendarShelf(listing, self.calendars.hours(self.project.text("CalendarUID") or "1"), span)
-        self.day_minutes, self.crews = listing.day_minutes, Crews(listing)
+        self.day_minutes, self.crews = listing.day_minutes, Assignments(listing)
         self.calendar_name = functools.cache(self._calendar_name)
 
     def read(self) -> TaskList:
@@ -91,8 +89,10 @@ class _Reader:
         rules = row.choice("ConstraintType", _CONSTRAINTS, "0")
         is_by_hand = row.flag("Manual") or row.flag("ExternalTask")
         task.constraints = [(rule, when) for rule in rules if when and not is_by_hand]
-        task.constraints += [(Rule.FINISH_BY, deadline) for deadline in [row.moment("Deadline")] if deadline]
-        is_capped = bool({Rule.START_BY, Rule.FINISH_BY} & set(rules)) and self.project.flag("HonorConstraints", True)
+        task.constraints += [(Constraint.FINISH_BY, deadline) for deadline in [row.moment("Deadline")] if deadline]
+        is_capped = bool({Constraint.START_BY, Constraint.FINISH_BY} & set(rules)) and self.project.flag(
+            "HonorConstraints", True
+        )
         task.holds_start, task.overrules_links = is_by_hand, is_by_hand or is_capped
         if constraint == _AS_LATE_AS_POSSIBLE and not row.flag("Summary") and not is_by_hand:
             task.holds_start = True
@@ -103,7 +103,9 @@ class _Reader:
         share, began = row.number("PercentComplete") / 100, row.moment("ActualStart")
         if (share or began) and not row.flag("Summary"):
             remaining = self._days(row, "RemainingDuration", task.calendar)
-            task.done = Done(min(share, 1), began, row.moment("ActualFinish"), remaining or None, row.moment("Resume"))
+            task.done = Actuals(
+                min(share, 1), began, row.moment("ActualFinish"), remaining or None, row.moment("Resume")
+            )
         return task
 
     def _days(self, row: Record, name: str, calendar: str | None) -> float | None:
@@ -166,15 +168,8 @@ class _Reader:
             )
             cost += assignment.number("Cost", 100 * by_rate, signed=True) / 100
             if is_work and units > 0 and task.kind is Kind.WORK and resource.text("UID") != "0":
-                if (
-                    len(
-                        {
-                            each.record.text("AvailableUnits")
-                            for each in element.find("AvailabilityPeriods", "AvailabilityPeriod")
-                        }
-                    )
-                    > 1
-                ):
+                periods = element.find("AvailabilityPeriods", "AvailabilityPeriod")
+                if len({each.record.text("AvailableUnits") for each in periods}) > 1:
                     self.listing.notes.assume("changes of capacity over time were left out", resource.text("Name"))
                 self.crews.assign(
                     task, resource.text("UID"), resource.text("Name"), units, resource.number("MaxUnits", 1)
@@ -199,4 +194,4 @@ def _last_deadline(listing: TaskList) -> When | None:
     """A deadline on what finishes last is the project's."""
     finish = max((task.finish for task in listing.work if task.finish), default=None)
     last = [task for task in listing.work if finish and task.finish == finish]
-    return max((when for task in last for rule, when in task.constraints if rule is Rule.FINISH_BY), default=None)
+    return max((when for task in last for rule, when in task.constraints if rule is Constraint.FINISH_BY), default=None)

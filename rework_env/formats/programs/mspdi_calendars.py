@@ -1,15 +1,13 @@
 """The calendars of MS Project XML: weeks, weeks for a season, and exceptions that may recur."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterator
 from datetime import date, timedelta
 
 from rework_env.errors import ProjectError
+from rework_env.formats.programs.calendars import Hours, day_text
 from rework_env.formats.programs.records import Record
-from rework_env.formats.programs.shifts import Hours, day_text
 from rework_env.formats.programs.xml import Element
 from rework_env.model.calendar import DAY_MINUTES, OFFICE_HOURS, WEEKDAYS, Calendar
 

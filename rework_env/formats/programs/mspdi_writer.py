@@ -1,12 +1,10 @@
 """Writing a project, with or without a plan, as MS Project XML. Elements are in the order that its schema asks."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.etree import ElementTree
 
@@ -15,11 +13,11 @@ from rework_env.formats.programs.mspdi import LINK_TYPES
 from rework_env.formats.programs.mspdi_calendars import DAY_TYPES
 from rework_env.model.calendar import DAY_MINUTES, ELAPSED, Calendar, shifts_of
 from rework_env.model.critical_path import link_bound
+from rework_env.model.lowering.lift import early_schedule, work_dates
 from rework_env.model.outline import outline_of
 from rework_env.model.parts import Activity, Group, Link, When, as_link
 from rework_env.model.project import Project
 from rework_env.model.schedule import ScheduledActivity
-from rework_env.model.spans import early_rows
 from rework_env.model.standing import today_of
 
 Fields = list[tuple[str, Any]]
@@ -34,12 +32,15 @@ _LINK_CODES = {kind: code for code, kind in LINK_TYPES.items()}
 def write_mspdi(project: Project, rows: Sequence[ScheduledActivity] | None, notes: Notes) -> bytes:
     """`rows` are a plan for the project, with dates. Without one, each activity is as early as its links allow."""
     if project.start_date is None:
-        project = replace(project, start_date=datetime.combine(date.today(), time()))
-        notes.assume("MS Project needs a start date, so taking today; --start-date gives another")
+        today = date.today()
+        # Instants on several calendars hold for a start on a Monday.
+        first = today - timedelta(today.weekday()) if len(project.timeline.calendars) > 1 else today
+        project = replace(project, start_date=datetime.combine(first, time()))
+        notes.assume("MS Project needs a start date, so taking this week; --start-date gives another")
     if any(each.risks or each.spread or len(each.modes) > 1 for each in project.activities) or project.budgets:
         notes.leave_out("MS Project has no place for rework, spreads, budgets or other modes; JSON keeps them")
     root = ElementTree.Element("Project", xmlns="http://schemas.microsoft.com/project")
-    _fill(root, _Writer(project, rows or early_rows(project), notes).fields())
+    _fill(root, _Writer(project, rows or early_schedule(project).activities, notes).fields())
     ElementTree.indent(root)
     return ElementTree.tostring(root, "UTF-8", xml_declaration=True)
 
@@ -74,9 +75,11 @@ class _Writer:
         self.uids = {part.id: number for number, (part, _) in enumerate(self.outline, start=1)}
         self.started = {row.id: row for row in project.status.activities} if project.status else {}
         self.today = today_of(project, project.status) if project.status else None
-        self.starts = [self._start(index) for index in range(len(rows))]
-        self.ends = [self._end(index) for index in range(len(rows))]
-        self.dates = [self._dates(index) for index in range(len(rows))]
+        self.starts = [row.spans[0].start for row in rows]
+        self.ends = [row.spans[-1].end for row in rows]  # a buffer shows as a gap before what follows
+        self.dates = [
+            work_dates(project, *each) for each in zip(project.activities, self.starts, self.ends, strict=True)
+        ]
 
     def fields(self) -> Fields:
         project, minutes = self.project, self.project.resolution.day_minutes
@@ -108,19 +111,6 @@ class _Writer:
             ("Assignments", [("Assignment", each) for each in self._assignments(resource_ids)]),
         ]
 
-    def _start(self, index: int) -> int:
-        row = self.rows[index]
-        return self.timeline.instant_of(row.starts_at or row.start)
-
-    def _end(self, index: int) -> int:
-        """Without the buffer: that shows as a gap before what follows."""
-        activity, row = self.project.activities[index], self.rows[index]
-        if activity.id in self.started:
-            end = row.finishes_at if row.finishes_at and not row.buffer else row.work_end - row.buffer
-            return max(self.starts[index], self.timeline.instant_of(end, ending=True))
-        ticks = self.project.resolution.ticks(activity.modes[row.mode - 1].duration, activity.calendar)
-        return self.timeline.after(self._calendar_number(index), self.starts[index], ticks)
-
     def _calendar_number(self, index: int) -> int:
         return self.project.calendar_numbers[self.project.activities[index].calendar]
 
@@ -129,14 +119,6 @@ class _Writer:
         calendar, resolution = self._calendar_number(index), self.project.resolution
         ticks = self.timeline.ticks_done(calendar, self.ends[index]) - self.timeline.tick_at(calendar, since)
         return max(ticks, 0) * resolution.day_minutes / resolution.ticks_per_day
-
-    def _dates(self, index: int) -> tuple[datetime, datetime]:
-        calendar = self._calendar_number(index)
-        first = self.timeline.datetime_of(self.starts[index], calendar)
-        last = self.timeline.datetime_of(self.ends[index], calendar, ending=True)
-        if last > first:
-            return first, last
-        return (first, first) if self.project.activities[index].start_milestone else (last, last)
 
     def _whole_project(self) -> Fields:
         head: Fields = [("UID", 0), ("ID", 0), ("Name", self.project.name), ("OutlineLevel", 0)]

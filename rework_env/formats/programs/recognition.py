@@ -1,7 +1,5 @@
 """Which scheduling program wrote a file, by its content."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 
@@ -9,7 +7,7 @@ from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import Overrides
 from rework_env.formats.files import decode_text
 from rework_env.formats.programs import gan, java, mspdi, xer, xml
-from rework_env.formats.tasks.listing import TaskList
+from rework_env.formats.tasks.task_list import TaskList
 
 _COMPOUND_FILE, _JAVA_OBJECTS = b"\xd0\xcf\x11\xe0", b"\xac\xed"
 _PROJECTLIBRE_XML = b"@@@@@@@@@@ProjectLibreSeparator_MSXML@@@@@@@@@@"

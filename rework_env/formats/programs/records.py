@@ -1,7 +1,5 @@
 """A row of an XER table or an XML element, whose fields are read by name and refused by place."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from datetime import datetime

@@ -1,35 +1,34 @@
 """Primavera P6's export format, XER."""
 
-from __future__ import annotations
-
 import functools
 from collections import Counter
 from datetime import datetime
 
 from rework_env.errors import ProjectError, quoted, some_of, suggestion
-from rework_env.formats.programs.crews import Crews
+from rework_env.formats.programs.assignments import Assignments
+from rework_env.formats.programs.calendars import CalendarShelf, Hours, dates_of_interest, when_any_works
 from rework_env.formats.programs.records import Record, unused_name
-from rework_env.formats.programs.shifts import CalendarShelf, Hours, dates_of_interest, when_any_works
 from rework_env.formats.programs.xer_tables import hours_of, read_tables
-from rework_env.formats.tasks.listing import FINISH_ON, START_ON, Done, Kind, Logic, Rule, Task, TaskList
+from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED
 from rework_env.model.parts import LINK_TYPES, Link, Mode
+from rework_env.model.status import ACTUAL_DATES, OVERRIDDEN, RETAINED
 
 _KINDS = dict.fromkeys(("TT_Task", "TT_Rsrc", "TT_Mile", "TT_FinMile"), Kind.WORK)
 _KINDS |= dict.fromkeys(("TT_LOE", "TT_WBS"), Kind.LEVEL_OF_EFFORT)
-_CONSTRAINTS: dict[str, tuple[Rule, ...]] = {
+_CONSTRAINTS: dict[str, tuple[Constraint, ...]] = {
     "": (),
     "CS_ALAP": (),
     "CS_MSO": START_ON,
     "CS_MANDSTART": START_ON,
-    "CS_MSOA": (Rule.START_AFTER,),
-    "CS_MSOB": (Rule.START_BY,),
+    "CS_MSOA": (Constraint.START_AFTER,),
+    "CS_MSOB": (Constraint.START_BY,),
     "CS_MEO": FINISH_ON,
     "CS_MANDFIN": FINISH_ON,
-    "CS_MEOA": (Rule.FINISH_AFTER,),
-    "CS_MEOB": (Rule.FINISH_BY,),
+    "CS_MEOA": (Constraint.FINISH_AFTER,),
+    "CS_MEOB": (Constraint.FINISH_BY,),
 }
 _LINK_TYPES = {f"PR_{kind}{suffix}": kind for kind in LINK_TYPES for suffix in ("", "1")}
 _NOT_READ = {
@@ -68,9 +67,9 @@ class _Reader:
         listing.start = project.moment("plan_start_date") or listing.data_date
         listing.infers_data_date = True
         if self.options.flag("sched_progress_override"):
-            listing.logic = Logic.OVERRIDDEN
+            listing.logic = OVERRIDDEN
         else:
-            listing.logic = Logic.RETAINED if self.options.flag("sched_retained_logic", True) else Logic.ACTUAL_DATES
+            listing.logic = RETAINED if self.options.flag("sched_retained_logic", True) else ACTUAL_DATES
         dates = [row.moment(name) for row in self.rows.values() for name in ("act_start_date", "early_end_date")]
         self.dates = dates_of_interest([listing.start, *dates])
         self.shelf = CalendarShelf(listing, self._hours(self._main_calendar()), self.dates)
@@ -135,7 +134,7 @@ class _Reader:
         began, ended = row.moment("act_start_date"), row.moment("act_end_date")
         task.start, task.finish = began or row.moment("early_start_date"), ended or row.moment("early_end_date")
         if began or ended:
-            task.done = Done(0, began or ended, ended, remaining, row.moment("resume_date"))
+            task.done = Actuals(0, began or ended, ended, remaining, row.moment("resume_date"))
         is_milestone = row.text("task_type") in ("TT_Mile", "TT_FinMile")
         task.modes = [Mode(0 if is_milestone else max(planned / self.day_hours, remaining) if task.done else remaining)]
         if is_milestone and task.done:
@@ -152,7 +151,7 @@ class _Reader:
                 task.holds_start = True
                 self.listing.notes.assume("activities as late as possible keep the start that the file has", task.id)
         if outside := row.moment("external_early_start_date"):
-            task.constraints.append((Rule.START_AFTER, outside))
+            task.constraints.append((Constraint.START_AFTER, outside))
 
     def _read_outline(self) -> None:
         """A group's id is its path of short names, as P6 shows it without the project's."""
@@ -214,11 +213,11 @@ class _Reader:
         if hours:
             workdays = Workdays(self.listing, min(when, datetime.combine(self.dates[0], datetime.min.time())))
             when = workdays.as_date(workdays.shifted(when, hours / self.day_hours, task.calendar, ending=True))
-        task.constraints.append((Rule.START_AFTER if kind[1] == "S" else Rule.FINISH_AFTER, when))
+        task.constraints.append((Constraint.START_AFTER if kind[1] == "S" else Constraint.FINISH_AFTER, when))
         self.listing.notes.assume("links from other projects were taken as fixed dates", task.id)
 
     def _read_assignments(self) -> None:
-        crews, capacities = Crews(self.listing), self._capacities()
+        crews, capacities = Assignments(self.listing), self._capacities()
         for key, task in self.tasks.items():
             for row in self.assignments.get(key, ()):
                 crews.charge(task, _cost(row, "act_reg_cost", "act_ot_cost"))

@@ -1,14 +1,12 @@
 """The XER container: tab-separated tables, and the nested text in which it keeps a calendar."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from datetime import date, timedelta
 
 from rework_env.errors import ProjectError
+from rework_env.formats.programs.calendars import Hours, day_text
 from rework_env.formats.programs.records import Record
-from rework_env.formats.programs.shifts import Hours, day_text
 from rework_env.model.calendar import DAY_MINUTES, WEEKDAYS
 
 _DAY_ZERO = date(1899, 12, 30)

@@ -1,7 +1,5 @@
 """Reading a risk sheet."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from dataclasses import dataclass, replace
@@ -90,8 +88,7 @@ def read_risk_sheet(path: StrPath, project: Project, notes: Notes) -> RiskSheet:
                 row, "activity", f"{quoted(key)} is also in {entries[key].place}" if key else "the id is missing"
             )
         entries[key] = _entry(cells, row)
-    filled = {column for row in rows for column, cell in enumerate(row.cells) if cell is not None}
-    for column in sorted(filled - set(columns.values())):
+    for column in table.unused_columns(rows, columns.values()):
         notes.leave_out("these columns were not used", quoted(table.header.cell(column)))
     return RiskSheet(entries, correlation)
 

@@ -1,7 +1,5 @@
 """A project with the risks and faster modes of a risk sheet."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Writing a risk sheet to fill in."""
 
-from __future__ import annotations
-
 import functools
 import os
 import warnings

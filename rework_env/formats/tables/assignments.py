@@ -1,7 +1,5 @@
 """Who works on what: the column Resource Names, and the sheets of resources and assignments beside a task list."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterator
@@ -14,7 +12,7 @@ from rework_env.formats.tables.cells import Cells
 from rework_env.formats.tables.grid import Row
 from rework_env.formats.tables.numbers import as_text
 from rework_env.formats.tables.words import IS_MATERIAL
-from rework_env.formats.tasks.listing import Kind, Task, TaskList
+from rework_env.formats.tasks.task_list import Kind, Task, TaskList
 from rework_env.model.parts import Resource
 
 _ENTRY = re.compile(r"([^,;\n\[]+)(?:\[([^\]]*)\])?")

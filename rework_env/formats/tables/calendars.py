@@ -1,7 +1,5 @@
 """Calendars in a table's settings: a working week, holidays, or a whole calendar in one cell."""
 
-from __future__ import annotations
-
 import re
 from datetime import date
 from typing import Any

@@ -1,7 +1,5 @@
 """A table together with what its cells mean: its columns by role, and its ways of writing numbers and dates."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar

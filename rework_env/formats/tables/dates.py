@@ -1,7 +1,5 @@
 """Dates as people and programs write them. The dates of a table settle together whether 3/1/27 is in March."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable

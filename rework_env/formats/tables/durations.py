@@ -1,7 +1,5 @@
 """Durations as people write them: `12`, `2,8 wks`, `1d 4h`, `5 days?`, `7 edays`."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Rows of cells, and delimited text as such rows."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections.abc import Callable, Iterator, Mapping

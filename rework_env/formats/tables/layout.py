@@ -1,12 +1,10 @@
 """The layout of a task list: its header, the settings above it, and which column means what."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from rework_env.errors import ProjectError, quoted, require_choice, some_of, suggestion
+from rework_env.errors import ProjectError, quoted, require_choice, suggestion
 from rework_env.formats.draft import Overrides, fold
 from rework_env.formats.notes import Notes
 from rework_env.formats.tables.grid import MOST_ROWS, Row, Sheet, column_letters
@@ -150,16 +148,13 @@ class Layout:
             del self.columns[role]
 
     def name_unused_columns(self) -> None:
-        header, width = self.table.header, max((len(row.cells) for row in self.rows), default=0)
-        unused, numeric = [], []
-        for column in sorted(set(range(width)) - self.known_columns()):
-            if cells := [cell for row in self.rows if (cell := row.cell(column)) is not None]:
-                heading = header.cell(column)
-                unused.append(quoted(heading, 40) if heading else f"column {column_letters(column)}")
-                numeric.append(bool(heading) and all(map(looks_numeric, cells)))
-        if unused:
-            advice = "; a resource needs a row 'Capacity NAME', or --capacity" * any(numeric)
-            self.skip(header, f"these columns were not used: {some_of(unused, len(unused))}{advice}")
+        header, columns = self.table.header, self.table.unused_columns(self.rows, self.known_columns())
+        names = [quoted(header.cell(at), 40) if header.cell(at) else f"column {column_letters(at)}" for at in columns]
+        cells = ([row.cell(at) for row in self.rows if row.cell(at) is not None] for at in columns if header.cell(at))
+        is_numeric = any(all(map(looks_numeric, own)) for own in cells)
+        advice = "; a resource needs a row 'Capacity NAME', or --capacity" if is_numeric else ""
+        if names:
+            self.skip(header, f"these columns were not used: {', '.join(names)}{advice}")
 
     def skip(self, row: Row, message: str) -> None:
         self.notes.leave_out(f"{self.table.sheet.place(row.number)}: {message}")

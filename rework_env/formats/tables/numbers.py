@@ -1,7 +1,5 @@
 """Numbers as people write them: decimal commas, thousands marks, currency signs, percentages and days."""
 
-from __future__ import annotations
-
 import datetime
 import re
 import unicodedata

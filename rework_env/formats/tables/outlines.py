@@ -1,7 +1,5 @@
 """The outline of a task list: by a group column, by level, by WBS number, or by indent."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from typing import Any
@@ -11,8 +9,8 @@ from rework_env.formats.programs.records import unused_name
 from rework_env.formats.tables.cells import Cells
 from rework_env.formats.tables.grid import Row
 from rework_env.formats.tables.numbers import as_text, is_blank
-from rework_env.formats.tasks.listing import Kind, Task, TaskList
 from rework_env.formats.tasks.outline import nest_by_level
+from rework_env.formats.tasks.task_list import Kind, Task, TaskList
 
 
 def read_outline(listing: TaskList, cells: Cells, rows: dict[str, list[Row]]) -> None:

@@ -1,7 +1,5 @@
 """The Predecessors cell: ids, perhaps with link types and lags, perhaps mangled by a spreadsheet."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence

@@ -1,7 +1,5 @@
 """A project as the rows of a table that reads back the same. A plain project is format 1; any other, format 2."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal

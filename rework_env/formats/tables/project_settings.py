@@ -1,7 +1,5 @@
 """What the settings above a task list say of the project."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
@@ -14,7 +12,7 @@ from rework_env.formats.tables.cells import Cells
 from rework_env.formats.tables.dates import looks_like_date
 from rework_env.formats.tables.numbers import as_text
 from rework_env.formats.tables.settings import Setting
-from rework_env.formats.tasks.listing import TaskList
+from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model import limits
 from rework_env.model.calendar import WEEKDAYS, Calendar
 from rework_env.model.parts import Resource

@@ -1,7 +1,5 @@
 """A task list as a table: a row for each task or mode, with settings above the header."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from dataclasses import replace
@@ -20,7 +18,7 @@ from rework_env.formats.tables.predecessors import LinkReader
 from rework_env.formats.tables.project_settings import apply_settings, dates_in
 from rework_env.formats.tables.table import Table, find_table
 from rework_env.formats.tables.words import ASSIGNMENT_HEADINGS, LINK_HEADINGS, RESOURCE_HEADINGS, Headings
-from rework_env.formats.tasks.listing import Task, TaskList
+from rework_env.formats.tasks.task_list import Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.parts import Resource
@@ -242,11 +240,9 @@ class _Reader:
         texts = (row.cell(column) for row in rows for role, column in columns.items() if role not in ("name", "task"))
         cells = Cells(table, columns, itertools.chain(texts, self.layout.cells_of("duration")), ())
         cells.durations = replace(self.cells.durations, numbers=cells.numbers)
-        filled = {column for row in rows for column, cell in enumerate(row.cells) if cell is not None}
-        if unused := [quoted(table.header.cell(column), 40) for column in sorted(filled - set(columns.values()))]:
-            self.listing.notes.leave_out(
-                f"{table.sheet.place(table.header.number)}: these columns were not used: {', '.join(unused)}"
-            )
+        if unused := [quoted(table.header.cell(column), 40) for column in table.unused_columns(rows, columns.values())]:
+            place = table.sheet.place(table.header.number)
+            self.listing.notes.leave_out(f"{place}: these columns were not used: {', '.join(unused)}")
         return cells, rows
 
     def _say_what_is_left(self) -> None:

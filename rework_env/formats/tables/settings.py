@@ -1,7 +1,5 @@
 """The rows above a table's header: a label, and its value."""
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 

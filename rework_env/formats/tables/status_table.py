@@ -1,11 +1,9 @@
 """A status as a table: a row per started activity."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from rework_env.errors import ActivityError, ProjectError, quoted
@@ -19,8 +17,9 @@ from rework_env.formats.tables.settings import settings_in
 from rework_env.formats.tables.table import is_total, require_table
 from rework_env.formats.tables.words import HEADINGS, YES_OR_NO, plain_word
 from rework_env.model import limits
+from rework_env.model.parts import When
 from rework_env.model.project import Project
-from rework_env.model.status import StartedActivity, Status, check_status
+from rework_env.model.status import StartedActivity, Status
 
 _HEADINGS = {
     "activity": HEADINGS["activity"],
@@ -50,13 +49,9 @@ def read(sheets: list[Sheet], sheet: str | None, path: StrPath, project: Project
         warn(path, reader.cells.dates.doubt)
     if day is None and not given:
         raise ProjectError("which day is this the status of? Give --day, or a row 'Day' above the header")
-    today = (
-        table.read(given[0].row, given[0].column, reader.day)
-        if day is None
-        else reader.day(day)
-        if isinstance(day, date)
-        else day
-    )
+    now = table.read(given[0].row, given[0].column, reader.moment) if day is None else day
+    now = reader.moment(now) if isinstance(now, date) else now
+    today = project.timeline.day_at(now)
     rows, started = [], []
     for row in body:
         table.check_width(row)
@@ -68,8 +63,8 @@ def read(sheets: list[Sheet], sheet: str | None, path: StrPath, project: Project
             started.append(reader.started_activity(row, key, today))
             limits.check_count("activities", len(rows), limits.MAX_ACTIVITIES)
     try:
-        status = Status(today, started)
-        check_status(project, status)
+        status = Status(today, started, at=reader.if_needed(now))
+        project.check_status(status)
     except ActivityError as error:
         raise table.refuse(rows[error.activity], None, str(error)) from None
     return status
@@ -80,11 +75,18 @@ class _Reader:
         self.cells, self.project = cells, project
         cells.durations = replace(cells.durations, hours_per_day=project.resolution.day_minutes / 60)
 
-    def day(self, cell: Any, ending: bool = False) -> float:
+    def moment(self, cell: Any, ending: bool = False) -> When:
         when = self.cells.moment(cell, ending)
         if isinstance(when, date) and self.project.start_date is None:
             raise ProjectError(f"{when:%Y-%m-%d} is a date, but the project has no start date; give --start-date")
-        return self.project.timeline.day_at(when, ending)
+        return when
+
+    def day(self, cell: Any, ending: bool = False) -> float:
+        return self.project.timeline.day_at(self.moment(cell, ending), ending)
+
+    def if_needed(self, when: When | None) -> datetime | None:
+        """A date, where a day number cannot say as much."""
+        return when if isinstance(when, datetime) and len(self.project.timeline.calendars) > 1 else None
 
     def has_not_started(self, row: Row) -> bool:
         empty = all(is_undated(self.cells.raw(row, role)) for role in ("start", "restarts", "finish"))
@@ -98,14 +100,15 @@ class _Reader:
         if not key or start is None or mode is None:
             missing = "activity" if not key else "start" if start is None else "mode"
             raise cells.refuse(row, missing, f"the {missing} is missing")
-        finish = (
-            None
-            if is_undated(cells.raw(row, "finish"))
-            else cells.get(row, "finish", lambda cell: self._end(cell, today))
-        )
+        finish = cells.get(row, "finish", lambda cell: None if is_undated(cell) else self._end(cell, today))
         restarts = cells.get(row, "restarts", lambda cell: self._restarts(cell, today)) or ()
         passed, remaining = bool(cells.get(row, "passed", yes_or_no)), cells.days(row, "remaining")
-        return StartedActivity(key, mode, start, restarts, passed, finish, remaining=remaining)
+        ended = None if finish is None else self.moment(cells.raw(row, "finish"), ending=True)
+        dates = {
+            "started_at": self.if_needed(self.moment(cells.raw(row, "start"))),
+            "finished_at": self.if_needed(ended),
+        }
+        return StartedActivity(key, mode, start, restarts, passed, finish, remaining=remaining, **dates)
 
     def _end(self, cell: Any, today: float) -> float:
         """What ended on the date of the status has ended by its beginning."""

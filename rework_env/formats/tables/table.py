@@ -1,11 +1,9 @@
 """Finding a table in a file: its header, the rows above it, and its columns by meaning."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import re
-from collections.abc import Callable, Collection, Container, Iterator
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -62,6 +60,11 @@ class Table:
             return parse(row.cell(column))
         except ProjectError as error:
             raise self.refuse(row, column, str(error)) from None
+
+    def unused_columns(self, rows: Sequence[Row], used: Iterable[int]) -> list[int]:
+        """Those that hold something."""
+        filled = {column for row in rows for column, cell in enumerate(row.cells) if cell is not None}
+        return sorted(filled - set(used))
 
     def check_width(self, row: Row) -> None:
         """Cells past the header mean that a separator inside a value has shifted the row."""

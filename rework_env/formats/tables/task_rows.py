@@ -1,7 +1,5 @@
 """What the rows of one task say of it: its modes, risk, dates, constraints and progress."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -16,7 +14,7 @@ from rework_env.formats.tables.dates import is_actual
 from rework_env.formats.tables.grid import Percent, Row
 from rework_env.formats.tables.numbers import as_text, is_blank, looks_numeric, yes_or_no
 from rework_env.formats.tables.words import AS_LATE_AS_POSSIBLE, CONSTRAINTS, IS_MANUAL, YES_OR_NO, plain_word
-from rework_env.formats.tasks.listing import FINISH_ON, START_ON, Done, Kind, Rule, Task
+from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED
 from rework_env.model.parts import Mode
@@ -55,15 +53,15 @@ def read_dates(cells: Cells, task: Task, row: Row) -> None:
     start, finish = cells.when(row, "start"), cells.when(row, "finish", ending=True)
     task.start, task.finish = (when if isinstance(when, datetime) else None for when in (start, finish))
     task.holds_start = task.overrules_links = bool(IS_MANUAL.search(cells.get(row, "scheduling", as_text) or ""))
-    for role, rule in ("not_before", Rule.START_AFTER), ("deadline", Rule.FINISH_BY):
-        if (when := cells.when(row, role, ending=rule is Rule.FINISH_BY)) is not None:
+    for role, rule in ("not_before", Constraint.START_AFTER), ("deadline", Constraint.FINISH_BY):
+        if (when := cells.when(row, role, ending=rule is Constraint.FINISH_BY)) is not None:
             task.constraints.append((rule, when))
     rules = cells.get(row, "constraint", constraint_of)
     if isinstance(rules, str):
         task.holds_start = rules == AS_LATE_AS_POSSIBLE
         return
     if rules is None and cells.when(row, "constraint_date") is not None:
-        rules = (Rule.START_AFTER,)  # by far the most usual
+        rules = (Constraint.START_AFTER,)  # by far the most usual
     task.overrules_links |= rules in (START_ON, FINISH_ON)
     for rule in rules or ():
         on_finish = rule in FINISH_ON
@@ -73,7 +71,7 @@ def read_dates(cells: Cells, task: Task, row: Row) -> None:
         task.constraints.append((rule, when))
 
 
-def constraint_of(cell: Any) -> tuple[Rule, ...] | str:
+def constraint_of(cell: Any) -> tuple[Constraint, ...] | str:
     if (word := plain_word(as_text(cell))) not in CONSTRAINTS:
         raise ProjectError(f"{quoted(cell)} is not a constraint such as Start No Earlier Than")
     return CONSTRAINTS[word]
@@ -86,7 +84,7 @@ def read_progress(cells: Cells, task: Task, row: Row, in_fractions: bool) -> Non
     start, finish = cells.when(row, "actual_start"), cells.when(row, "actual_finish", ending=True)
     start = task.start if is_actual(cells.raw(row, "start")) else start
     finish = task.finish if is_actual(cells.raw(row, "finish")) else finish
-    done = Done(cells.get(row, "complete", share) or 0, start, finish)
+    done = Actuals(cells.get(row, "complete", share) or 0, start, finish)
     if done.share or start is not None or finish is not None:
         done.remaining = (length := cells.length(row, "remaining")) and length.days
         task.done = done

@@ -1,13 +1,11 @@
 """The words of a task list in English, Korean, German, French and Spanish."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from rework_env.formats.tasks.listing import FINISH_ON, START_ON, Rule
+from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Constraint
 
 Meaning = TypeVar("Meaning")
 Headings = Mapping[str, tuple[str, ...]]
@@ -206,7 +204,7 @@ IS_MANUAL = re.compile(r"manu|수동", re.IGNORECASE)
 IS_MATERIAL = re.compile(r"mat[eé]ri|cost|kost|coût|재료|비용", re.IGNORECASE)
 
 AS_LATE_AS_POSSIBLE = "late"
-CONSTRAINTS: dict[str, tuple[Rule, ...] | str] = _meanings(
+CONSTRAINTS: dict[str, tuple[Constraint, ...] | str] = _meanings(
     {
         (): "As soon as possible, ASAP, 가능한 한 빨리, So früh wie möglich, Dès que possible, Lo antes posible",
         AS_LATE_AS_POSSIBLE: """As late as possible, ALAP, 가능한 한 늦게, So spät wie möglich, Le plus tard possible,
@@ -215,13 +213,17 @@ CONSTRAINTS: dict[str, tuple[Rule, ...] | str] = _meanings(
             Muss anfangen am, Doit commencer le, Debe comenzar el""",
         FINISH_ON: """Must finish on, MFO, Finish on, Mandatory finish, 날짜에 완료,
             Muss enden am, Doit finir le, Debe finalizar el""",
-        (Rule.START_AFTER,): """Start no earlier than, SNET, Start on or after, 이후에 시작, Anfang nicht früher als,
+        (
+            Constraint.START_AFTER,
+        ): """Start no earlier than, SNET, Start on or after, 이후에 시작, Anfang nicht früher als,
             Début au plus tôt le, No comenzar antes del""",
-        (Rule.START_BY,): """Start no later than, SNLT, Start on or before, 이전에 시작, Anfang nicht später als,
+        (Constraint.START_BY,): """Start no later than, SNLT, Start on or before, 이전에 시작, Anfang nicht später als,
             Début au plus tard le, No comenzar después del""",
-        (Rule.FINISH_AFTER,): """Finish no earlier than, FNET, Finish on or after, 이후에 완료, Ende nicht früher als,
+        (
+            Constraint.FINISH_AFTER,
+        ): """Finish no earlier than, FNET, Finish on or after, 이후에 완료, Ende nicht früher als,
             Fin au plus tôt le, No finalizar antes del""",
-        (Rule.FINISH_BY,): """Finish no later than, FNLT, Finish on or before, 이전에 완료, Ende nicht später als,
+        (Constraint.FINISH_BY,): """Finish no later than, FNLT, Finish on or before, 이전에 완료, Ende nicht später als,
             Fin au plus tard le, No finalizar después del""",
     }
 )

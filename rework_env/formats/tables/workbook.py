@@ -1,7 +1,5 @@
 """A workbook as rows of cells that mean what the spreadsheet shows."""
 
-from __future__ import annotations
-
 import functools
 import io
 import re

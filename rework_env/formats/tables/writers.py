@@ -1,7 +1,5 @@
 """Writing tables as CSV, TSV or XLSX, so that text stays text."""
 
-from __future__ import annotations
-
 import csv
 import datetime
 import io

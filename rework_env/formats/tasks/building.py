@@ -1,28 +1,26 @@
 """From a task list to a project: the one place where summaries, constraints, progress and ticks are settled."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
 from rework_env.errors import ProjectError, quoted
-from rework_env.formats.dating import holiday_dates, with_holidays
 from rework_env.formats.draft import Draft, Overrides, fold
 from rework_env.formats.files import StrPath
+from rework_env.formats.holidays import holiday_dates, with_holidays
 from rework_env.formats.tasks.constraints import Window, shorten_overruled_links, windows_of
-from rework_env.formats.tasks.listing import Kind, Rule, Task, TaskList
 from rework_env.formats.tasks.outline import settle_outline
 from rework_env.formats.tasks.progress import data_date, settle_progress, status_of
+from rework_env.formats.tasks.task_list import Constraint, Kind, Task, TaskList
 from rework_env.formats.tasks.ticks import choices_of_ticks
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED
-from rework_env.model.cleaning import clean_datetime
 from rework_env.model.parts import Activity, Group, Link, When
 from rework_env.model.project import Project
 from rework_env.model.timeline import Resolution, TooFineError
+from rework_env.model.validation import clean_datetime
 
 
 def build_project(listing: TaskList, path: StrPath, overrides: Overrides) -> Project:
@@ -113,7 +111,7 @@ def _first_date(listing: TaskList) -> datetime | None:
     first = min([listing.start, *(when for when in dates if isinstance(when, datetime))])
     for task in listing.work if first < listing.start else ():
         if not (task.links or task.overrules_links or task.done):
-            task.constraints.append((Rule.START_AFTER, listing.start))
+            task.constraints.append((Constraint.START_AFTER, listing.start))
     return first
 
 

@@ -1,14 +1,12 @@
 """From a program's constraints to the model's two: an earliest start, and a deadline."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 
 from rework_env.errors import ProjectError
-from rework_env.formats.tasks.listing import Rule, Task, TaskList
 from rework_env.formats.tasks.outline import ancestors
+from rework_env.formats.tasks.task_list import Constraint, Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model.parts import Link, When
 
@@ -29,11 +27,11 @@ def _window(task: Task, by_id: Mapping[str, Task], workdays: Workdays, dated: bo
             if isinstance(when, datetime) and not dated:
                 cause = f"it has the date {when:%Y-%m-%d}, but the project has no start date; give --start-date"
                 raise ProjectError(f"{owner.places[0]}: {cause}")
-            if rule is Rule.START_AFTER:
+            if rule is Constraint.START_AFTER:
                 starts.append(when)
-            elif rule is Rule.FINISH_BY:
+            elif rule is Constraint.FINISH_BY:
                 finishes.append(when)
-            elif rule is Rule.FINISH_AFTER and owner is task:
+            elif rule is Constraint.FINISH_AFTER and owner is task:
                 starts.append(workdays.shifted(when, -task.duration, task.calendar, ending=not task.duration))
             elif owner is task:
                 finishes.append(workdays.shifted(when, task.duration, task.calendar, ending=True))

@@ -1,12 +1,10 @@
 """The outline: which tasks are work, and what becomes of the links of the others."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from rework_env.errors import ProjectError, quoted
-from rework_env.formats.tasks.listing import Kind, Task, TaskList
+from rework_env.formats.tasks.task_list import Kind, Task, TaskList
 from rework_env.model import limits
 from rework_env.model.parts import Link, Mode
 

@@ -1,18 +1,16 @@
 """From the progress that a file records to a status."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from datetime import datetime
 
 from rework_env.errors import ProjectError
-from rework_env.formats.tasks.listing import Done, Logic, Task, TaskList
-from rework_env.formats.tasks.retained_logic import retain_logic
+from rework_env.formats.tasks.task_list import Actuals, Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
+from rework_env.model.lowering.lift import early_schedule
+from rework_env.model.lowering.remainders import waiting_work
 from rework_env.model.parts import When
 from rework_env.model.project import Project
-from rework_env.model.spans import early_rows
-from rework_env.model.status import StartedActivity, Status
+from rework_env.model.status import OVERRIDDEN, RETAINED, StartedActivity, Status
 
 
 def data_date(listing: TaskList, workdays: Workdays) -> When | None:
@@ -36,7 +34,7 @@ def data_date(listing: TaskList, workdays: Workdays) -> When | None:
     return None
 
 
-def _reached(task: Task, done: Done, workdays: Workdays) -> When | None:
+def _reached(task: Task, done: Actuals, workdays: Workdays) -> When | None:
     start = task.start if done.start is None else done.start
     if done.finish is not None or start is None:
         return done.finish
@@ -49,10 +47,8 @@ def settle_progress(listing: TaskList, workdays: Workdays, today: When) -> None:
     for task in listing.work:
         if task.done:
             _settle(task, task.done, listing, workdays, today)
-    if listing.logic is not Logic.RETAINED:
+    if listing.logic != RETAINED:
         _let_finished_work_go(listing)
-    if listing.logic is not Logic.OVERRIDDEN:
-        retain_logic(listing, workdays, today)
 
 
 def _let_finished_work_go(listing: TaskList) -> None:
@@ -64,7 +60,7 @@ def _let_finished_work_go(listing: TaskList) -> None:
             listing.notes.leave_out("links that would hold back finished work were left out", task.id)
 
 
-def _settle(task: Task, done: Done, listing: TaskList, workdays: Workdays, today: When) -> None:
+def _settle(task: Task, done: Actuals, listing: TaskList, workdays: Workdays, today: When) -> None:
     now = workdays.as_date(today)
     if any(when is not None and workdays.as_date(when) > now for when in (done.start, done.finish)):
         listing.notes.assume("actual dates after the day of the status were taken as that day", task.id)
@@ -88,7 +84,7 @@ def status_of(listing: TaskList, project: Project, today: When) -> Status:
     undated = any(
         done.start is None or (done.is_complete and done.finish is None) for task in listing.work if (done := task.done)
     )
-    planned, rows = early_rows(project) if undated else (), []
+    planned, rows = early_schedule(project).activities if undated else (), []
     for index, task in enumerate(listing.work):
         if (done := task.done) is None:
             continue
@@ -104,7 +100,10 @@ def status_of(listing: TaskList, project: Project, today: When) -> Status:
             finish = project.resolution.days(project.resolution.ticks(min(max(finish, start), day)))
         dates = {"started_at": _if_dated(done.start), "finished_at": _if_dated(done.finish)}
         rows.append(StartedActivity(task.id, 1, start, (), done.is_complete, finish, remaining=remaining, **dates))
-    return Status(day, rows, at=_if_dated(today))
+    status = Status(day, rows, at=_if_dated(today), logic=listing.logic)
+    if waiting := [row.id for row in waiting_work(project, status).values()]:
+        listing.notes.assume("work done out of sequence still waits for its links, as in P6", *waiting)
+    return status if waiting else replace(status, logic=OVERRIDDEN)  # which an older format can hold
 
 
 def _if_dated(when: When | None) -> datetime | None:

@@ -1,12 +1,10 @@
 """The coarsest ticks on which all of a task list falls."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 
-from rework_env.formats.tasks.listing import TaskList
+from rework_env.formats.tasks.task_list import TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.calendar import ALWAYS, Calendar, shifts_of

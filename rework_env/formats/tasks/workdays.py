@@ -1,11 +1,9 @@
 """Arithmetic with the dates of a task list, to the minute, before its ticks are chosen."""
 
-from __future__ import annotations
-
 from datetime import datetime, timedelta
 
 from rework_env.errors import ProjectError, quoted, require_choice
-from rework_env.formats.tasks.listing import TaskList
+from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model import limits
 from rework_env.model.calendar import ALWAYS, DAY_MINUTES, ELAPSED, Calendar
 from rework_env.model.parts import When

@@ -1,7 +1,5 @@
 """How kernel functions are compiled, and where the machine code is kept."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import hashlib
@@ -42,37 +40,37 @@ def inlined(function: Function) -> Function:
 
 def _internal(function: Function, forceinline: bool) -> Function:
     options = {"no_cpython_wrapper": True, "forceinline": forceinline, "pipeline_class": _LinkOnlyCompiler}
-    dispatcher = _in_two_variants(numba.njit(**options, **_OPTIONS)(function))
+    player = _in_two_variants(numba.njit(**options, **_OPTIONS)(function))
     # Numba would compile the function, and all that it calls, again for each constant that it is passed.
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
-    return cast(Function, dispatcher)
+    template = player.get_call_template
+    player.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(Function, player)
 
 
 def entry_point(function: Function) -> Function:
     """A function that Python calls. It releases the GIL, and is cached on disk with all that it calls."""
-    dispatcher = _in_two_variants(numba.njit(nogil=True, **_OPTIONS)(function))
+    player = _in_two_variants(numba.njit(nogil=True, **_OPTIONS)(function))
     if folder := _cache_folder():
         # Numba reads this setting when a cache is made; other users of Numba keep theirs.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            dispatcher._cache = _ForgivingCache(function)
+            player._cache = _ForgivingCache(function)
         finally:
             numba.config.CACHE_DIR = theirs
-    return cast(Function, dispatcher)
+    return cast(Function, player)
 
 
-def _in_two_variants(dispatcher: Any) -> Any:
+def _in_two_variants(player: Any) -> Any:
     """A function that is given a wide struct is compiled from a copy in which `WIDE` is true."""
-    function = dispatcher.py_func
+    function = player.py_func
 
     def implementation(arguments: Any, keywords: Any) -> Any:
         if not any(getattr(kind, "wide", False) for kind in arguments):
             return function
         return FunctionType(function.__code__, function.__globals__ | {"WIDE": True})
 
-    dispatcher._compiler._get_implementation = implementation
-    return dispatcher
+    player._compiler._get_implementation = implementation
+    return player
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):

@@ -1,7 +1,5 @@
 """A binary heap of items by whole-number key. Of equal keys, the least item comes first."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.structs import Ints, Struct, ints
 

@@ -1,7 +1,5 @@
 """`Lanes`: one float32 per sampled future, held in vector registers and computed on all at once."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +8,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from rework_env.kernel.compiler.lowering import item_pointer
+from rework_env.kernel.compiler.struct_access import item_pointer
 
 LANES = 64
 Lanes = Any  # exists only inside compiled code

@@ -5,8 +5,6 @@ A `Struct` is one pointer, with fields that can be assigned. In the kernel its a
 slices and no negative indices, which keeps the hot loops short. `NUMBA_BOUNDSCHECK=1` checks every index.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, dataclass_transform, get_args, get_origin, get_type_hints
@@ -15,7 +13,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from rework_env.kernel.compiler.lowering import ArrayType, StructType
+from rework_env.kernel.compiler.struct_access import ArrayType, StructType
 
 Ints = Annotated[NDArray[np.int64], ArrayType(types.int64, 1)]
 Floats = Annotated[NDArray[np.float64], ArrayType(types.float64, 1)]

@@ -1,7 +1,5 @@
 """Running an entry point on several threads. Plain Python threads, because Numba's own pool does not survive a fork."""
 
-from __future__ import annotations
-
 import functools
 import os
 import threading
@@ -14,7 +12,7 @@ from typing import Any, Protocol
 
 import numba
 
-from rework_env.kernel.compiler.lowering import in_variant
+from rework_env.kernel.compiler.struct_access import in_variant
 from rework_env.kernel.compiler.structs import Struct, numba_type
 
 Job = Callable[[], None]

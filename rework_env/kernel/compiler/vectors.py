@@ -1,7 +1,5 @@
 """Vector instructions in place of branches: a test of 64 packed numbers at once, and a short sorted list."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from rework_env.kernel.compiler.lowering import item_pointer
+from rework_env.kernel.compiler.struct_access import item_pointer
 
 BLOCK = 64
 SHORT, NOTHING = 32, 2**31 - 1  # the length of a sorted list, and what fills it up

@@ -1,16 +1,15 @@
 """Simulated annealing that sweeps along the order, so that each move is decoded only from its own position."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.core.rng import exponential
+from rework_env.kernel.core.tables import NEVER
+from rework_env.kernel.decode.candidate import Plan, copy_plan, planned_cost
+from rework_env.kernel.decode.problem import Problem
+from rework_env.kernel.decode.profile import copy_profile
+from rework_env.kernel.decode.serial import decode, decode_from, measure_tails, place
 from rework_env.kernel.planners.justify import MODE_SHARE, justify
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
-from rework_env.kernel.plans import Plan, copy_plan, decode, decode_from, measure_tails, place, planned_cost
-from rework_env.kernel.problem import Problem
-from rework_env.kernel.profile import copy_profile
-from rework_env.kernel.rng import exponential
-from rework_env.kernel.search import Search, out_of_time
-from rework_env.kernel.tables import NEVER
+from rework_env.kernel.planners.search import Search, out_of_time
 
 MOVES_PER_POSITION = 3
 BY_THE_CLOCK = 0  # as a number of sweeps: cool as the time runs out

@@ -1,15 +1,14 @@
 """A steady-state population of justified plans, for when there is time for far more than one annealing."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.core.rng import below
+from rework_env.kernel.decode.candidate import add_up, choose, copy_plan, overdraft
+from rework_env.kernel.decode.serial import decode, finish_of
 from rework_env.kernel.planners.anneal import HOT, WARM, anneal, sweep_work, value_of
 from rework_env.kernel.planners.justify import MODE_SHARE, justify
 from rework_env.kernel.planners.moves import propose
+from rework_env.kernel.planners.search import MOST_MEMBERS, Search, out_of_time
 from rework_env.kernel.planners.shuffles import shuffle_options, shuffle_order
-from rework_env.kernel.plans import add_up, choose, copy_plan, decode, finish_of, overdraft
-from rework_env.kernel.rng import below
-from rework_env.kernel.search import MOST_MEMBERS, Search, out_of_time
 
 _CHILD_SWEEPS = 8
 _MUTATIONS = 2

@@ -1,14 +1,12 @@
 """The improved planner: anneal from the last plan or, given much more work to do, go on to evolve a population."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import WIDE, compiled
+from rework_env.kernel.core.progress import Progress
+from rework_env.kernel.decode.candidate import copy_plan, resume_last_plan
+from rework_env.kernel.decode.setup import drop_dominated_options, set_up
 from rework_env.kernel.planners.anneal import BY_THE_CLOCK, HOT, WARM, anneal, set_scales, sweep_work
 from rework_env.kernel.planners.evolve import child_work, evolve
-from rework_env.kernel.plans import copy_plan, resume_last_plan
-from rework_env.kernel.posing import drop_dominated_options, pose
-from rework_env.kernel.progress import Progress
-from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion, settled_without_search
+from rework_env.kernel.planners.search import WORK_PER_SECOND, Search, decode_champion, settled_without_search
 
 SWEEPS = 13  # at effort 1
 FIRST_PLAN_EFFORT = 3  # it has no last plan to start from
@@ -19,7 +17,7 @@ _FEWEST_CHILDREN = 100
 @compiled
 def plan_improved(search: Search, progress: Progress) -> None:
     problem, allowance, first = search.problem, search.allowance, progress.plans_made == 0
-    pose(problem, progress, progress.multiplier)
+    set_up(problem, progress, progress.multiplier)
     drop_dominated_options(problem, progress.tables)
     if WIDE and settled_without_search(search):
         return

@@ -1,15 +1,14 @@
 """Forward-backward justification: push every task to the end, then pull each back as early as it will go."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.heap import pop, push
-from rework_env.kernel.plans import Plan, choose, decode_from, finish_of, overdraft, ready_point
-from rework_env.kernel.problem import Direction
-from rework_env.kernel.profile import END, TODAY, book, copy_profile, earliest_fit
-from rework_env.kernel.rng import uniform
-from rework_env.kernel.search import Search
-from rework_env.kernel.tables import NEVER
+from rework_env.kernel.core.rng import uniform
+from rework_env.kernel.core.tables import NEVER
+from rework_env.kernel.decode.candidate import Plan, choose, overdraft
+from rework_env.kernel.decode.problem import Direction
+from rework_env.kernel.decode.profile import END, TODAY, book, copy_profile, earliest_fit
+from rework_env.kernel.decode.serial import decode_from, finish_of, ready_point
+from rework_env.kernel.planners.search import Search
 
 MODE_SHARE = 0.3
 

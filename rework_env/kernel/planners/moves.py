@@ -1,13 +1,11 @@
 """The neighbourhood of a plan. Each move leaves the plan as it is before a given position, and can be undone."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.core.rng import below, uniform
+from rework_env.kernel.decode.candidate import Plan, choose, overdraft
+from rework_env.kernel.decode.problem import Problem
+from rework_env.kernel.planners.search import MOST_CHANGES, Move, Search
 from rework_env.kernel.planners.shuffles import another_option, option_count
-from rework_env.kernel.plans import Plan, choose, overdraft
-from rework_env.kernel.problem import Problem
-from rework_env.kernel.rng import below, uniform
-from rework_env.kernel.search import MOST_CHANGES, Move, Search
 
 # How often each kind of move is drawn:
 _ONLY_SHIFT = 0.35

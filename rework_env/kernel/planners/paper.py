@@ -3,16 +3,15 @@
 Its results, random numbers included, are part of RCPSPRework-v0 and must not change.
 """
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
+from rework_env.kernel.core.progress import Progress
+from rework_env.kernel.core.rng import below, uniform
+from rework_env.kernel.core.tables import NEVER
+from rework_env.kernel.decode.candidate import Plan, choose, copy_plan, overdraft, planned_cost
+from rework_env.kernel.decode.serial import decode, decode_from
+from rework_env.kernel.decode.setup import set_up
+from rework_env.kernel.planners.search import Search, decode_champion, out_of_time, settled_without_search
 from rework_env.kernel.planners.shuffles import another_option, shuffle_options, shuffle_order
-from rework_env.kernel.plans import Plan, choose, copy_plan, decode, decode_from, overdraft, planned_cost
-from rework_env.kernel.posing import pose
-from rework_env.kernel.progress import Progress
-from rework_env.kernel.rng import below, uniform
-from rework_env.kernel.search import Search, decode_champion, out_of_time, settled_without_search
-from rework_env.kernel.tables import NEVER
 
 PASSES = 10
 FAILURES_PER_TASK = 3
@@ -23,7 +22,7 @@ _RELATIVE_GAIN = 1e-12  # less than this is rounding, not an improvement
 @compiled
 def plan_as_the_paper(search: Search, progress: Progress) -> None:
     problem, plan, allowance = search.problem, search.current, search.allowance
-    pose(problem, progress, progress.multiplier)
+    set_up(problem, progress, progress.multiplier)
     if WIDE and settled_without_search(search):
         return
     for task in range(problem.tasks):

@@ -4,18 +4,16 @@ In each future, each task in turn starts as soon as its predecessors have finish
 have come free, whoever held them. The units are kept sorted by that day, which takes no branch and so suits lanes.
 """
 
-from __future__ import annotations
-
 import math
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.lanes import LANES, Lanes, everywhere, load, maximum, mean, minimum, store, where_above
-from rework_env.kernel.planners.futures import Frontier, Futures
-from rework_env.kernel.plans import Plan
-from rework_env.kernel.problem import Problem
-from rework_env.kernel.progress import Progress, day_number
-from rework_env.kernel.search import Search
-from rework_env.kernel.tables import FROM_FINISH, MOST_UNITS, TO_FINISH, Tables
+from rework_env.kernel.core.progress import Progress, day_number
+from rework_env.kernel.core.tables import FROM_FINISH, MOST_UNITS, TO_FINISH, Tables
+from rework_env.kernel.decode.candidate import Plan
+from rework_env.kernel.decode.problem import Problem
+from rework_env.kernel.planners.samples import Frontier, Futures
+from rework_env.kernel.planners.search import Search
 
 _CORNER = 0.012  # of the horizon
 

@@ -4,17 +4,15 @@ Only the tasks that start before the next news are binding. The others are taken
 how far it moves the mean end. Dynamic programming along that chain gives the cost to come for any delay until then.
 """
 
-from __future__ import annotations
-
 import math
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.lanes import LANES, Lanes, everywhere, load, load_from, mean, minimum, store
-from rework_env.kernel.planners.futures import BINS, Futures, Recourse
+from rework_env.kernel.core.progress import Progress, day_number, is_uncertain
+from rework_env.kernel.decode.candidate import Plan, overdraft
 from rework_env.kernel.planners.playout import begin_prefix, expected_penalty, play_task, rework_scale
-from rework_env.kernel.plans import Plan, overdraft
-from rework_env.kernel.progress import Progress, day_number, is_uncertain
-from rework_env.kernel.search import Search
+from rework_env.kernel.planners.samples import BINS, Futures, Recourse
+from rework_env.kernel.planners.search import Search
 
 # Chosen on generated projects. On a chain, where every task is wholly critical, none of them matters.
 _MEASURING_WEIGHT = 0.8  # of the later surprises, while the shifts are measured

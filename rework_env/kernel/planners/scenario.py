@@ -4,22 +4,27 @@ It works in rounds. Each anneals a copy of the champion on a fresh sample, and t
 only if it also wins on other samples. So more effort finds better plans, and not plans that fit one sample better.
 """
 
-from __future__ import annotations
-
 import math
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
+from rework_env.kernel.core.progress import Progress, buffer_days, is_uncertain
+from rework_env.kernel.core.rng import exponential
+from rework_env.kernel.decode.candidate import Plan, copy_plan, resume_last_plan
+from rework_env.kernel.decode.serial import decode, measure_tails, start_of
+from rework_env.kernel.decode.setup import drop_dominated_options, set_up_around_running
 from rework_env.kernel.planners.anneal import HOT, MOVES_PER_POSITION, anneal, set_scales, sweep_work
-from rework_env.kernel.planners.futures import Futures, expect_rework, sample_futures
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.planners.playout import begin_prefix, expected_penalty, play_task, prepare_playouts
 from rework_env.kernel.planners.recourse import forget_measurements, work_out_recourse
-from rework_env.kernel.plans import Plan, copy_plan, decode, measure_tails, resume_last_plan, start_of
-from rework_env.kernel.posing import drop_dominated_options, pose_around_running
-from rework_env.kernel.progress import Progress, buffer_days, is_uncertain
-from rework_env.kernel.rng import exponential
-from rework_env.kernel.search import WORK_PER_SECOND, Search, decode_champion, out_of_time, settled_without_search
+from rework_env.kernel.planners.samples import Futures, expect_rework, sample_futures
+from rework_env.kernel.planners.search import (
+    WORK_PER_SECOND,
+    Search,
+    decode_champion,
+    out_of_time,
+    settled_without_search,
+)
 
 SWEEPS = 32  # at effort 1
 _FIRST_PLAN_EFFORT = 2
@@ -38,7 +43,7 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
     problem, allowance, first = search.problem, search.allowance, progress.plans_made == 0
     if progress.plans_made <= 1:  # an episode may begin from a plan that was made elsewhere
         forget_measurements(progress)
-    if not _pose_with_what_is_known(search, futures, progress):
+    if not set_up_by_sampling(search, futures, progress):
         plan_improved(search, progress)  # every future is the same
         return
     if WIDE and settled_without_search(search):
@@ -65,8 +70,8 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
 
 
 @inlined
-def _pose_with_what_is_known(search: Search, futures: Futures, progress: Progress) -> bool:
-    """As `pose`, but a running attempt's buffer allows for the days gone without a judgement. True if risk is left."""
+def set_up_by_sampling(search: Search, futures: Futures, progress: Progress) -> bool:
+    """As `set_up`, but a running attempt's buffer allows for the days gone with no judgement. True if risk is left."""
     problem, tables, risky = search.problem, progress.tables, False
     if WIDE:
         sample_futures(futures, progress, search.random)
@@ -77,7 +82,7 @@ def _pose_with_what_is_known(search: Search, futures: Futures, progress: Progres
         risky |= progress.multiplier[activity] > 0 and is_uncertain(progress, activity)
         if progress.started[activity]:
             problem.buffer[activity] = buffer_days(max(rework, 0.0) * (tables.duration[progress.mode[activity]] + 1))
-    pose_around_running(problem, progress, progress.multiplier)
+    set_up_around_running(problem, progress, progress.multiplier)
     drop_dominated_options(problem, tables)
     set_scales(search)
     return risky

@@ -1,12 +1,10 @@
 """Drawing random plans."""
 
-from __future__ import annotations
-
 from rework_env.kernel.compiler.compiling import compiled, inlined
-from rework_env.kernel.plans import Plan, add_up, choose, overdraft
-from rework_env.kernel.problem import Problem
-from rework_env.kernel.rng import Random, below
-from rework_env.kernel.search import Search
+from rework_env.kernel.core.rng import Random, below
+from rework_env.kernel.decode.candidate import Plan, add_up, choose, overdraft
+from rework_env.kernel.decode.problem import Problem
+from rework_env.kernel.planners.search import Search
 
 
 @compiled

@@ -1,0 +1,52 @@
+"""The sections that only the page of `rework plan` has."""
+
+from rework_cli.console import Table
+from rework_cli.reports.outline import Outline
+from rework_cli.reports.page import Section
+from rework_env.model.project import Project
+from rework_env.model.schedule import Schedule
+from rework_env.plots.gantt import MOST_RESOURCES, gantt_figure, resource_figure
+from rework_env.plots.network import network_figure
+from rework_env.plots.text import units
+
+_MOST_BARS_DRAWN = 60  # a longer Gantt chart is made of the page's own elements
+
+
+def plan_pictures(project: Project, plan: Schedule, today: int) -> list[Section]:
+    sections = (
+        _gantt(project, plan, today),
+        _resources(project, plan, today),
+        _budgets(project, plan),
+        _network(project),
+    )
+    return [section for section in sections if section]
+
+
+def _gantt(project: Project, plan: Schedule, today: int) -> Section:
+    text = "Click a group to fold or unfold it. " if project.groups else ""
+    if any(row.buffer for row in plan.activities):
+        text += "A buffer is time set aside for rework. If the work passes, plan again: what follows can move up."
+    if project.groups or len(project.activities) > _MOST_BARS_DRAWN:
+        return Section("Gantt chart", text, outline=Outline(project, plan, today))
+    return Section("Gantt chart", text, figure=gantt_figure(project, plan, today))
+
+
+def _resources(project: Project, plan: Schedule, today: int) -> Section | None:
+    count = sum(resource.renewable for resource in project.resources)
+    text = f"The {MOST_RESOURCES} busiest of {count}. " if count > MOST_RESOURCES else ""
+    if any(row.buffer for row in plan.activities):
+        text += "Buffers count as work."
+    return Section("Resource use", text, figure=resource_figure(project, plan, today)) if count else None
+
+
+def _budgets(project: Project, plan: Schedule) -> Section | None:
+    demands = [each.modes[row.mode - 1].demands for each, row in zip(project.activities, plan.activities, strict=True)]
+    rows = [[b.name, units(sum(own.get(b.name, 0) for own in demands)), units(b.capacity)] for b in project.budgets]
+    return Section("Budgets", table=Table(["Budget", "Drawn", "Available"], rows)) if rows else None
+
+
+def _network(project: Project) -> Section:
+    if (figure := network_figure(project)) is None:
+        return Section("Precedence network", "The network is too large to draw legibly.")
+    text = "Yellow activities can be sent back." if any(each.risks for each in project.activities) else ""
+    return Section("Precedence network", text, figure=figure)

@@ -1,0 +1,1 @@
+"""The odds, what drives them, and what to pay for."""

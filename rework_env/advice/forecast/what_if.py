@@ -1,0 +1,142 @@
+"""What to pay for: the faster modes, and the one more unit of a resource, that save most."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rework_env.advice.forecast.methods import Dispatching, Replanning
+from rework_env.advice.planning import plan
+from rework_env.callbacks import OnProgress
+from rework_env.errors import ProjectError
+from rework_env.estimates import estimate
+from rework_env.model import limits
+from rework_env.model.parts import Resource
+from rework_env.model.project import Project
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.monte_carlo import Sample, Sampler
+from rework_env.simulation.outcomes import Outcomes
+
+FASTER_MODES, ONE_MORE_UNIT = "faster modes", "one more unit"
+_MOST_ACTIVITIES, _MOST_RESOURCES = 5, 3  # each offer costs a simulation of its own
+_MOST_EPISODES = 256  # a difference on the same episodes needs fewer than a level does
+_PLAN_WORK = 2500  # a variant's first plan gets this over the square of its size as its effort
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What having it saves, on the same episodes. Faster modes are net of their price; a unit's price is not known."""
+
+    kind: str
+    id: str  # of the activity, or the resource's name
+    saving: float
+    saving_ci95: float | None
+    days_saved: float
+    days_saved_ci95: float | None
+
+
+def offers(
+    sampler: Sampler, method: Replanning | Dispatching, criticality: NDArray[np.float64], progress: OnProgress | None
+) -> list[Offer]:
+    """The greatest saving first. Only the likeliest few are tried."""
+    trial = _Trial(replace(sampler, episodes=min(sampler.episodes, _MOST_EPISODES), watched=()), method)
+    activities, resources = trial.likely_activities(criticality), trial.likely_resources(criticality)
+    if not activities and not resources:
+        return []
+    found, total = [], len(activities) + len(resources)
+    for done, offer in enumerate(trial.offers(activities, resources), start=1):
+        found += [offer] if offer else []
+        if progress:
+            progress("Pricing", done, total)
+    return sorted(found, key=lambda offer: (-offer.saving, -offer.days_saved))
+
+
+class _Trial:
+    def __init__(self, sampler: Sampler, method: Replanning | Dispatching) -> None:
+        self.sampler, self.method = sampler, method
+        self.project, self.status = sampler.compiled.lowered.project, sampler.compiled.lowered.status
+        self.started = {row.id for row in self.status.activities} if self.status else set()
+
+    def likely_activities(self, criticality: NDArray[np.float64]) -> list[int]:
+        """Those with the most critical days to buy."""
+        days = {
+            index: self._duration(index, self._cheapest(index)) - self._duration(index, self._fastest(index))
+            for index in self._open()
+        }
+        return sorted(
+            (index for index in days if days[index] > 0), key=lambda index: -days[index] * criticality[index]
+        )[:_MOST_ACTIVITIES]
+
+    def likely_resources(self, criticality: NDArray[np.float64]) -> list[str]:
+        """Those of which critical work takes the greatest share."""
+        capacity = {each.name: each.capacity for each in self.project.resources if _can_grow(each)}
+        load = dict.fromkeys(capacity, 0.0)
+        for index in self._open():
+            mode = self.project.activities[index].modes[self._cheapest(index)]
+            for name in mode.demands.keys() & capacity.keys():
+                load[name] += criticality[index] * mode.duration * mode.demands[name] / capacity[name]
+        return sorted((name for name in load if load[name] > 0), key=lambda name: -load[name])[:_MOST_RESOURCES]
+
+    def offers(self, activities: list[int], resources: list[str]) -> Iterator[Offer | None]:
+        project, as_it_is = self.project, self._play(self.project)
+        for index in activities:
+            pair = self._without_and_with_faster_modes(index, as_it_is)
+            yield pair and _offer(FASTER_MODES, project.activities[index].id, *pair)
+        for name in resources:
+            more = [
+                replace(each, capacity=each.capacity + 1) if each.name == name else each for each in project.resources
+            ]
+            yield _offer(ONE_MORE_UNIT, name, as_it_is, self._play(replace(project, resources=more)))
+
+    def _without_and_with_faster_modes(self, index: int, as_it_is: Outcomes) -> tuple[Outcomes, Outcomes] | None:
+        project, cheapest = self.project, self._cheapest(index)
+        if isinstance(self.method, Dispatching):
+            modes, is_slow = self.method.rule.modes.copy(), self.method.rule.modes[index] == cheapest
+            modes[index] = self._fastest(index) if is_slow else cheapest
+            if self.sampler.compiled.project.affordable_modes(dict(enumerate(modes.tolist()))) is None:
+                return None
+            other = Sample.join(
+                replace(self.method, rule=self.method.rule._replace(modes=modes)).play(self.sampler)
+            ).outcomes
+            return (as_it_is, other) if is_slow else (other, as_it_is)
+        activities = list(project.activities)
+        activities[index] = replace(activities[index], modes=[activities[index].modes[cheapest]])
+        try:
+            return self._play(replace(project, activities=activities)), as_it_is
+        except ProjectError:  # the budgets leave no such choice
+            return None
+
+    def _play(self, project: Project) -> Outcomes:
+        """Each variant gets a first plan of its own, made in the same way."""
+        sampler, method = replace(self.sampler, compiled=CompiledProject(project, self.status)), self.method
+        if isinstance(method, Replanning):
+            effort = _PLAN_WORK / max(len(project.activities), 20) ** 2
+            first = plan(
+                project, method.planner, method.multiplier, None, sampler.seed, effort=effort, status=self.status
+            )
+            method = replace(method, plan=first)
+        return Sample.join(method.play(sampler)).outcomes
+
+    def _open(self) -> list[int]:
+        return [index for index, each in enumerate(self.project.activities) if each.id not in self.started]
+
+    def _duration(self, index: int, mode: int) -> float:
+        return self.project.activities[index].modes[mode].duration
+
+    def _cheapest(self, index: int) -> int:
+        modes = self.project.activities[index].modes
+        return min(self.project.usable_modes[index], key=lambda mode: (modes[mode].cost, -modes[mode].duration))
+
+    def _fastest(self, index: int) -> int:
+        return min(self.project.usable_modes[index], key=lambda mode: self._duration(index, mode))
+
+
+def _can_grow(resource: Resource) -> bool:
+    return resource.renewable and 0 < resource.capacity <= limits.MAX_CAPACITY - 1
+
+
+def _offer(kind: str, key: str, without: Outcomes, with_it: Outcomes) -> Offer:
+    return Offer(
+        kind, key, *estimate(without.total_cost - with_it.total_cost), *estimate(without.makespan - with_it.makespan)
+    )

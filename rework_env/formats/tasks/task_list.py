@@ -1,0 +1,104 @@
+"""A schedule as its program sees it. Every reader of a scheduling file or a table makes one."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from enum import Enum, auto
+from typing import Any
+
+from rework_env.formats.notes import Notes
+from rework_env.model.calendar import Calendar
+from rework_env.model.parts import Link, Mode, Resource, When
+from rework_env.model.status import OVERRIDDEN
+
+
+class Kind(Enum):
+    WORK = auto()
+    SUMMARY = auto()
+    INACTIVE = auto()
+    LEVEL_OF_EFFORT = auto()
+
+
+class Constraint(Enum):
+    """What a constraint asks. "Must start on" is both rules on the start."""
+
+    START_AFTER = auto()
+    START_BY = auto()
+    FINISH_AFTER = auto()
+    FINISH_BY = auto()
+
+
+START_ON, FINISH_ON = (Constraint.START_AFTER, Constraint.START_BY), (Constraint.FINISH_AFTER, Constraint.FINISH_BY)
+
+
+@dataclass
+class Actuals:
+    """A task's progress. What is not given is worked out from the rest."""
+
+    share: float = 0.0
+    start: When | None = None
+    finish: When | None = None
+    remaining: float | None = None  # days
+    resumes: datetime | None = None
+
+    @property
+    def is_complete(self) -> bool:
+        return self.finish is not None or self.share >= 1
+
+
+@dataclass
+class Task:
+    """Durations and lags are in days of `TaskList.day_minutes` or, on the elapsed calendar, of 24 hours."""
+
+    id: str
+    name: str = ""
+    places: list[str] = field(default_factory=list)  # where each of its modes stands in the file
+    kind: Kind = Kind.WORK
+    parent: str | None = None
+    modes: list[Mode] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    calendar: str | None = None
+    constraints: list[tuple[Constraint, When]] = field(default_factory=list)
+    # The dates that the file shows:
+    start: datetime | None = None
+    finish: datetime | None = None
+    holds_start: bool = False  # it was placed by hand, or as late as possible
+    overrules_links: bool = False  # its program keeps it there, whatever its links say
+    start_milestone: bool | None = None  # None if only its time of day tells
+    oddity: str = ""  # why its date in the file may not be ours
+    done: Actuals | None = None
+    risk: dict[str, Any] = field(default_factory=dict)  # the `Activity`'s rework, judged, redo and spread
+
+    @property
+    def duration(self) -> float:
+        return self.modes[0].duration if self.modes else 0
+
+
+@dataclass
+class TaskList:
+    name: str
+    program: str  # what kind of file it was
+    tasks: list[Task] = field(default_factory=list)  # in the outline's order
+    resources: list[Resource] = field(default_factory=list)
+    calendars: list[Calendar] = field(default_factory=list)  # the first is the project's own
+    holidays: list[str | date] = field(default_factory=list)  # dates or countries' codes, still to be entered in them
+    hours_per_day: float | None = None  # by default those of that calendar's usual day
+    ticks_per_day: int | None = None  # by default as few as the file needs
+    start: datetime | None = None
+    finish: datetime | None = None
+    due_date: When | None = None
+    data_date: When | None = None
+    infers_data_date: bool = False  # from its progress, if it has none
+    logic: str = OVERRIDDEN
+    penalty_per_day: float | None = None
+    correlation: float = 0.0
+    notes: Notes = field(default_factory=Notes)
+
+    @property
+    def day_minutes(self) -> int:
+        if self.hours_per_day:
+            return max(1, round(60 * self.hours_per_day))
+        return (self.calendars[0] if self.calendars else Calendar()).usual_day_minutes
+
+    @property
+    def work(self) -> list[Task]:
+        return [task for task in self.tasks if task.kind is Kind.WORK]

@@ -1,0 +1,1 @@
+"""A project as arrays, and what is known of an episode today."""

@@ -1,0 +1,177 @@
+"""What is known of an episode today. Planners and observations see this, and never the scenario."""
+
+import numpy as np
+
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
+from rework_env.kernel.compiler.structs import Flags, Floats, IntGrid, Ints, Struct, floats, ints, zeros
+from rework_env.kernel.core.clock import PROJECT, tick_at, ticks_done
+from rework_env.kernel.core.rng import Random
+from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
+
+_LONGEST_BUFFER = 2e12  # so that no plan overflows
+
+
+class Work(Struct):
+    """What the wider model adds to each started activity, in the ticks of its own calendar."""
+
+    kept: Ints  # the work that earlier attempts left standing
+    counted_from: Ints  # the attempt is due to end `length` ticks after this one
+    length: Ints
+    length_known: Flags
+    awaits_end: Flags  # it has a spread, and its work goes on
+    pinned: Flags  # its finish waits for an activity that has not started, so it stays in the order
+    by_priority: Ints  # the activities, if the planner leans on a rule
+    # The normal scores of the lengths seen so far, which tell of those to come if they are correlated:
+    scores: int = 0
+    score_sum: float = 0.0
+
+
+class Progress(Struct):
+    tables: Tables
+    random: Random  # the planner's
+    today: int = 0
+    plans_made: int = 0
+    # By activity. For one that has not started, `mode` and `start` are those of the last plan.
+    started: Flags
+    mode: Ints
+    start: Ints
+    attempt: Ints  # counts from 0
+    attempt_start: Ints
+    attempt_end: Ints  # the finish, unless it is sent back
+    awaits_judgement: Flags
+    restarts: IntGrid  # the day on which each attempt was sent back
+    # The last plan:
+    multiplier: Floats
+    planned_finish: Ints
+    order: Ints  # the unstarted activities, in an order that respects precedence
+    unstarted: int = 0
+    extra: Floats  # E for each activity, as of the last observation
+    work: Work
+    # The scenario planner's last measurements (`planners/recourse.py`):
+    criticality: Floats  # by activity; negative if there is none
+    shift: Floats  # by mode
+
+
+def _new_work(count: int) -> Work:
+    length_known, awaits_end, pinned = (zeros((count,), np.bool_) for _ in range(3))
+    counts = {name: ints(count) for name in ("kept", "counted_from", "length", "by_priority")}
+    return Work(length_known=length_known, awaits_end=awaits_end, pinned=pinned, **counts)  # type: ignore[arg-type]
+
+
+_NO_WORK = Work.empty()
+
+
+def new_progress(tables: Tables, sizes: Sizes) -> Progress:
+    count = sizes.activities
+    return Progress(
+        tables=tables,
+        random=Random(),
+        started=zeros((count,), np.bool_),
+        mode=ints(count),
+        start=ints(count),
+        attempt=ints(count),
+        attempt_start=ints(count),
+        attempt_end=ints(count),
+        awaits_judgement=zeros((count,), np.bool_),
+        restarts=ints(count, sizes.attempts),
+        multiplier=floats(count),
+        planned_finish=ints(count),
+        order=ints(count),
+        extra=floats(count),
+        criticality=floats(count),
+        shift=floats(sizes.modes),
+        work=_new_work(count) if sizes.points else _NO_WORK,
+    )
+
+
+@inlined
+def expected_extra(tables: Tables, activity: int, mode: int, attempt: int) -> float:
+    """The model's E: the days that rework is expected to add, before this attempt is judged."""
+    duration = tables.duration[mode]
+    if WIDE:
+        return _expected_rework(tables, activity, attempt, duration, 0) + tables.wider.overrun[mode]
+    return (duration + 1) / 2 * tables.reworks_to_come[activity, attempt] if duration > 0 else 0.0
+
+
+@inlined
+def extra_to_come(progress: Progress, activity: int) -> float:
+    """E for an activity in its current mode; 0 once nothing is left to judge."""
+    if WIDE and progress.started[activity]:
+        return _extra_of_started(progress, activity)
+    if progress.started[activity] and not progress.awaits_judgement[activity]:
+        return 0.0
+    return expected_extra(progress.tables, activity, progress.mode[activity], progress.attempt[activity])
+
+
+@compiled
+def _extra_of_started(progress: Progress, activity: int) -> float:
+    tables, work, mode, extra = progress.tables, progress.work, progress.mode[activity], 0.0
+    if progress.awaits_judgement[activity]:
+        kept = work.kept[activity]
+        length = max(work.length[activity] if work.length_known[activity] else tables.duration[mode], kept + 1)
+        extra = _expected_rework(tables, activity, progress.attempt[activity], length, kept)
+    if not work.length_known[activity]:
+        extra += tables.wider.overrun[mode] * work.length[activity] / tables.duration[mode]
+    return extra
+
+
+@compiled
+def _expected_rework(tables: Tables, activity: int, attempt: int, length: int, kept: float) -> float:
+    """The ticks that verdicts are expected to undo. Each attempt is taken to begin where it does on average."""
+    wider, chance, lost = tables.wider, 1.0, 0.0
+    while tables.probability[activity, attempt] > 0 and kept < length:
+        if wider.at_end[activity]:
+            done, kept = float(length), float(work_kept(tables, activity, length))
+        else:
+            done = (kept + 1 + length) / 2
+            kept = max(0.0, (1 - wider.redo[activity]) * done - wider.rounding_loss[activity])
+        chance *= tables.probability[activity, attempt]
+        lost += chance * (done - kept)
+        attempt += 1
+    return lost
+
+
+@inlined
+def work_kept(tables: Tables, activity: int, done: int) -> int:
+    """What a verdict leaves standing of so many ticks of work."""
+    if WIDE:
+        return int((1 - tables.wider.redo[activity]) * done + 1e-9)
+    return 0
+
+
+@inlined
+def is_uncertain(progress: Progress, activity: int) -> bool:
+    """Whether a judgement, or the end of work with a spread, is still to come."""
+    tables = progress.tables
+    if progress.started[activity]:
+        return progress.awaits_judgement[activity] or (WIDE and progress.work.awaits_end[activity])
+    return tables.probability[activity, 0] > 0 or (WIDE and tables.wider.law[activity] != NO_LAW)
+
+
+@inlined
+def day_number(tables: Tables, instant: int) -> int:
+    """In ticks of the project's calendar."""
+    if WIDE:
+        return tick_at(tables.wider.clock, PROJECT, instant)
+    return instant
+
+
+@inlined
+def ticks_between(tables: Tables, activity: int, begin: int, end: int) -> int:
+    """The working time of an activity's own calendar."""
+    if WIDE:
+        clock, calendar = tables.wider.clock, tables.wider.calendar[activity]
+        return ticks_done(clock, calendar, end) - ticks_done(clock, calendar, begin)
+    return end - begin
+
+
+@inlined
+def buffer_days(padding: float) -> int:
+    """Round half up. The nudge keeps a product such as 0.7 * 5 from falling just short of its half."""
+    return int(min(padding, _LONGEST_BUFFER) + 0.5 + 1e-9)
+
+
+@inlined
+def pro_rata(tables: Tables, mode: int, days: float) -> float:
+    duration = tables.duration[mode]
+    return tables.cost[mode] * days / duration if duration > 0 else tables.cost[mode]

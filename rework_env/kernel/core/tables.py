@@ -1,0 +1,142 @@
+"""A project as arrays. Modes are numbered straight through all activities, and all time is in ticks."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from rework_env.kernel.compiler.structs import Flags, FloatGrid, Floats, IntGrid, Ints, Struct
+from rework_env.kernel.core.clock import Clock
+
+NEVER = 2**61
+FROM_FINISH, TO_FINISH = 1, 2  # the bits of a link's kind
+NO_LAW = -1
+FOLLOWERS_AT_ONCE = 3
+MOST_UNITS = 48  # playouts count a greater capacity in coarser units
+SCORE_REACH, SCORE_STEPS = 4.0, 256  # a law's factors are tabled by normal score, from minus the reach to plus it
+
+
+class Links(Struct):
+    """The neighbours of `i` are `other[first[i]]` up to `other[first[i + 1]]`."""
+
+    first: Ints
+    other: Ints
+    # Only in the wide variant:
+    kind: Ints
+    lag: Ints
+    calendar: Ints  # of the lag
+
+
+class Uses(Struct):
+    """What each mode demands of the renewable resources, or of their words, listed as links are."""
+
+    first: Ints
+    resource: Ints
+    units: Ints
+
+
+class Packing(Struct):
+    """Renewable resources share 64-bit words, each under a guard bit that a subtraction clears if it overdraws."""
+
+    words: int
+    word: Ints  # by resource
+    shift: Ints  # by resource
+    mask: Ints  # by resource: its bits, once shifted down
+    guards: Ints  # by word
+    full: Ints  # by word: the guards and the capacities
+
+
+class Gates(Struct):
+    """The links, for the rule player. Node `2 * a` is the start of activity a, and `2 * a + 1` its finish."""
+
+    opens: Links  # by node: the nodes that wait for it
+    waits: Ints  # by node: for how many it waits. A finish also waits for its own work
+    # Leads, and links to a finish, hold a start by a date that is only expected. Each source must have started.
+    expected: Links
+    ticks_before: Ints  # by such link: how much earlier still the start may be
+    # By activity:
+    not_before: Ints
+    is_simple: Flags  # it starts as soon as its predecessors have finished, and nothing holds its finish
+    is_small: bool = False  # few activities, and all simple: the network suits `rules/play_small.py`
+    followers: Links  # by activity, if all are simple; filled up to whole groups with one past the last
+
+
+class Wider(Struct):
+    """What the wider model adds. Only the wide variant of the kernel reads it."""
+
+    clock: Clock
+    correlation: float
+    gates: Gates  # only once the project has been dispatched
+    holds: Links  # the activities whose finish each one holds back
+    # By activity:
+    calendar: Ints
+    not_before: Ints
+    at_end: Flags
+    redo: Floats
+    rounding_loss: Floats  # the ticks that rounding down takes, on average, from the work that a verdict leaves
+    law: Ints
+    # By mode:
+    overrun: Floats
+    packed_uses: Uses
+    # By law:
+    factors: FloatGrid
+    variance: Floats
+    # By word: where its breakpoints begin
+    first_point: Ints
+    # Normal scores, of evenly spaced quantiles
+    scores: Floats
+    score_count: int
+
+
+class Tables(Struct):
+    wide: bool
+    activities: int
+    resources: int  # renewable ones
+    budgets: int
+    due_date: int
+    penalty: float  # a tick
+    horizon: float  # a typical length of the project
+    typical_cost: float
+    sunk_cost: float = 0.0  # of work that lowering has taken out of the project
+    predecessors: Links
+    # By activity:
+    first_mode: Ints
+    initial_order: Ints
+    initial_mode: Ints
+    # By activity and attempt, with a last column of zeros:
+    probability: FloatGrid
+    reworks_to_come: FloatGrid
+    # By mode:
+    duration: Ints
+    cost: Floats
+    usable: Flags
+    uses: Uses
+    coarse_uses: Uses
+    packed_demand: IntGrid  # not in the wide variant
+    draw: IntGrid
+    # By resource, or by budget:
+    capacity: Ints
+    budget: Ints
+    packing: Packing
+    wider: Wider
+
+
+class Sizes(NamedTuple):
+    """How large working memory must be for a project."""
+
+    activities: int
+    modes: int
+    links: int
+    attempts: int
+    resources: int
+    words: int  # in the plain variant
+    budgets: int
+    points: int = 0  # in the wide variant: the breakpoints of all words, and so above 0
+
+    @classmethod
+    def of(cls, tables: Tables) -> Sizes:
+        counts = len(tables.duration), len(tables.predecessors.other), tables.probability.shape[1]
+        words, points = (1, int(tables.wider.first_point[-1])) if tables.wide else (tables.packing.words, 0)
+        return cls(tables.activities, *counts, tables.resources, words, tables.budgets, points)
+
+    def covering(self, other: Sizes) -> Sizes:
+        return Sizes(*map(max, self, other))

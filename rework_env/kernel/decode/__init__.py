@@ -1,0 +1,1 @@
+"""Serial schedule generation, with the plain and the wide variant side by side."""

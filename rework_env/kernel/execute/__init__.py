@@ -1,0 +1,1 @@
+"""Running a plan to the next event."""

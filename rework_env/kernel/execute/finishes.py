@@ -1,0 +1,70 @@
+"""When activities finish, given that links to a finish can hold one back after its work is done."""
+
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import Ints, Struct, ints
+from rework_env.kernel.core.links import (
+    after_lag,
+)
+from rework_env.kernel.core.tables import FROM_FINISH, Tables
+
+
+class Finishes(Struct):
+    """By activity. A finish is firm once its own work, and each link that holds it, has reported a date."""
+
+    at_least: Ints
+    unreported: Ints
+    # The activities whose finish has become firm, in that order:
+    firm: Ints
+    firm_count: int = 0
+
+
+def new_finishes(count: int) -> Finishes:
+    return Finishes(at_least=ints(count), unreported=ints(count), firm=ints(count))
+
+
+@compiled
+def clear_finishes(finishes: Finishes, tables: Tables) -> None:
+    holds, finishes.firm_count = tables.wider.holds, 0
+    for activity in range(tables.activities):
+        finishes.at_least[activity], finishes.unreported[activity] = 0, 1
+    for link in range(holds.first[tables.activities]):
+        finishes.unreported[holds.other[link]] += 1
+
+
+@compiled
+def report_start(finishes: Finishes, tables: Tables, activity: int, start: int) -> None:
+    first = finishes.firm_count
+    _tell_held(finishes, tables, activity, 0, start)
+    _pass_on(finishes, tables, first)
+
+
+@compiled
+def report_work_end(finishes: Finishes, tables: Tables, activity: int, end: int) -> None:
+    first = finishes.firm_count
+    _report(finishes, activity, end)
+    _pass_on(finishes, tables, first)
+
+
+@inlined
+def _pass_on(finishes: Finishes, tables: Tables, first: int) -> None:
+    while first < finishes.firm_count:
+        activity = finishes.firm[first]
+        _tell_held(finishes, tables, activity, FROM_FINISH, finishes.at_least[activity])
+        first += 1
+
+
+@inlined
+def _tell_held(finishes: Finishes, tables: Tables, activity: int, source: int, date: int) -> None:
+    holds = tables.wider.holds
+    for link in range(holds.first[activity], holds.first[activity + 1]):
+        if holds.kind[link] & FROM_FINISH == source:
+            _report(finishes, holds.other[link], after_lag(tables, holds, link, date))
+
+
+@inlined
+def _report(finishes: Finishes, activity: int, date: int) -> None:
+    finishes.at_least[activity] = max(finishes.at_least[activity], date)
+    finishes.unreported[activity] -= 1
+    if finishes.unreported[activity] == 0:
+        finishes.firm[finishes.firm_count] = activity
+        finishes.firm_count += 1

@@ -1,0 +1,84 @@
+"""Following a plan to the next judgement. Of all that a step runs, only this and `follow_wide.py` read its luck."""
+
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.core.progress import Progress, pro_rata, ticks_between
+from rework_env.kernel.core.tables import NEVER
+from rework_env.kernel.scenario.realised import Luck
+
+
+@compiled
+def advance(progress: Progress, luck: Luck) -> bool:
+    """Follow the plan to the next judgement day and settle it. True if none was left and the project has ended."""
+    day = _next_judgement_day(progress, luck)
+    _start_planned(progress, day)
+    if day == NEVER:
+        progress.today = max(progress.today, last_attempt_end(progress))
+        return True
+    progress.today = day
+    for activity in range(progress.tables.activities):
+        if progress.started[activity] and progress.awaits_judgement[activity] and luck.judgement_day[activity] == day:
+            _settle(progress, luck, activity)
+    return False
+
+
+@inlined
+def _next_judgement_day(progress: Progress, luck: Luck) -> int:
+    day = NEVER
+    for activity in range(progress.tables.activities):
+        if not progress.started[activity]:
+            _begin_attempt(progress, luck, activity, progress.start[activity])  # provisional until it starts
+        if progress.awaits_judgement[activity]:
+            day = min(day, luck.judgement_day[activity])
+    return day
+
+
+@inlined
+def _start_planned(progress: Progress, before: int) -> None:
+    kept = 0
+    for position in range(progress.unstarted):
+        activity = progress.order[position]
+        if progress.start[activity] < before:
+            progress.started[activity] = True
+        else:
+            progress.order[kept] = activity
+            kept += 1
+    progress.unstarted = kept
+
+
+@inlined
+def _settle(progress: Progress, luck: Luck, activity: int) -> None:
+    attempt = progress.attempt[activity]
+    if luck.sent_back[activity, attempt]:
+        progress.restarts[activity, attempt] = progress.today
+        progress.attempt[activity] = attempt + 1
+        _begin_attempt(progress, luck, activity, progress.today)
+    else:
+        progress.awaits_judgement[activity] = False
+
+
+@inlined
+def _begin_attempt(progress: Progress, luck: Luck, activity: int, day: int) -> None:
+    tables, attempt = progress.tables, progress.attempt[activity]
+    duration = tables.duration[progress.mode[activity]]
+    progress.attempt_start[activity], progress.attempt_end[activity] = day, day + duration
+    progress.awaits_judgement[activity] = duration > 0 and tables.probability[activity, attempt] > 0
+    luck.judgement_day[activity] = day + 1 + int(luck.at[activity, attempt] * duration)
+
+
+@inlined
+def last_attempt_end(progress: Progress) -> int:
+    end = 0
+    for activity in range(progress.tables.activities):
+        end = max(end, progress.attempt_end[activity])
+    return end
+
+
+@inlined
+def accrued_activity_cost(progress: Progress) -> float:
+    cost = progress.tables.sunk_cost
+    for activity in range(progress.tables.activities):
+        if progress.started[activity]:
+            paid_until = min(progress.today, progress.attempt_end[activity])
+            days = ticks_between(progress.tables, activity, progress.start[activity], paid_until)
+            cost += pro_rata(progress.tables, progress.mode[activity], days)
+    return cost

@@ -1,0 +1,121 @@
+"""Futures for the player, and what one that it has played costs.
+
+They come in blocks. Within a block each activity meets every stratum of its luck once, in an order of its own.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
+from rework_env.kernel.core.progress import Progress, day_number, is_uncertain, pro_rata, ticks_between
+from rework_env.kernel.core.rng import Random, below, uniform
+from rework_env.kernel.core.tables import NO_LAW, Sizes
+from rework_env.kernel.rules.state import Player, Rule
+from rework_env.kernel.scenario.distributions import factor_at, normal_score
+from rework_env.kernel.scenario.realised import realised_ticks, ticks_left
+from rework_env.kernel.scenario.sample import common_score, imagine
+
+_SHUFFLES = 256
+
+
+class Strata(Struct):
+    size: int  # of a block
+    shuffles: IntGrid  # each row is a shuffle of the strata, twice over
+    random: Random
+    common: float = 0.0  # the normal score that the future in hand has in common
+    # For the length and the verdicts of each activity, and last for what they have in common:
+    row: Ints
+    offset: Ints
+    within: Floats  # where in each stratum
+    score: Floats  # by activity, for the future in hand
+
+
+@functools.lru_cache(maxsize=8)
+def _shuffles(size: int) -> IntGrid:
+    return np.tile(np.random.PCG64(size).random_raw((_SHUFFLES, size)).argsort(), 2)
+
+
+def new_strata(sizes: Sizes, size: int) -> Strata:
+    streams = 2 * sizes.activities + 1
+    by_stream: dict[str, Any] = {"row": ints(streams), "offset": ints(streams), "within": floats(streams)}
+    return Strata(size=size, shuffles=_shuffles(size), random=Random(), score=floats(sizes.activities), **by_stream)
+
+
+@compiled
+def begin_block(strata: Strata, progress: Progress, seed: int) -> None:
+    strata.random.state = seed
+    for stream in range(2 * progress.tables.activities + 1):
+        strata.row[stream], strata.offset[stream] = below(strata.random, _SHUFFLES), below(strata.random, strata.size)
+        strata.within[stream] = uniform(strata.random)
+
+
+@inlined
+def _quantile(strata: Strata, stream: int, future: int, width: float) -> float:
+    return (strata.shuffles[strata.row[stream], strata.offset[stream] + future] + strata.within[stream]) * width
+
+
+@compiled
+def imagine_future(player: Player, progress: Progress, strata: Strata, future: int) -> None:
+    """Fill in the player's luck and ticks, for a future of the block in hand."""
+    tables, width = progress.tables, 1 / strata.size
+    common = strata.common = common_score(progress, _quantile(strata, 2 * tables.activities, future, width))
+    wider, luck, own_share = tables.wider, player.luck, math.sqrt(1 - tables.wider.correlation)
+    # Most activities have neither started nor any rework. Short loops let the processor overlap several of them.
+    for activity in range(tables.activities if wider.score_count else 0):
+        strata.score[activity] = common + own_share * normal_score(
+            wider, _quantile(strata, 2 * activity, future, width)
+        )
+    for activity in range(tables.activities):
+        law = wider.law[activity]
+        luck.factor[activity] = factor_at(wider, law, strata.score[activity]) if law != NO_LAW else 1.0
+    for activity in range(tables.activities):
+        if not (progress.started[activity] or tables.probability[activity, 0] > 0):
+            for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
+                duration = tables.duration[mode]
+                player.ticks[mode] = max(int(luck.factor[activity] * duration + 0.5), duration > 0)
+        elif is_uncertain(progress, activity):
+            own = _quantile(strata, 2 * activity, future, width)
+            verdict = _quantile(strata, 2 * activity + 1, future, width)
+            imagine(progress, luck, activity, common, own, verdict, uniform(strata.random))
+            _realise(player, progress, activity)
+
+
+@compiled
+def realise_luck(player: Player, progress: Progress) -> None:
+    for activity in range(progress.tables.activities):
+        _realise(player, progress, activity)
+
+
+@inlined
+def _realise(player: Player, progress: Progress, activity: int) -> None:
+    tables = progress.tables
+    if not progress.started[activity]:
+        for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
+            player.ticks[mode] = realised_ticks(tables, player.luck, activity, mode)
+    elif is_uncertain(progress, activity):
+        player.ticks[progress.mode[activity]] = ticks_left(progress, player.luck, activity)
+
+
+@inlined
+def ticks_worked(player: Player, progress: Progress, rule: Rule, activity: int) -> int:
+    if progress.started[activity]:
+        return ticks_between(progress.tables, activity, player.start[activity], player.work_end[activity])
+    return player.ticks[rule.mode[activity]]
+
+
+@compiled
+def activity_cost(player: Player, progress: Progress, rule: Rule) -> float:
+    cost = progress.tables.sunk_cost
+    for activity in range(progress.tables.activities):
+        if progress.tables.cost[rule.mode[activity]] > 0:
+            cost += pro_rata(progress.tables, rule.mode[activity], ticks_worked(player, progress, rule, activity))
+    return cost
+
+
+@inlined
+def penalty_cost(player: Player, progress: Progress) -> float:
+    return progress.tables.penalty * max(0, day_number(progress.tables, player.makespan) - progress.tables.due_date)

@@ -1,0 +1,305 @@
+"""Playing the rest of an episode by a rule.
+
+A rule looks only at what has ended, so rework and overruns matter only through each activity's whole length.
+"""
+
+from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.core.clock import after
+from rework_env.kernel.core.links import (
+    held_finish,
+)
+from rework_env.kernel.core.progress import Progress, is_uncertain
+from rework_env.kernel.core.tables import NEVER, Tables
+from rework_env.kernel.rules.dates import next_chance
+from rework_env.kernel.rules.play_small import play_small
+from rework_env.kernel.rules.queues import (
+    NO_EVENT,
+    NODE_BITS,
+    add_event,
+    mark_changed,
+    take_event,
+    take_first_that_fits,
+    wait_at,
+)
+from rework_env.kernel.rules.state import NOBODY, Player, Rule
+
+
+@compiled
+def prepare(player: Player, progress: Progress) -> None:
+    """Settle what is the same in every future: all that has started or ended by today."""
+    tables, gates = progress.tables, progress.tables.wider.gates
+    player.opened_count = player.running_count = player.first_opened_count = player.makespan = 0
+    player.needs_resources = tables.uses.first[tables.first_mode[tables.activities]] > 0
+    for activity in range(tables.activities):
+        player.waits[2 * activity] = NEVER if progress.started[activity] else gates.waits[2 * activity] + 1
+        player.waits[2 * activity + 1] = gates.waits[2 * activity + 1]
+    for activity in range(tables.activities):
+        _count_down(player, 2 * activity)
+        if not progress.started[activity]:
+            continue
+        player.start[activity] = progress.start[activity]
+        player.work_end[activity] = progress.attempt_end[activity]
+        _open_after(player, tables, 2 * activity)
+        if is_uncertain(progress, activity) or progress.attempt_end[activity] > progress.today:
+            player.running[player.running_count] = activity
+            player.running_count += 1
+        else:
+            _count_down(player, 2 * activity + 1)
+    while player.opened_count > 0:
+        node = _take_opened(player)
+        if node & 1:
+            _finish(player, tables, node >> 1, False)
+        else:
+            player.first_opened[player.first_opened_count] = node
+            player.first_opened_count += 1
+    for node in range(2 * tables.activities):
+        player.first_waits[node] = player.waits[node]
+    player.first_makespan = player.makespan
+
+
+@compiled
+def play(player: Player, progress: Progress, rule: Rule) -> None:
+    """After `prepare`, with `ticks` filled in. For a running activity they are those that are left."""
+    player.now = progress.today
+    player.makespan = player.first_makespan
+    player.ended_count = 0
+    if not player.needs_resources:
+        _follow_links(player, progress, rule)
+        return
+    for position in range(player.running_count):
+        activity = player.running[position]
+        player.work_end[activity] = _end_of_started(player, progress, activity)
+    if not (rule.is_small and play_small(player, progress, rule)):
+        _play_events(player, progress, rule)
+
+
+@inlined
+def _follow_links(player: Player, progress: Progress, rule: Rule) -> None:
+    """With no resources no activity waits for a choice, and one pass along the links gives every date."""
+    tables, links, makespan = progress.tables, progress.tables.predecessors, 0
+    for position in range(tables.activities):
+        activity, start, end = tables.initial_order[position], progress.today, 0
+        is_simple = tables.wider.gates.is_simple[activity]
+        if progress.started[activity]:
+            end = _end_of_started(player, progress, activity)
+        elif is_simple:
+            for link in range(links.first[activity], links.first[activity + 1]):
+                start = max(start, player.finish[links.other[link]])
+            player.start[activity], end = start, start + player.ticks[rule.mode[activity]]
+        else:
+            start = player.start[activity] = _first_chance(player, progress, rule, activity)
+            end = after(tables.wider.clock, tables.wider.calendar[activity], start, player.ticks[rule.mode[activity]])
+        player.work_end[activity] = end
+        player.finish[activity] = end if is_simple else held_finish(tables, activity, end, player.start, player.finish)
+        makespan = max(makespan, player.finish[activity])
+    player.makespan = makespan
+
+
+@compiled
+def _first_chance(player: Player, progress: Progress, rule: Rule, activity: int) -> int:
+    expected, start, asked = progress.tables.wider.gates.expected, progress.today, -1
+    if expected.first[activity] == expected.first[activity + 1]:
+        return next_chance(player, progress, rule, activity, start)
+    for link in range(expected.first[activity], expected.first[activity + 1]):
+        start = max(start, player.start[expected.other[link]])
+    while start > asked:
+        asked, start = start, next_chance(player, progress, rule, activity, start)
+    return start
+
+
+@inlined
+def _end_of_started(player: Player, progress: Progress, activity: int) -> int:
+    wider = progress.tables.wider
+    if not is_uncertain(progress, activity):
+        return progress.attempt_end[activity]
+    return after(wider.clock, wider.calendar[activity], progress.today, player.ticks[progress.mode[activity]])
+
+
+@compiled
+def _play_events(player: Player, progress: Progress, rule: Rule) -> None:
+    tables = progress.tables
+    _begin(player, progress, rule)
+    while True:
+        while True:
+            while player.opened_count > 0:
+                _handle_opened(player, progress, rule)
+            activity = take_first_that_fits(player, tables, rule)
+            if activity == NOBODY:
+                break
+            if _may_start(player, progress, rule, activity):
+                _start(player, tables, rule, activity)
+        if player.event_count == 0 and player.put_off_count == 0:
+            return
+        player.now = player.events[1] >> NODE_BITS if player.event_count else player.now + 1
+        while player.put_off_count > 0:
+            player.put_off_count -= 1
+            _put_opened(player, 2 * player.put_off[player.put_off_count])
+        while player.events[1] >> NODE_BITS == player.now:
+            node = take_event(player)
+            if node & 1:
+                _end_work(player, progress, rule, node >> 1)
+            else:
+                _put_opened(player, node)
+
+
+@compiled
+def _begin(player: Player, progress: Progress, rule: Rule) -> None:
+    tables, packing, uses = progress.tables, progress.tables.packing, progress.tables.uses
+    waits, first_waits = player.waits, player.first_waits
+    for node in range(2 * tables.activities):
+        waits[node] = first_waits[node]
+    player.events[1] = NO_EVENT
+    player.makespan = player.first_makespan
+    player.ended_count = 0
+    player.waiting.changed_count = player.opened_count = 0
+    for word in range(packing.words):
+        player.free[word], player.waiting.from_block[word] = packing.full[word], player.waiting.blocks + 1
+    for position in range(player.running_count):
+        activity = player.running[position]
+        add_event(player, player.work_end[activity], 2 * activity + 1)
+        for use in range(uses.first[progress.mode[activity]], uses.first[progress.mode[activity] + 1]):
+            _change_held(player, tables, uses.resource[use], uses.units[use])
+    for position in range(player.first_opened_count):
+        _put_opened(player, player.first_opened[position])
+
+
+@inlined
+def _change_held(player: Player, tables: Tables, resource: int, units: int) -> None:
+    """A status may overload a resource. Then none of it is free until the overload has gone."""
+    capacity, held = tables.capacity[resource], player.held[resource]
+    freed = min(held, capacity) - min(held + units, capacity)
+    player.held[resource] = held + units
+    player.free[tables.packing.word[resource]] += freed << tables.packing.shift[resource]
+
+
+@inlined
+def _put_opened(player: Player, node: int) -> None:
+    player.opened[player.opened_count] = node
+    player.opened_count += 1
+
+
+@inlined
+def _take_opened(player: Player) -> int:
+    player.opened_count -= 1
+    return player.opened[player.opened_count]
+
+
+@inlined
+def _count_down(player: Player, node: int) -> None:
+    left, count = player.waits[node] - 1, player.opened_count
+    player.waits[node] = left
+    player.opened[count] = node
+    player.opened_count = count + (left == 0)
+
+
+@inlined
+def _open_after(player: Player, tables: Tables, node: int) -> None:
+    opens = tables.wider.gates.opens
+    for link in range(opens.first[node], opens.first[node + 1]):
+        _count_down(player, opens.other[link])
+
+
+@inlined
+def _handle_opened(player: Player, progress: Progress, rule: Rule) -> None:
+    tables, waiting = progress.tables, player.waiting
+    uses = tables.wider.packed_uses
+    node = _take_opened(player)
+    activity = node >> 1
+    if node & 1:
+        _finish(player, tables, activity, False)
+        return
+    if _must_wait(player, progress, rule, activity):
+        return
+    for position in range(player.barred_count if player.now == progress.today else 0):
+        if player.barred[position] == activity:
+            player.put_off[player.put_off_count] = activity
+            player.put_off_count += 1
+            return
+    rank, use = rule.rank[activity], uses.first[rule.mode[activity]]
+    if use == uses.first[rule.mode[activity] + 1]:
+        _start_at_once(player, progress, rule, activity)
+    else:
+        waiting.demand[rank] = uses.units[use]
+        wait_at(waiting, uses.resource[use], rank)
+        mark_changed(waiting, uses.resource[use], rank >> 6)
+
+
+@compiled
+def _start_at_once(player: Player, progress: Progress, rule: Rule, activity: int) -> None:
+    """It needs no resource. A milestone also ends at once, so that what follows it can compete today."""
+    if player.ticks[rule.mode[activity]] > 0:
+        _start(player, progress.tables, rule, activity)
+        return
+    player.start[activity] = player.work_end[activity] = player.now
+    _open_after(player, progress.tables, 2 * activity)
+    if progress.tables.wider.gates.is_simple[activity]:
+        _finish(player, progress.tables, activity, True)
+    else:
+        _count_down(player, 2 * activity + 1)
+
+
+@inlined
+def _must_wait(player: Player, progress: Progress, rule: Rule, activity: int) -> bool:
+    """For a date; it is then opened again when that comes."""
+    if progress.tables.wider.gates.is_simple[activity]:
+        return False
+    chance = next_chance(player, progress, rule, activity, player.now)
+    if chance > player.now:
+        add_event(player, chance, 2 * activity)
+    return chance > player.now
+
+
+@inlined
+def _may_start(player: Player, progress: Progress, rule: Rule, activity: int) -> bool:
+    """It has room at one word. If another has none, it goes to wait there."""
+    uses, guards = progress.tables.wider.packed_uses, progress.tables.packing.guards
+    for use in range(uses.first[rule.mode[activity]], uses.first[rule.mode[activity] + 1]):
+        word = uses.resource[use]
+        if ~(player.free[word] - uses.units[use]) & guards[word]:
+            player.waiting.demand[rule.rank[activity]] = uses.units[use]
+            wait_at(player.waiting, word, rule.rank[activity])
+            return False
+    return not _must_wait(player, progress, rule, activity)
+
+
+@inlined
+def _start(player: Player, tables: Tables, rule: Rule, activity: int) -> None:
+    mode, now, uses = rule.mode[activity], player.now, tables.wider.packed_uses
+    end = after(tables.wider.clock, tables.wider.calendar[activity], now, player.ticks[mode])
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        player.free[uses.resource[use]] -= uses.units[use]
+    _open_after(player, tables, 2 * activity)
+    player.start[activity], player.work_end[activity] = now, end
+    add_event(player, end, 2 * activity + 1)
+
+
+@inlined
+def _end_work(player: Player, progress: Progress, rule: Rule, activity: int) -> None:
+    tables, uses = progress.tables, progress.tables.wider.packed_uses
+    player.ended[player.ended_count] = activity
+    player.ended_count += 1
+    if progress.started[activity]:
+        _release_running(player, tables, progress.mode[activity])
+    else:
+        for use in range(uses.first[rule.mode[activity]], uses.first[rule.mode[activity] + 1]):
+            player.free[uses.resource[use]] += uses.units[use]
+            mark_changed(player.waiting, uses.resource[use], 0)
+    if tables.wider.gates.is_simple[activity]:
+        _finish(player, tables, activity, True)
+    else:
+        _count_down(player, 2 * activity + 1)
+
+
+@compiled
+def _release_running(player: Player, tables: Tables, mode: int) -> None:
+    for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
+        _change_held(player, tables, tables.uses.resource[use], -tables.uses.units[use])
+        mark_changed(player.waiting, tables.packing.word[tables.uses.resource[use]], 0)
+
+
+@inlined
+def _finish(player: Player, tables: Tables, activity: int, is_simple: bool) -> None:
+    end = player.work_end[activity]
+    finish = end if is_simple else held_finish(tables, activity, end, player.start, player.finish)
+    player.finish[activity], player.makespan = finish, max(player.makespan, finish)
+    _open_after(player, tables, 2 * activity + 1)

@@ -1,0 +1,118 @@
+"""A priority rule, and the working memory in which an episode is played by it."""
+
+import numpy as np
+
+from rework_env.kernel.compiler.structs import Int32s, IntGrid, Ints, Struct, ints, zeros
+from rework_env.kernel.compiler.vectors import BLOCK, SHORT
+from rework_env.kernel.core.tables import Sizes
+from rework_env.kernel.scenario.realised import Luck, new_luck
+
+NOBODY = -1
+MOST_LEVELS = 1024
+
+
+class Rule(Struct):
+    # By activity:
+    mode: Ints
+    rank: Ints  # 0 goes first
+    # By rank:
+    activity: Ints
+    # Only for the fast path:
+    is_small: bool = False
+    demand: Ints  # by rank
+    bit: Ints  # two words for each activity: the set that has only it
+    first_level: Ints  # by resource
+    too_large: Ints  # two words for each resource and number of free units: the set of those that need more
+
+
+class Waiting(Struct):
+    """The ready activities, as bits by rank. Each waits at one word of resources: the last that had no room for it."""
+
+    blocks: int
+    bits: IntGrid  # by word and block
+    filled: IntGrid  # by word: a bit for each block that has any
+    demand: Ints  # by rank: on the word at which it waits
+    # The words at which something may fit by now, and the block from which to look:
+    changed: Ints
+    changed_count: int = 0
+    from_block: Ints  # by word; past the last if it is not changed
+
+
+class Player(Struct):
+    now: int = 0
+    makespan: int = 0  # an instant
+    luck: Luck  # imagined, or an episode's own
+    ticks: Ints  # by mode: how long it will really take. Only the events' times depend on it, and no choice
+    # By activity:
+    start: Ints
+    work_end: Ints
+    finish: Ints
+    ended: Ints  # the activities, in the order in which their work ended
+    ended_count: int = 0
+    # By node:
+    waits: Ints
+    opened: Ints  # a stack of those that wait no more
+    opened_count: int = 0
+    events: Ints  # a heap of instants, each with a node in its low bits
+    event_count: int = 0
+    free: Ints  # by word
+    held: Ints  # by resource: what today's running activities hold, which may be more than there is
+    waiting: Waiting
+    ends: Int32s  # in place of `events`, on the fast path
+    # How every episode begins, given today's progress:
+    first_makespan: int = 0
+    first_waits: Ints
+    first_opened: Ints
+    first_opened_count: int = 0
+    running: Ints
+    running_count: int = 0
+    needs_resources: bool = False
+    # The activities that may not start before the next event; and those of them that are ready:
+    barred: Ints
+    barred_count: int = 0
+    put_off: Ints
+    put_off_count: int = 0
+
+
+def _padded(count: int) -> int:
+    return -(-count // BLOCK) * BLOCK
+
+
+def new_rule(sizes: Sizes) -> Rule:
+    count = sizes.activities
+    return Rule(
+        mode=ints(count),
+        rank=ints(count + 1),
+        activity=ints(count),
+        demand=ints(count),
+        bit=ints(2 * count + 2),
+        first_level=ints(sizes.resources),
+        too_large=ints(2 * MOST_LEVELS),
+    )
+
+
+def new_player(sizes: Sizes) -> Player:
+    count = sizes.activities
+    words = max(sizes.resources, 1)
+    blocks = _padded(sizes.activities) // BLOCK
+    waiting = Waiting(
+        blocks=blocks,
+        bits=ints(words, blocks),
+        filled=ints(words, blocks // BLOCK + 1),
+        demand=ints(_padded(count)),
+        changed=ints(words),
+        from_block=ints(words) + blocks + 1,
+    )
+    by_activity = {
+        name: ints(count + 1) for name in ("start", "work_end", "finish", "ended", "running", "barred", "put_off")
+    }
+    by_node = {name: ints(2 * count + 2) for name in ("waits", "opened", "events", "first_waits", "first_opened")}
+    return Player(
+        luck=new_luck(sizes),
+        ticks=ints(sizes.modes),
+        free=ints(words),
+        held=ints(words),
+        waiting=waiting,
+        ends=zeros((SHORT,), np.int32),
+        **by_activity | by_node,  # type: ignore[arg-type]
+    )

@@ -1,0 +1,1 @@
+"""A scenario's lengths and verdicts, and sampling them given what is known."""

@@ -1,0 +1,171 @@
+"""Checking the parts of a project one at a time, and bringing each into one form."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time
+from typing import Any
+
+from rework_env.errors import ActivityError, ProjectError, quoted, require_choice, suggestion
+from rework_env.model import limits
+from rework_env.model.calendar import ELAPSED, Calendar
+from rework_env.model.parts import AT_END, DURING, LINK_TYPES, Activity, Group, Link, Mode, Resource, When
+from rework_env.model.spread import Spread
+from rework_env.model.timeline import Resolution
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What an activity may refer to."""
+
+    resources: Collection[str] = ()
+    resolution: Resolution = field(default_factory=Resolution)
+    calendars: Collection[str] = ()
+    dated: bool = False
+
+
+def clean_text(what: str, value: object, required: bool = True) -> str:
+    if not isinstance(value, str):
+        raise ProjectError(f"{what} must be text, not {quoted(value)}")
+    if required and not value.strip():
+        raise ProjectError(f"{what} is empty")
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise ProjectError(f"{what} holds half of a Unicode surrogate pair: {quoted(value)}")
+    return value
+
+
+def clean_datetime(what: str, value: object, ending: bool = False) -> datetime:
+    """A bare date means the start of that day or, if something must end by it, its end."""
+    if not isinstance(value, date):
+        raise ProjectError(f"{what} must be a date, not {quoted(value)}")
+    if not 1000 <= value.year <= limits.MAX_YEAR:
+        raise ProjectError(f"{what} is {value}, outside the years 1000 to {limits.MAX_YEAR}")
+    if isinstance(value, datetime):
+        return value.replace(second=0, microsecond=0, tzinfo=None)
+    return datetime.combine(value, time(23, 59) if ending else time())
+
+
+def clean_resources(resources: Sequence[Resource]) -> tuple[Resource, ...]:
+    limits.check_count("resources", len(resources), limits.MAX_RESOURCES)
+    clean: dict[str, Resource] = {}
+    for resource in resources:
+        name = clean_text("a resource's name", resource.name)
+        if name in clean:
+            raise ProjectError(f"duplicate resource {quoted(name)}")
+        capacity = limits.amount(f"the capacity of {quoted(name)}", resource.capacity)
+        clean[name] = Resource(name, capacity, bool(resource.renewable))
+    return tuple(clean.values())
+
+
+def clean_calendars(calendars: Sequence[Calendar]) -> tuple[Calendar, ...]:
+    limits.check_count("calendars", len(calendars), limits.MAX_CALENDARS)
+    names = {ELAPSED}
+    for calendar in calendars:
+        if not isinstance(calendar, Calendar):
+            raise ProjectError(f"a calendar must be a Calendar, not {quoted(calendar)}")
+        if clean_text("a calendar's name", calendar.name) in names:
+            raise ProjectError(f"the calendar name {quoted(calendar.name)} is taken")
+        names.add(calendar.name)
+    return tuple(calendars)
+
+
+def clean_group(group: Group, scope: Scope) -> Group:
+    try:
+        clean_text("its id", group.id)
+        clean_text("its name", group.name, required=False)
+        if group.group is not None:
+            clean_text("its group", group.group)
+        return replace(group, predecessors=_clean_links(group.predecessors, scope, None))
+    except ProjectError as error:
+        raise ProjectError(f"group {quoted(group.id)}: {error}") from None
+
+
+def clean_activity(position: int, activity: Activity, scope: Scope) -> Activity:
+    modes: list[Mode] = []
+    place = ""
+    try:
+        clean_text("its id", activity.id)
+        clean_text("its name", activity.name, required=False)
+        if not activity.modes:
+            raise ProjectError("it has no modes")
+        limits.check_count("modes", len(activity.modes), limits.MAX_MODES)
+        limits.check_count("rework probabilities", len(activity.rework), limits.MAX_ATTEMPTS)
+        rework = tuple(limits.probability("a rework probability", chance) for chance in activity.rework)
+        wider = _clean_wider_fields(activity, scope)
+        predecessors = _clean_links(activity.predecessors, scope, activity.calendar)
+        for number, mode in enumerate(activity.modes, start=1):
+            place = f", mode {number}"
+            modes.append(clean_mode(mode, scope, activity.calendar))
+    except ProjectError as error:
+        raise ActivityError(f"activity {quoted(activity.id)}{place}: {error}", position, len(modes)) from None
+    return replace(activity, modes=tuple(modes), predecessors=predecessors, rework=rework, **wider)
+
+
+def clean_mode(mode: Mode, scope: Scope, calendar: str | None = None) -> Mode:
+    if _is_plainly_valid(mode, scope) and calendar is None:
+        return Mode(mode.duration, float(mode.cost), dict(mode.demands))
+    demands = {}
+    for name, demand in mode.demands.items():
+        if name not in scope.resources:
+            raise ProjectError(f"unknown resource {quoted(name)}; {suggestion(str(name), scope.resources)}")
+        if units := limits.amount(f"the demand for {name}", demand):
+            demands[name] = units
+    days = limits.real_number("the duration in days", mode.duration, limits.MAX_DURATION)
+    duration = scope.resolution.checked("the duration", days, calendar)
+    return Mode(duration, limits.real_number("the cost", mode.cost, limits.MAX_MONEY), demands)
+
+
+def _is_plainly_valid(mode: Mode, scope: Scope) -> bool:
+    """Whole numbers within their limits. A family builds a project for each episode, so this must be quick."""
+    for name, units in mode.demands.items():
+        if not (type(units) is int and 0 < units <= limits.MAX_CAPACITY and name in scope.resources):
+            return False
+    has_cost = type(mode.cost) in (int, float) and 0 <= mode.cost <= limits.MAX_MONEY
+    return has_cost and type(mode.duration) is int and 0 <= mode.duration <= limits.MAX_DURATION
+
+
+def _clean_wider_fields(activity: Activity, scope: Scope) -> dict[str, Any]:
+    require_choice("'judged'", activity.judged, (DURING, AT_END))
+    _check_calendar(activity.calendar, scope)
+    if activity.spread is not None and not isinstance(activity.spread, Spread):
+        raise ProjectError(f"its spread must be a Spread, not {quoted(activity.spread)}")
+    if activity.group is not None:
+        clean_text("its group", activity.group)
+    return {
+        "redo": limits.probability("'redo'", activity.redo),
+        "not_before": _clean_when("'not_before'", activity.not_before, scope, ending=False),
+        "deadline": _clean_when("'deadline'", activity.deadline, scope, ending=True),
+    }
+
+
+def _clean_when(what: str, when: object, scope: Scope, ending: bool) -> When | None:
+    if when is None:
+        return None
+    if not isinstance(when, date):
+        return scope.resolution.checked(what, limits.real_number(what, when, limits.MAX_DAY))
+    if not scope.dated:
+        raise ProjectError(f"{what} is a date, but the project has no start date")
+    return clean_datetime(what, when, ending)
+
+
+def _clean_links(predecessors: Sequence[str | Link], scope: Scope, calendar: str | None) -> tuple[str | Link, ...]:
+    if isinstance(predecessors, str):
+        raise ProjectError("its predecessors must be a list of ids, not one text")
+    return tuple(dict.fromkeys(_clean_link(each, scope, calendar) for each in predecessors))
+
+
+def _clean_link(link: str | Link, scope: Scope, successors_calendar: str | None) -> str | Link:
+    """A plain link is just its id."""
+    if not isinstance(link, Link):
+        return clean_text("a predecessor", link)
+    what = f"the lag from {quoted(clean_text('a predecessor', link.id))}"
+    require_choice("link type", link.type, LINK_TYPES)
+    _check_calendar(link.calendar, scope)
+    days = limits.signed_number(what, link.lag, limits.MAX_DURATION)
+    lag = scope.resolution.checked(what, days, link.calendar or successors_calendar)
+    calendar = link.calendar if lag and link.calendar != successors_calendar else None
+    return Link(link.id, link.type, lag, calendar) if lag or link.type != "FS" else link.id
+
+
+def _check_calendar(name: str | None, scope: Scope) -> None:
+    if name is not None:
+        require_choice("calendar", name, [*scope.calendars, ELAPSED])

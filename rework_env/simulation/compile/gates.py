@@ -1,0 +1,156 @@
+"""From a project's links to the gates at which rules and RCPSPDispatch-v0 let activities through."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from rework_env.kernel.core.tables import FOLLOWERS_AT_ONCE, FROM_FINISH, TO_FINISH, Gates, Links, Tables
+from rework_env.kernel.rules.play_small import MOST_ACTIVITIES
+from rework_env.model.project import Project
+from rework_env.model.timeline import PROJECT
+from rework_env.simulation.compile.tables import plain_links
+
+_MOST_STEPS_BACK = 500_000  # in all. After that, what is left counts from the nearest source
+
+
+class _Link(NamedTuple):
+    source: int
+    kind: int
+    lag: int
+    calendar: int
+    ticks_before: int = 0
+
+    @property
+    def is_firm(self) -> bool:
+        """It holds a start until a date that has come."""
+        return self.lag >= 0 and not self.kind & TO_FINISH
+
+
+def build_gates(project: Project, tables: Tables) -> Gates:
+    own = tables.predecessors
+    flat = list(map(_Link, own.other.tolist(), own.kind.tolist(), own.lag.tolist(), own.calendar.tolist()))
+    links = [flat[first:end] for first, end in zip(own.first[:-1].tolist(), own.first[1:].tolist(), strict=True)]
+    anchors = _Anchors(project, tables, links)
+    expected = [
+        [each for link in own if not link.is_firm for each in anchors.of(a, link)] for a, own in enumerate(links)
+    ]
+
+    opens: list[list[int]] = [[] for _ in range(2 * tables.activities)]
+    for activity, (own_links, own_expected) in enumerate(zip(links, expected, strict=True)):
+        for link in own_links:
+            if link.is_firm or link.kind & TO_FINISH:
+                opens[2 * link.source + (link.kind & FROM_FINISH)].append(2 * activity + (not link.is_firm))
+        for link in own_expected:
+            opens[2 * link.source].append(2 * activity)
+    edges = plain_links(opens)
+    waits = np.bincount(edges.other, minlength=len(opens)) + np.arange(len(opens)) % 2
+    is_simple = np.array([all(link[1:3] == (FROM_FINISH, 0) for link in each) for each in links])
+    is_simple &= (np.array(anchors.not_before) == 0) & (not tables.wider.clock.shared)
+    other, kind, lag, calendar, before = np.array([link for each in expected for link in each]).reshape(-1, 5).T
+    return Gates(
+        opens=edges,
+        waits=waits,
+        expected=Links(first=np.cumsum([0, *map(len, expected)]), other=other, kind=kind, lag=lag, calendar=calendar),
+        ticks_before=before,
+        not_before=np.array(anchors.not_before),
+        is_simple=is_simple,
+        is_small=bool(is_simple.all()) and tables.activities <= MOST_ACTIVITIES,
+        followers=plain_links([_filled_up([node // 2 for node in own], tables.activities) for own in opens[1::2]]),
+    )
+
+
+def turns_on_resources(tables: Tables, modes: list[int], starts: list[float]) -> list[tuple[int, int]]:
+    """Each activity after the one that precedes it on each of its resources, in the order of these starts."""
+    gates, uses = tables.wider.gates, tables.uses
+    last_user, turns = dict[int, int](), []
+    for activity in _by_start(_opened_by(gates), gates.waits.tolist(), starts):
+        mode = tables.first_mode[activity] + modes[activity]
+        for resource in uses.resource[uses.first[mode] : uses.first[mode + 1]].tolist():
+            if resource in last_user:
+                turns.append((last_user[resource], activity))
+            last_user[resource] = activity
+    return turns
+
+
+def taking_turns(gates: Gates, turns: list[tuple[int, int]]) -> Gates:
+    opens, waits = _opened_by(gates), gates.waits.copy()
+    for earlier, later in turns:
+        opens[2 * earlier].append(2 * later)
+        waits[2 * later] += 1
+    return gates.replace(opens=plain_links(opens), waits=waits, is_small=False)
+
+
+def _opened_by(gates: Gates) -> list[list[int]]:
+    return [own.tolist() for own in np.split(gates.opens.other, gates.opens.first[1:-1])]
+
+
+def _by_start(opens: list[list[int]], waits: list[int], starts: list[float]) -> list[int]:
+    """The activities, as nearly by their starts as the gates allow. So keeping this order cannot deadlock."""
+    ready, order = sorted((starts[node // 2], node) for node, count in enumerate(waits) if not count), []
+    while ready:
+        node = heapq.heappop(ready)[1]
+        is_start = node % 2 == 0
+        if is_start:
+            order.append(node // 2)
+        for later in [*opens[node], node + 1] if is_start else opens[node]:
+            waits[later] -= 1
+            if not waits[later]:
+                heapq.heappush(ready, (starts[later // 2], later))
+    return order
+
+
+def _filled_up(followers: list[int], nobody: int) -> list[int]:
+    return followers + [nobody] * (-len(followers) % FOLLOWERS_AT_ONCE if followers else FOLLOWERS_AT_ONCE)
+
+
+class _Anchors:
+    """A long lead, or a link to a finish, may ask for a start before that of its source.
+
+    It then counts from whatever the source itself waits for. A lead does so only if the source needs no resource,
+    for otherwise that start cannot be foreseen. Say that B takes 2 days after A, and C takes 5 and must finish
+    with B. Then C may start 3 days before B, so it counts from the finish of A.
+    """
+
+    def __init__(self, project: Project, tables: Tables, links: list[list[_Link]]) -> None:
+        self._timeline, self._links = project.timeline, links
+        self._pace, self._calendar = tables.wider.clock.pace.tolist(), tables.wider.calendar.tolist()
+        self._duration = tables.duration[tables.initial_mode].tolist()
+        self._needs_resources = (np.diff(tables.uses.first[tables.first_mode]) > 0).tolist()
+        self.not_before: list[int] = tables.wider.not_before.tolist()
+        self._given_not_before = list(self.not_before)
+        self._position, self._steps = np.argsort(project.order).tolist(), 0
+
+    def of(self, activity: int, link: _Link) -> list[_Link]:
+        """The links from which one that is not firm counts. Sources are taken latest first, so each only once."""
+        own_pace = self._pace[self._calendar[activity]]
+        own_work = self._ticks(activity) if link.kind & TO_FINISH else 0
+        anchors, latest_first = list[_Link](), list[tuple[int, int]]()
+        ahead_of: dict[int, float] = {}  # by source: at most how long before its start this one may be
+        steps = [(link, 0.0)]  # each with how much earlier still the start may be
+        while True:
+            for step, earlier in steps:
+                source_work = self._ticks(step.source) if step.kind & FROM_FINISH else 0
+                early_by = own_work + earlier - source_work - step.lag * self._pace[step.calendar]
+                can_be_foreseen = link.kind & TO_FINISH or not self._needs_resources[step.source]
+                if early_by <= 0 or self._steps > _MOST_STEPS_BACK or not can_be_foreseen:
+                    kind = step.kind & FROM_FINISH | link.kind & TO_FINISH
+                    anchors.append(step._replace(kind=kind, ticks_before=round(earlier / own_pace)))
+                    continue
+                if step.source not in ahead_of:
+                    heapq.heappush(latest_first, (-self._position[step.source], step.source))
+                ahead_of[step.source] = min(early_by, ahead_of.get(step.source, early_by))
+            if not latest_first:
+                return anchors
+            source = heapq.heappop(latest_first)[1]
+            self._steps += 1
+            floor = self._timeline.after(PROJECT, self._given_not_before[source], -round(ahead_of[source]))
+            self.not_before[activity] = max(self.not_before[activity], floor)
+            earlier = ahead_of[source] - own_work
+            steps = [
+                (each, earlier + self._ticks(source) * bool(each.kind & TO_FINISH)) for each in self._links[source]
+            ]
+
+    def _ticks(self, activity: int) -> float:
+        """Its duration in the project's ticks."""
+        return self._duration[activity] * self._pace[self._calendar[activity]]

@@ -1,0 +1,73 @@
+"""A project with the kernel's arrays."""
+
+from __future__ import annotations
+
+import copy
+from functools import cached_property
+
+import numpy as np
+
+from rework_env.kernel.core.tables import Sizes
+from rework_env.kernel.dispatch_env.state import StaticFeatures
+from rework_env.model.lowering.lower import lower
+from rework_env.model.project import Project
+from rework_env.model.scenario import Scenario
+from rework_env.model.status import Status
+from rework_env.simulation.compile.gates import build_gates, taking_turns
+from rework_env.simulation.compile.static_features import build_static_features
+from rework_env.simulation.compile.tables import build_tables
+
+
+class CompiledProject:
+    """Built once, however many episodes use it. Its `project` and `status` are the core's."""
+
+    def __init__(self, project: Project, status: Status | None = None, always_wide: bool = False) -> None:
+        self.lowered = lower(project, status)
+        self.project, self.status = self.lowered.core, self.lowered.core_status
+        self.tables = build_tables(self.project, always_wide)
+        self.tables.sunk_cost = self.lowered.sunk_cost
+        self.sizes = Sizes.of(self.tables)
+        self.typical_cost, self.wide = self.tables.typical_cost, self.tables.wide
+        self.horizon = self.tables.horizon / project.ticks_per_day
+
+    def at(self, status: Status) -> CompiledProject:
+        """The same project from a status on. It shares the arrays, unless the status changes the core."""
+        lowered = lower(self.lowered.project, status)
+        if lowered.core is not self.project:
+            return CompiledProject(lowered.project, status, self.wide)
+        twin = copy.copy(self)
+        twin.lowered, twin.status = lowered, lowered.core_status
+        vars(twin).pop("with_gates", None)
+        return twin
+
+    @property
+    def has_no_choice(self) -> bool:
+        """No activity has a second mode or needs a resource, so there is only one plan."""
+        return self.sizes.modes == self.sizes.activities and not len(self.tables.uses.resource)
+
+    @cached_property
+    def with_gates(self) -> CompiledProject:
+        """The same in the wide variant, as rules and RCPSPDispatch-v0 need it."""
+        wide = self if self.wide else CompiledProject(self.lowered.project, self.lowered.status, always_wide=True)
+        if not len(wide.tables.wider.gates.waits):
+            wide.tables.wider.gates = build_gates(self.project, wide.tables)
+        return wide
+
+    def keeping_order(self, turns: list[tuple[int, int]]) -> CompiledProject:
+        """With gates at which the second activity of each pair waits for the start of the first."""
+        twin, tables = copy.copy(self.with_gates), self.with_gates.tables
+        twin.tables = tables.replace(wider=tables.wider.replace(gates=taking_turns(tables.wider.gates, turns)))
+        twin.with_gates = twin
+        return twin
+
+    @cached_property
+    def static(self) -> StaticFeatures:
+        return build_static_features(self.project, self.with_gates.tables)
+
+    def draw_luck(self, bits: np.random.BitGenerator) -> tuple[int, Scenario]:
+        """The planner's seed, and the scenario."""
+        first_bits = int(bits.random_raw())
+        luck = Scenario.draw(self.tables.probability, bits)
+        if self.project.spreads:
+            luck = luck.with_quantiles(self.project.correlation, first_bits)
+        return first_bits >> 1, luck

@@ -1,0 +1,92 @@
+"""The features of a project that never change, for RCPSPDispatch-v0."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rework_env.kernel.core.tables import Tables
+from rework_env.kernel.dispatch_env.features import BOUND, USUAL
+from rework_env.kernel.dispatch_env.state import StaticFeatures
+from rework_env.model.project import Project
+from rework_env.simulation.compile.network_measures import latest_finishes
+
+_PRICE_QUANTILES = (0.3, 0.65)  # of what a tick costs between neighbouring modes
+
+
+def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
+    """The tables are the wide variant's."""
+    owner, wider = np.repeat(np.arange(tables.activities), np.diff(tables.first_mode)), tables.wider
+    rework = tables.reworks_to_come[:, 0] * wider.redo * np.where(wider.at_end, 1, 0.5)
+    factor = (1 + rework)[owner] + wider.overrun / np.maximum(tables.duration, 1)
+    ticks, cost = tables.duration * factor * wider.clock.pace[wider.calendar][owner], tables.cost * factor
+    prices = _prices(tables, owner, ticks, cost)
+    paced = np.stack([_best_modes(tables, owner, cost + price * ticks) for price in (1e-9, *prices, 1e9)], axis=1)
+    usual = paced[:, USUAL]
+    time_unit, day_price = max(float(ticks[usual].mean()), 1.0), tables.penalty or 1.0
+    cost_unit = float(cost[usual].mean()) or day_price * time_unit
+    length, cost = ticks / time_unit, cost / cost_unit
+    tails = [-latest_finishes(project, tables, own - tables.first_mode[:-1]) / time_unit for own in paced.T]
+
+    largest_share, pressure = _shares(tables, usual, length)
+    variance = (rework * (0.67 + rework) + np.append(wider.variance, 0)[wider.law]) * (
+        tables.duration[usual] / time_unit
+    ) ** 2
+    followers = np.bincount(tables.predecessors.other, minlength=tables.activities)
+    budget_share = (tables.draw / np.maximum(tables.budget, 1)).max(axis=1, initial=0) * tables.activities
+    work = length * pressure
+    more = [own - own[usual][owner] for own in (length, cost, work)]
+    by_activity = [
+        length[usual],
+        length[paced[:, 0]],
+        length[paced[:, -1]],
+        cost[usual],
+        rework,
+        variance**0.5,
+        np.log1p(followers),
+    ]
+    return StaticFeatures(
+        time_unit=time_unit,
+        cost_unit=cost_unit,
+        constants=np.log1p(np.array([tables.penalty, *prices]) * time_unit / cost_unit) / 2,
+        length=length[paced],
+        tail=np.stack(tails, axis=1),
+        usual_mode=usual,
+        usual_cost=cost[usual] * cost_unit,
+        variance=variance,
+        activity_features=_table(by_activity),
+        pressure=pressure,
+        mode_features=_table([tables.usable, *more, length, largest_share, pressure, budget_share]),
+        pace_pressure=pressure[paced],
+    )
+
+
+def _table(columns: list[NDArray[Any]]) -> NDArray[np.float32]:
+    return np.stack(columns, axis=1).clip(-BOUND, BOUND).astype(np.float32)
+
+
+def _prices(
+    tables: Tables, owner: NDArray[np.int64], ticks: NDArray[np.float64], cost: NDArray[np.float64]
+) -> list[float]:
+    order = np.lexsort((ticks, owner))
+    order = order[tables.usable[order]]
+    slower, saved = np.diff(ticks[order]), -np.diff(cost[order])
+    is_trade = (np.diff(owner[order]) == 0) & (slower > 0) & (saved > 0)
+    return (
+        np.quantile(saved[is_trade] / slower[is_trade], _PRICE_QUANTILES).tolist() if is_trade.any() else [1e-9, 1e-9]
+    )
+
+
+def _best_modes(tables: Tables, owner: NDArray[np.int64], score: NDArray[np.float64]) -> NDArray[np.int64]:
+    return np.lexsort((score, ~tables.usable, owner))[tables.first_mode[:-1]]
+
+
+def _shares(tables: Tables, usual: NDArray[np.int64], length: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+    """By mode: its largest share of any resource, and its mean share with the busiest counting most."""
+    uses, modes = tables.uses, len(length)
+    mode = np.repeat(np.arange(modes), np.diff(uses.first))
+    share = uses.units / np.maximum(tables.capacity[uses.resource], 1)
+    load = np.bincount(uses.resource, share * length[mode] * np.isin(mode, usual), tables.resources)
+    weight, largest = (load / (load.max(initial=0) or 1)) ** 6, np.zeros(modes)
+    np.maximum.at(largest, mode, share)
+    return largest, np.bincount(mode, share * weight[uses.resource], modes) / (weight.sum() or 1)

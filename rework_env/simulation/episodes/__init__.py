@@ -1,0 +1,1 @@
+"""Batches of episodes of both environments."""

@@ -1,0 +1,115 @@
+"""Playing a project by priority rules."""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rework_env.kernel.batch import Episode
+from rework_env.kernel.compiler import threads
+from rework_env.kernel.compiler.structs import floats, ints
+from rework_env.kernel.core.progress import new_progress
+from rework_env.kernel.rules.futures import new_strata
+from rework_env.kernel.rules.state import new_player, new_rule
+from rework_env.kernel.rules.trials import Trial, TrialWorker, try_rules
+from rework_env.model import limits
+from rework_env.model.scenario import Scenario
+from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.state.write import begin_episode, progress_today
+
+FUTURES_IN_A_BLOCK = 8
+
+
+class PriorityRule(NamedTuple):
+    """By activity: its mode, from 0, and its priority. The least goes first. A leading axis makes it several rules."""
+
+    modes: NDArray[np.int64]
+    priority: NDArray[Any]
+
+
+class Played(NamedTuple):
+    """By future and rule. The makespan is in days."""
+
+    activity_cost: NDArray[np.float64]
+    penalty_cost: NDArray[np.float64]
+    makespan: NDArray[Any]
+
+    @property
+    def total_cost(self) -> NDArray[np.float64]:
+        return self.activity_cost + self.penalty_cost
+
+
+def thread_count(workers: int | None) -> int:
+    return threads.available_cores() if workers is None else limits.whole_number("workers", workers, 1024, 1)
+
+
+class RuleTrials:
+    """Plays up to `most_rules` rules on the same futures, from a status on."""
+
+    def __init__(self, compiled: CompiledProject, most_rules: int = 1, workers: int | None = None) -> None:
+        self.compiled = compiled.with_gates
+        self.progress, sizes = progress_today(self.compiled), self.compiled.sizes
+        self._workers = [
+            TrialWorker(
+                player=new_player(sizes),
+                strata=new_strata(sizes, FUTURES_IN_A_BLOCK),
+                rules=tuple(new_rule(sizes) for _ in range(most_rules)),
+            )
+            for _ in range(thread_count(workers))
+        ]
+        self._run = threads.ready(try_rules, Trial, TrialWorker, wide=True)
+
+    def on_futures(self, rules: PriorityRule, seeds: NDArray[Any]) -> Played:
+        """Each seed gives a block of imagined futures. With two leading axes, the rules are by seed."""
+        trial = self._trial(rules, seeds, len(seeds) * FUTURES_IN_A_BLOCK)
+        threads.run_briefly([functools.partial(self._run, trial, each) for each in self._workers[: len(seeds)]])
+        return self._played(trial.activity_cost, trial.makespan)
+
+    def on_scenarios(self, rule: PriorityRule, scenarios: list[Scenario]) -> Played:
+        compiled, worker, trial = self.compiled, self._workers[0], self._trial(rule, ints(1), 1)
+        trial.progress, trial.imagined = new_progress(compiled.tables, compiled.sizes), False
+        episode = Episode(progress=trial.progress, luck=worker.player.luck)
+        costs, makespans = floats(len(scenarios), 1), ints(len(scenarios), 1)
+        for row, scenario in enumerate(scenarios):
+            begin_episode(episode, compiled, scenario)
+            trial.queue[0] = 0
+            self._run(trial, worker)
+            costs[row], makespans[row] = trial.activity_cost[0], trial.makespan[0]
+        return self._played(costs, makespans)
+
+    def _trial(self, rules: PriorityRule, seeds: NDArray[Any], futures: int) -> Trial:
+        tables, progress = self.compiled.tables, self.progress
+        modes, priority = np.broadcast_arrays(np.atleast_2d(rules.modes), np.atleast_2d(rules.priority))
+        count, is_by_seed = modes.shape[-2], modes.ndim == 3
+        fits = count <= len(self._workers[0].rules) and (not is_by_seed or len(modes) == len(seeds))
+        if not fits or rules.modes.min() < 0 or (rules.modes >= np.diff(tables.first_mode)).any():
+            raise RuntimeError("too many rules, or a mode that does not exist")  # the kernel would write out of bounds
+        modes = np.where(progress.started, progress.mode, tables.first_mode[:-1] + modes)
+        return Trial(
+            progress=progress,
+            rules=count,
+            stride=count * is_by_seed,
+            modes=modes.reshape(-1, tables.activities),
+            orders=orders_of(priority, tables.duration[modes] == 0).reshape(-1, tables.activities),
+            seeds=seeds,
+            blocks=len(seeds),
+            imagined=True,
+            queue=ints(1),
+            is_priced=bool(tables.cost.any() or tables.sunk_cost),
+            activity_cost=floats(futures, count),
+            makespan=ints(futures, count),
+        )
+
+    def _played(self, activity_cost: NDArray[np.float64], ticks: NDArray[np.int64]) -> Played:
+        tables, per_day = self.compiled.tables, self.compiled.project.ticks_per_day
+        penalty = tables.penalty * np.maximum(ticks - tables.due_date, 0)
+        return Played(activity_cost, penalty, ticks if per_day == 1 else ticks / per_day)
+
+
+def orders_of(priority: NDArray[Any], is_milestone: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Milestones first, and ties by index, which rides in the low bits: that is quicker than a stable argsort."""
+    low, span = priority.min(), float(np.ptp(priority)) or 1.0
+    keys = ((priority - low) * (2**40 / span)).astype(np.int64) + 1
+    keys = (keys * ~is_milestone) << 16 | np.arange(priority.shape[-1])
+    return np.sort(keys) & 0xFFFF

@@ -1,0 +1,1 @@
+"""An episode's state into the kernel's arrays, and out again."""

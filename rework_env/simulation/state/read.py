@@ -1,0 +1,44 @@
+"""Reading an episode out of the kernel's arrays."""
+
+from rework_env.kernel.core.progress import Progress
+from rework_env.model.lowering.lift import lift
+from rework_env.model.schedule import Schedule, Span
+from rework_env.simulation.compile.project import CompiledProject
+
+
+def schedule_of(progress: Progress, compiled: CompiledProject) -> Schedule:
+    """What has happened in an episode and, until it ends, what its last plan intends."""
+    return lift(compiled.lowered, *_spans(progress, compiled))
+
+
+def schedule_as_planned(progress: Progress, compiled: CompiledProject, made_at: int) -> Schedule:
+    """The last plan, which was made at an instant, without the judgements that have come since."""
+    project = compiled.project
+    spans, cost = _spans(progress, compiled)
+    for index, (activity, span) in enumerate(zip(project.activities, spans, strict=True)):
+        restarts = tuple(restart for restart in span.restarts if restart <= made_at)
+        duration, padded_end = int(progress.tables.duration[progress.mode[index]]), int(progress.planned_finish[index])
+        end = project.timeline.after(
+            project.calendar_numbers[activity.calendar], max([span.start, *restarts]), duration
+        )
+        spans[index] = Span(span.mode, span.start, min(end, padded_end), padded_end, restarts)
+    return lift(compiled.lowered, spans, cost)
+
+
+def _spans(progress: Progress, compiled: CompiledProject) -> tuple[list[Span], float]:
+    """Of the core's activities; and what they cost."""
+    project, timeline, tables = compiled.project, compiled.project.timeline, progress.tables
+    history = {row.id: row.restarts for row in compiled.status.activities} if compiled.status else {}
+    spans, cost = [], 0.0
+    for index, activity in enumerate(project.activities):
+        mode, start = int(progress.mode[index]), int(progress.start[index])
+        restarts = [timeline.instant_of(day, ending=True) for day in history.get(activity.id, ())]
+        restarts += progress.restarts[index, len(restarts) : progress.attempt[index]].tolist()
+        calendar, duration = project.calendar_numbers[activity.calendar], int(tables.duration[mode])
+        end = int(progress.attempt_end[index]) if progress.started[index] else timeline.after(calendar, start, duration)
+        has_buffer = progress.extra[index] > 0 or not progress.started[index]
+        padded_end = max(end, int(progress.planned_finish[index])) if has_buffer else end
+        paid = timeline.ticks_between(calendar, start, end) + float(progress.multiplier[index] * progress.extra[index])
+        cost += float(tables.cost[mode]) * paid / duration if duration else float(tables.cost[mode])
+        spans.append(Span(mode - int(tables.first_mode[index]), start, end, padded_end, tuple(restarts)))
+    return spans, cost

@@ -1,0 +1,123 @@
+"""Setting an episode up in the kernel's arrays."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rework_env.kernel.batch import Episode
+from rework_env.kernel.core.progress import Progress, new_progress
+from rework_env.kernel.core.tables import Sizes, Tables
+from rework_env.kernel.scenario.realised import new_luck
+from rework_env.model.parts import AT_END
+from rework_env.model.project import Project
+from rework_env.model.scenario import Scenario
+from rework_env.model.standing import Standing, awaits_judgement, remaining_modes, standing, today_of
+from rework_env.model.status import Status
+from rework_env.simulation.compile.hindsight import with_foresight
+from rework_env.simulation.compile.project import CompiledProject
+
+
+def new_episode(tables: Tables, sizes: Sizes) -> Episode:
+    return Episode(progress=new_progress(tables, sizes), luck=new_luck(sizes))
+
+
+def factors_of(project: Project, scenario: Scenario) -> NDArray[np.float64]:
+    """The factor on each activity's duration."""
+    factors = np.ones(len(project.activities))
+    if scenario.quantile is not None:
+        for spread, indices in project.spreads.items():
+            factors[indices] = spread.factor(scenario.quantile[indices])
+        factors[np.isnan(scenario.quantile)] = 1
+    return factors
+
+
+def begin_episode(
+    episode: Episode, compiled: CompiledProject, scenario: Scenario, planner_seed: int = 0, foresight: bool = False
+) -> None:
+    project, tables = compiled.project, compiled.tables
+    if foresight:
+        tables = with_foresight(tables, scenario, factors_of(project, scenario))
+    progress, (count, attempts) = episode.progress, scenario.at.shape
+    episode.luck.at[:count, :attempts], episode.luck.sent_back[:count, :attempts] = scenario.at, scenario.sent_back
+    if progress.tables is not tables:
+        progress.tables = tables
+    progress.random.state = planner_seed
+    progress.today = 0
+    progress.plans_made = 0
+    progress.unstarted = count
+    progress.order[:count], progress.mode[:count] = tables.initial_order, tables.initial_mode
+    for array in progress.started, progress.awaits_judgement, progress.attempt, progress.multiplier:
+        array.fill(0)
+    if tables.wide:
+        episode.luck.factor[:count] = factors_of(project, scenario)
+        progress.work.scores, progress.work.score_sum = 0, 0.0
+    if compiled.status is not None:
+        _apply_status(episode, project, compiled.status, scenario)
+
+
+def progress_today(compiled: CompiledProject) -> Progress:
+    """What is known today, with no episode's luck."""
+    episode, shape = new_episode(compiled.tables, compiled.sizes), compiled.tables.probability.shape
+    begin_episode(episode, compiled, Scenario(np.zeros(shape), np.zeros(shape, dtype=bool)))
+    return episode.progress
+
+
+def _apply_status(episode: Episode, project: Project, status: Status, scenario: Scenario) -> None:
+    progress, tables, timeline = episode.progress, episode.progress.tables, project.timeline
+    progress.today = today = today_of(project, status)
+    progress.mode[: tables.activities] = tables.first_mode[:-1] + remaining_modes(project, status)[0]
+    for row in status.activities:
+        index, stands = project.index[row.id], standing(project, row, today)
+        activity = project.activities[index]
+        attempt, calendar = min(len(row.restarts), len(activity.risks)), project.calendar_numbers[activity.calendar]
+        progress.started[index] = True
+        progress.start[index] = stands.start
+        progress.attempt[index] = attempt
+        progress.attempt_start[index], progress.attempt_end[index] = stands.attempt_start, stands.attempt_end
+        progress.awaits_judgement[index] = awaits_judgement(project, row)
+        now, last = timeline.ticks_done(calendar, today), timeline.ticks_done(calendar, stands.attempt_end)
+        if tables.wide:
+            work = progress.work
+            work.kept[index] = stands.kept
+            work.counted_from[index] = stands.counted_from
+            work.length[index] = stands.length
+            work.length_known[index], work.awaits_end[index] = stands.length_known, stands.awaits_end
+            if not stands.length_known:
+                factor = episode.luck.factor[index] = _factor_given(project, index, stands, now, scenario)
+                last = max(now + 1, stands.counted_from + int(factor * stands.length + 0.5))
+            episode.luck.work_end[index] = timeline.end_of(calendar, last)
+        # It has not been judged yet, so its judgement falls on one of the attempt's ticks that are still to come.
+        judged = last if activity.judged == AT_END else now + 1 + int(episode.luck.at[index, attempt] * (last - now))
+        episode.luck.judgement_day[index] = timeline.end_of(calendar, judged)
+    _set_order(progress, list(project.order))
+
+
+def _factor_given(project: Project, index: int, stands: Standing, now: int, scenario: Scenario) -> float:
+    """The activity's quantile, among the lengths that have not run out yet."""
+    spread = project.activities[index].spread
+    if spread is None or scenario.quantile is None or np.isnan(scenario.quantile[index]):
+        return 1.0
+    done = now - stands.counted_from
+    ruled_out = float(spread.quantile((done + 0.5) / stands.length)) if done > 0 else 0.0
+    return float(spread.factor(ruled_out + scenario.quantile[index] * (1 - ruled_out)))
+
+
+def adopt_plan(progress: Progress, project: Project, modes: NDArray[np.int64], starts: NDArray[np.float64]) -> None:
+    """Make a plan the last one, for the planner to start from."""
+    rank = starts.tolist()
+    for index in project.order:  # a lead must not break the order
+        rank[index] = max([rank[index], *(rank[other] for other in project.predecessors[index])])
+        if not progress.started[index]:
+            progress.mode[index] = progress.tables.first_mode[index] + modes[index]
+    _set_order(progress, sorted(project.order, key=rank.__getitem__))
+    progress.plans_made = 1
+
+
+def copy_last_plan(source: Progress, target: Progress) -> None:
+    target.mode[:], target.order[:] = source.mode, source.order
+    target.unstarted, target.plans_made = source.unstarted, source.plans_made
+
+
+def _set_order(progress: Progress, order: list[int]) -> None:
+    """The wide variant finds out for itself which started activities it must keep."""
+    order = order if progress.tables.wide else [index for index in order if not progress.started[index]]
+    progress.order[: len(order)], progress.unstarted = order, len(order)
