@@ -12,7 +12,7 @@ from pathlib import Path
 
 import rework_env
 from benchmarks.timing import print_table
-from tests.reference import faults, spans_of
+from tests.support.reference import faults, spans_of
 
 
 def our_makespan(path: Path, seconds: float, seed: int) -> tuple[int, float]:

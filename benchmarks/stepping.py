@@ -14,8 +14,8 @@ from benchmarks.timing import print_table, seconds_each
 from benchmarks.workloads import batch_steps
 from rework_env.formats.projects import BUNDLED
 from rework_env.kernel.compiler import threads
-from tests.reference import play_reference
 from tests.support import draw_scenario, play
+from tests.support.reference import play_reference
 
 BATCH, CALLS = 64, 60
 

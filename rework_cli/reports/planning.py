@@ -30,6 +30,7 @@ class PlanView:
 
     def to_dict(self) -> dict[str, Any]:
         return self.plan.to_dict() | {
+            "finish_date": self.plan.finish_date and str(self.plan.finish_date),
             "project": self.project.name,
             "day": self.status.day,
             "start_now": [record["Activity"] for record in self.rows.in_state(START_NOW)],

@@ -100,4 +100,4 @@ class Schedule:
             "activity_cost": self.activity_cost,
             "penalty_cost": self.penalty_cost,
             "total_cost": self.total_cost,
-        } | ({"finish_date": str(self.finish_date)} if self.finish_date else {})
+        }

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import policies
 from rework_env import Activity, Mode, Project, ReworkEnv, ReworkVectorEnv, load_project
-from tests.reference import ReferenceSimulator, Run, faults, play_reference, spans_of
 from tests.support import DATA, PLANNERS, draw_scenario, play, projects
+from tests.support.reference import ReferenceSimulator, Run, faults, play_reference, spans_of
 
 MULTIPLIERS = st.sampled_from([0, 0.4, 1, 1.7, 8])
 

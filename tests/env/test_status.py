@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rework_env import ProjectError, ProjectWarning, ReworkEnv, StartedActivity, Status, load_project, load_status, plan
-from tests.reference import faults, spans_of
 from tests.support import PLANNERS, SHEETS, play, projects
+from tests.support.reference import faults, spans_of
 
 HEADER = "Activity,Mode,Start,Restarts,Passed,Finish\n"
 

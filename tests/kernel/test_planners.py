@@ -11,8 +11,8 @@ from hypothesis import given, settings
 
 import policies
 from rework_env import Activity, Mode, Project, ProjectError, ProjectGenerator, Resource, ReworkEnv, load_project, plan
-from tests.reference import ReferencePlanner, ReferenceSimulator, faults, spans_of
 from tests.support import DATA, PLANNERS, ROOT, play, projects, run, stretched
+from tests.support.reference import ReferencePlanner, ReferenceSimulator, faults, spans_of
 
 
 def least_cost_by_enumeration(project):

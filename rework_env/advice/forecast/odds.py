@@ -75,7 +75,7 @@ def forecast(
         how = Replanning(plan, planner, replan_effort, multiplier)
     else:
         how = dispatching(compiled, plan, episodes, workers)
-    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones)
+    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones, effort)
 
 
 def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> Iterator[Sample]:
@@ -90,7 +90,10 @@ def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> I
 class Forecast:
     """What `forecast` returns. Days are working days, and `to_dict()` is the "forecast" of `rework plan --json`."""
 
-    def __init__(self, sampler: Sampler, how: Replanning | Dispatching, sample: Sample, milestones: list[int]) -> None:
+    def __init__(
+        self, sampler: Sampler, how: Replanning | Dispatching, sample: Sample, milestones: list[int], effort: float
+    ) -> None:
+        self._effort = effort  # that was asked for
         self._sampler, self._how, self._sample, self._milestones = sampler, how, sample, milestones
         self._project = sampler.compiled.lowered.project
         self._offers: list[Offer] | None = None
@@ -154,4 +157,6 @@ class Forecast:
             "milestones": sensitivity.milestone_odds(project, self._milestones, sample),
             "rework": [asdict(each) for each in sensitivity.rework_risks(project, sample)],
         }
+        if isinstance(self._how, Replanning) and self._how.effort < self._effort:
+            document["caution"] += f" Replanning at effort {self._effort:g} may do better."
         return document if self._offers is None else document | {"what_to_pay_for": [*map(asdict, self._offers)]}

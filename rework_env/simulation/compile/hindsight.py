@@ -18,7 +18,7 @@ class KnownProblem(NamedTuple):
     mode: NDArray[Any]  # by activity
 
 
-def _true_lengths(tables: Tables, scenario: Scenario, factors: NDArray[np.float64]) -> NDArray[np.int64]:
+def true_lengths(tables: Tables, scenario: Scenario, factors: NDArray[np.float64]) -> NDArray[np.int64]:
     """How long each mode would take under a scenario, rework included."""
     owner = np.repeat(np.arange(tables.activities), np.diff(tables.first_mode))
     at_end, redo = (tables.wider.at_end[owner], tables.wider.redo[owner]) if tables.wide else (False, 1.0)
@@ -34,7 +34,7 @@ def _true_lengths(tables: Tables, scenario: Scenario, factors: NDArray[np.float6
 
 def with_foresight(tables: Tables, scenario: Scenario, factors: NDArray[np.float64]) -> Tables:
     """The project as it looks to one who knows the scenario: no risk, and each mode as long as it would turn out."""
-    ticks, no_risk = _true_lengths(tables, scenario, factors), np.zeros_like(tables.probability)
+    ticks, no_risk = true_lengths(tables, scenario, factors), np.zeros_like(tables.probability)
     cost = tables.cost * np.maximum(ticks, 1) / np.maximum(tables.duration, 1)
     wider = tables.wider.replace(law=np.full_like(tables.wider.law, NO_LAW), overrun=0 * tables.wider.overrun)
     return tables.replace(duration=ticks, cost=cost, probability=no_risk, reworks_to_come=no_risk, wider=wider)

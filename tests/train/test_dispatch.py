@@ -17,7 +17,7 @@ from rework_env import (
     Resource,
     dispatch_tables,
 )
-from tests.dispatching.support import play_randomly
+from tests.support.dispatching import play_randomly
 from train.checkpoint import Checkpoint
 from train.ppo import train
 from train.sb3 import make_vec_env

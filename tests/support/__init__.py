@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rework_env import Activity, Mode, Project, Resource
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 PROGRAMS, TASK_LISTS = DATA / "programs", DATA / "task-lists"
 SHEETS = DATA / "spreadsheets"

@@ -23,13 +23,13 @@ from rework_env import (
 )
 from rework_env.kernel.batch import BY_ROLLOUTS
 from rework_env.model.critical_path import early_dates
-from rework_env.simulation.compile.hindsight import realised_ticks
+from rework_env.simulation.compile.hindsight import true_lengths
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.rules.play import PriorityRule, RuleTrials
 from rework_env.simulation.state.write import factors_of
-from tests.dispatching.support import faults_of_dates
 from tests.support import projects
-from tests.wider.support import wide_projects
+from tests.support.dispatching import faults_of_dates
+from tests.support.wide import wide_projects
 
 SEEDS = st.integers(0, 999)
 
@@ -41,7 +41,7 @@ def dispatched(project, seed, status=None):
     priority = np.random.default_rng(seed).random(len(project.activities))
     trials, modes = RuleTrials(compiled, workers=1), np.array(project.first_modes)
     trials.on_scenarios(PriorityRule(modes, priority), [luck])
-    ticks = realised_ticks(compiled.tables, luck, factors_of(project, luck))[compiled.tables.initial_mode]
+    ticks = true_lengths(compiled.tables, luck, factors_of(project, luck))[compiled.tables.initial_mode]
     player, count = trials._workers[0].player, len(project.activities)
     return player.start[:count].tolist(), player.work_end[:count].tolist(), ticks.tolist(), priority
 

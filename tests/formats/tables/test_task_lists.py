@@ -12,7 +12,7 @@ from hypothesis import given
 from rework_env import Link, ProjectError, ProjectWarning, Spread, load_project, load_status, save_project
 from rework_env.model.lowering.lift import early_schedule
 from tests.support import TASK_LISTS
-from tests.wider.support import wide_projects
+from tests.support.wide import wide_projects
 
 EXPECTED = list(csv.DictReader((TASK_LISTS / "expected.csv").read_text("utf-8").splitlines()))
 

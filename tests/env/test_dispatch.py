@@ -28,10 +28,8 @@ from rework_env import (
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.episodes.dispatch import DispatchBatch
 from rework_env.simulation.settings import DispatchSettings
-from tests import reference
-from tests.dispatching.support import play_randomly, wide_faults
-from tests.support import DATA, draw_scenario, projects
-from tests.wider import support as wide
+from tests.support import DATA, draw_scenario, projects, reference, wide
+from tests.support.dispatching import play_randomly, wide_faults
 
 SEEDS = st.integers(0, 999)
 
@@ -188,7 +186,7 @@ def test_the_dispatcher_plays_as_the_environment_does(project, seed):
     obs, _ = env.reset(seed=seed)
     while not (step := env.step(rule.act(obs, env)))[2]:
         obs = step[0]
-    quick = rule.outcomes(project, range(seed, seed + 1), 1)
+    quick = rule.outcomes([project], range(seed, seed + 1), 1)
     gates = CompiledProject(project).with_gates.tables.wider.gates
     has_milestones = any(not mode.duration for each in project.activities for mode in each.modes)
     if not (len(gates.expected.other) and project.spreads) and not (has_milestones and len(gates.expected.other)):

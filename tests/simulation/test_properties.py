@@ -13,8 +13,8 @@ import rework_env
 from rework_env import ReworkEnv, ReworkVectorEnv, StartedActivity, Status
 from rework_env.model.critical_path import early_dates
 from tests.support import PLANNERS, play
-from tests.wider.reference import Reference
-from tests.wider.support import draw_scenario, wide_projects
+from tests.support.reference_wide import Reference
+from tests.support.wide import draw_scenario, wide_projects
 
 SEEDS, MULTIPLIERS = st.integers(0, 999), st.sampled_from([0, 1, 2.5])
 

@@ -20,7 +20,7 @@ from rework_env import (
     load_project,
     plan,
 )
-from tests.wider.support import task, wide_projects
+from tests.support.wide import task, wide_projects
 
 EXPONENTIAL, UNIFORM = Spread("exponential"), Spread("uniform", 0, 2)
 METHODS = pytest.mark.parametrize("method", ["dispatch", "replan"])
@@ -105,7 +105,11 @@ def test_it_is_what_the_command_line_gives_on_any_number_of_threads(rework):
 
 def test_a_large_project_is_dispatched_and_says_so():
     figures = forecast(ProjectGenerator(activities=400).generate(0), 100).to_dict()
-    assert (figures["method"], "cautious" in figures["caution"], len(figures["criticality"])) == ("dispatch", True, 400)
+    assert (figures["method"], "never replan" in figures["caution"], len(figures["criticality"])) == (
+        "dispatch",
+        True,
+        400,
+    )
 
 
 def test_a_project_with_no_risk_is_never_called_certain(rework):

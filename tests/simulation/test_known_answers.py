@@ -25,8 +25,8 @@ from rework_env import (
     Status,
 )
 from tests.support import DATA, PLANNERS, play
-from tests.wider.reference import factor
-from tests.wider.support import CALENDARS, SPREADS, task
+from tests.support.reference_wide import factor
+from tests.support.wide import CALENDARS, SPREADS, task
 
 EXPONENTIAL, UNIFORM = Spread("exponential"), Spread("uniform", 0, 2)
 MONDAY = datetime(2027, 1, 4)

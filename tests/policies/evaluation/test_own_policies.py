@@ -11,7 +11,7 @@ from stable_baselines3 import A2C, DQN, PPO, SAC
 import policies
 from policies.evaluation import cluster
 from rework_env import ProjectError, ProjectWarning, ReworkEnv
-from tests.comparing.test_evaluation import cost_by_hand
+from tests.policies.evaluation.test_comparison import cost_by_hand
 from tests.support import REWORK, run
 
 QUICK = {"episodes": 30, "effort": 0.1}
