@@ -143,7 +143,7 @@ class Forecast:
     def to_dict(self) -> dict[str, Any]:
         """It has "what_to_pay_for" once that has been asked for."""
         project, sample, expected = self._project, self._sample, estimate(self.costs)
-        document = self._how.to_dict() | {
+        document: dict[str, Any] = self._how.to_dict() | {
             "episodes": len(self.costs),
             "expected_cost": expected.mean,
             "expected_cost_ci95": expected.ci95,
