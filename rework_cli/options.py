@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-_FILES = "paper-1, paper-2, paper-3, or a file: .xer, .xml, .mpp, .gan, .xlsx, .csv, .json, .sm, .mm, .rcp"
+_FILES = "paper-1, paper-2, paper-3, or a file: .xer, .xml, .mpp, .gan, .xlsx, .xls, .ods, .csv, .json, .sm, .mm, .rcp"
 
 OneProject = Annotated[str, Argument(metavar="PROJECT", help=f"{_FILES}; - reads pasted text.")]
 Projects = Annotated[

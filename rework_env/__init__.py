@@ -12,7 +12,7 @@ from rework_env.formats.projects import load_project, save_project
 from rework_env.formats.statuses import load_status
 from rework_env.generator import ProjectGenerator
 from rework_env.model.calendar import Calendar
-from rework_env.model.parts import Activity, Group, Link, Mode, Resource
+from rework_env.model.parts import Activity, CapacityChange, Group, Link, Mode, Part, Resource
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule, ScheduledActivity
 from rework_env.model.spread import Spread
@@ -34,12 +34,14 @@ __all__ = [
     "SUMMARY_FEATURES",
     "Activity",
     "Calendar",
+    "CapacityChange",
     "DispatchEnv",
     "DispatchVectorEnv",
     "Forecast",
     "Group",
     "Link",
     "Mode",
+    "Part",
     "Project",
     "ProjectError",
     "ProjectGenerator",

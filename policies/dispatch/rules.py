@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from policies.dispatch.base import DispatchPolicy
 from rework_env.advice.forecast.methods import PLAN_RULE, Dispatching, dispatching, has_modes_to_choose
 from rework_env.advice.forecast.odds import USUAL_EPISODES
-from rework_env.advice.planning import plan, todays_plan
+from rework_env.advice.planning import quiet_plan, todays_plan
 from rework_env.errors import ProjectError, quoted
 from rework_env.model import limits
 from rework_env.model.project import Project
@@ -87,7 +87,7 @@ def _rule_for(project: Project, spec: str, schedules: int | None, workers: int |
         rule = Tuner(compiled, workers).latest_finish()
     elif has_choice:
         effort = _PLAN_WORK / max(len(project.activities), 20) ** 2
-        first = plan(project, multiplier=_PLAN_MULTIPLIER, effort=effort, status=Status(0))
+        first = quiet_plan(project, multiplier=_PLAN_MULTIPLIER, effort=effort, status=Status(0))
         rule = Tuner(compiled, workers).tuned(schedules or default_schedules(compiled), rule_of(compiled, first).modes)
     else:
         priority = tuned_priorities(project, None, schedules or default_schedules(compiled), workers)

@@ -64,6 +64,7 @@ def log_episode(
         states.append(simulator.awaiting(0))
         instants.append(simulator.progress(0).today)
         started = np.flatnonzero(states[-1][0] & ~states[-2][0]).tolist()
+        started = [index for index in started if index < len(env.project.activities)]  # not its further parts
         news = _news(env.project, *states[-2:])
         steps.append(Step(span, info.get("planned_finish", 0), info["day"], -reward, news, started))
         if keep_plans and has_plan:

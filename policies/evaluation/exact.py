@@ -20,6 +20,9 @@ def check_modelled(project: Project) -> None:
     """Say what the solver's model leaves out."""
     if len(project.timeline.calendars) > 1:
         raise ProjectError(f"{project.name}: exact hindsight cannot model several calendars; use plain --hindsight")
+    if any(each.changes for each in project.resources) or any(each.parts for each in project.activities):
+        cause = "exact hindsight cannot model changes of capacity, or activities in parts"
+        raise ProjectError(f"{project.name}: {cause}; use plain --hindsight")
     if _has_risk(project) and any(_is_lead(arc) for own in project.arcs for arc in own):
         cause = "a lead counts from an expected date, which exact hindsight cannot model"
         warnings.warn(

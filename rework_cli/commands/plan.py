@@ -10,7 +10,6 @@ from rework_cli.reading import Reading, with_reading_flags
 
 if TYPE_CHECKING:
     from rework_env import Project, Status
-    from rework_env.formats.projects import Loaded
 
 
 @with_reading_flags
@@ -35,6 +34,7 @@ def plan(
     what_to_pay: Annotated[
         bool, Option("--what-to-pay", help="Price faster modes and more resources. On with --report.")
     ] = False,
+    every_row: Annotated[bool, Option("--all", help="Print every row of a long schedule.")] = False,
     status_sheet: Annotated[str | None, Option(help="As --sheet, for the status.")] = None,
     *,
     reading: Reading,
@@ -53,7 +53,6 @@ def plan(
     options.check_output(out, ".xlsx", ".csv", ".tsv", ".json", ".xml")
     options.check_output(report, ".html", ".htm")
     as_read = reading.loaded(project)
-    _warn_if_dates_differ(project, as_read)
     loaded = reading.adjusted(as_read.project)
     state = _status(loaded, status, status_sheet, reading)
     multiplier = usual_multiplier(planner) if multiplier is None else multiplier
@@ -61,10 +60,13 @@ def plan(
     EnvSettings(planner, effort)  # refuses wrong ones
     with console.progress_bar() as progress:
         progress("Planning", 0, 1)
-        view = PlanView(loaded, state, todays_plan(loaded, state, planner, multiplier, effort, seed, time_limit))
+        view = PlanView(
+            as_read, loaded, state, todays_plan(loaded, state, planner, multiplier, effort, seed, time_limit)
+        )
         progress("Planning", 1, 1)
-    if not as_json:
-        view.show_plan()
+    if (dates := view.explanation.dates).differences:
+        count = f"{len(dates.differences):,} of {dates.compared:,}"
+        console.tell(f"warning: {project}: {count} early dates differ from the file's; `rework check` says why")
     if view.has_risk and episodes != 0:
         with console.progress_bar() as progress:
             how: dict[str, Any] = {"planner": planner, "multiplier": multiplier, "effort": effort, "method": method}
@@ -76,24 +78,13 @@ def plan(
     if as_json:
         console.say_json(view.to_dict())
     else:
-        view.show_odds()
+        view.show(every_row)
     if out:
         write_bytes(out, view.file(out))
         console.tell(f"Wrote {out}.")
     if report:
         write_bytes(report, view.page())
         console.tell(f"Wrote {report}.")
-
-
-def _warn_if_dates_differ(source: str, loaded: "Loaded") -> None:
-    from rework_env.advice.checking import compare_dates
-    from rework_env.model.lowering.lift import early_schedule
-
-    if loaded.listing and loaded.project.start_date:
-        dates = compare_dates(loaded.project, loaded.listing, early_schedule(loaded.project).activities)
-        if dates.differences:
-            count = f"{len(dates.differences):,} of {dates.compared:,}"
-            console.tell(f"warning: {source}: {count} early dates differ from the file's; `rework check` says why")
 
 
 def _status(project: "Project", path: Path | None, sheet: str | None, reading: Reading) -> "Status":

@@ -9,6 +9,7 @@ from warnings import WarningMessage
 from rework_cli.console import Table, amount, say, say_table
 from rework_cli.reports.days import due_instant, finish_text, start_text, today_text
 from rework_env.advice.checking import DateCheck, Difference, Overbooking, compare_dates, overbookings, unlinked
+from rework_env.advice.health import health_of
 from rework_env.errors import LeftOutWarning, ProjectWarning, some_of
 from rework_env.formats.projects import Loaded
 from rework_env.model.lowering.lift import early_schedule
@@ -30,6 +31,7 @@ class CheckView:
         self.as_read = loaded.project  # whose instants those of `early` are
         today = today_of(loaded.project, loaded.project.status or Status(0))
         self.overbooked = overbookings(loaded.project, self.early.activities, today) if project.resources else []
+        self.health = health_of(loaded.project, loaded.listing, self.early)
         said = [(each.category, str(each.message).removeprefix(f"{source}: ")) for each in remarks]
         self.approximated = [text for kind, text in said if kind is ProjectWarning]
         self.left_out = [text for kind, text in said if kind is LeftOutWarning]
@@ -47,6 +49,7 @@ class CheckView:
             "early_finish": self.early.makespan,
             "unlinked": unlinked(self.project),
             "overbooked": [self._overbooking(each) for each in self.overbooked],
+            "health": [asdict(each) for each in self.health],
         }
 
     def show(self) -> None:
@@ -68,6 +71,8 @@ class CheckView:
         say()
         say(f"Activities without links: {some_of(unlinked(project), 30) or 'none'}")
         self._show_resources()
+        say()
+        self._show_health()
 
     def _overbooking(self, found: Overbooking) -> dict[str, Any]:
         first_day = self.as_read.timeline.day_of(found.first_instant)
@@ -97,10 +102,26 @@ class CheckView:
         if not self.dates.compared:
             say("Early dates: the file has none to compare with")
             return
-        say(f"Early dates: {self._equal():,} of {self.dates.compared:,} unstarted activities equal the file's")
+        say(f"Early dates: {self._equal():,} of {self.dates.compared:,} unfinished activities equal the file's")
         for first in self.dates.differences[:1]:
             say(f"The first that differs is {difference_text(first)}")
             say(f"Likely reason: {first.reason}")
+        if others := [each.id for each in self.dates.differences[1:]]:
+            say(f"The others: {some_of(others, 30)}")
+
+    def _show_health(self) -> None:
+        say("Health, by the DCMA's points. They are advice, and stop nothing:")
+        rows = [
+            [
+                each.name,
+                "passes" if each.passes else "FAILS",
+                some_of(each.ids, 3),
+                f"{each.count:,} of {each.of:,}",
+                f"{each.limit_share:.0%}",
+            ]
+            for each in self.health
+        ]
+        say_table(Table(["Point", "Result", "Activities", "Count", "Usual limit"], rows, labels=3))
 
     def _show_resources(self) -> None:
         count = len(self.overbooked)

@@ -1,5 +1,6 @@
 """A forecast in words, tables and pictures."""
 
+from datetime import date
 from typing import Any
 
 from rework_cli.console import Table, amount, share
@@ -29,6 +30,9 @@ class OddsView:
             Fact("Expected cost", self._money(self.figures["expected_cost"]), f"P10 to P90: {cheapest} to {dearest}"),
         ]
 
+    def finish_date(self, level: str) -> date | None:
+        return date.fromisoformat(self.figures["finish_date"][level]) if "finish_date" in self.figures else None
+
     def tables(self) -> list[Section]:
         return _filled([self._levels(), self._offers(), self._drivers(), *self._rankings()])
 
@@ -41,7 +45,7 @@ class OddsView:
         bars = [
             [(self._label(each["id"]), each[what]) for each in self._top_drivers(what)] for what in ("finish", "cost")
         ]
-        drivers = self._drivers()._replace(table=None, figure=tornado(*bars) if any(bars) else None)
+        drivers = self._drivers()._replace(table=None, figure=tornado(*bars)) if any(bars) else self._drivers()
         text = "Each dot is an episode. The lines are the due date, and the P80 of cost."
         dots = Section("Cost against finish", text, figure=cost_against_finish(*episodes))
         return _filled([levels, self._offers(), drivers, *self._rankings(), dots])
@@ -89,7 +93,7 @@ class OddsView:
 
     def _offers(self) -> Section:
         rows = []
-        for each in self.figures.get("what_to_pay_for", ()):
+        for each in (each for each in self.figures.get("what_to_pay_for", ()) if each["saving"] > 0):
             what = (
                 f"Faster modes of {self._label(each['id'])}"
                 if each["kind"] == FASTER_MODES
@@ -99,6 +103,10 @@ class OddsView:
             rows.append([what, self._money(each["saving"], each["saving_ci95"]), sooner])
         text = "With it and without, on the same episodes; ± is a 95% interval. "
         text += "Faster modes are net of their price. One more unit is worth paying up to its saving."
+        if not rows and "what_to_pay_for" in self.figures:
+            return Section(
+                "What to pay for", "No faster mode, and no further unit of a resource, clearly saves anything."
+            )
         return Section("What to pay for", text, Table(["Having", "Saves", "Days sooner"], rows))
 
     def _top_drivers(self, what: str) -> list[dict[str, Any]]:
@@ -157,4 +165,4 @@ def _brief_finish(figures: dict[str, Any], level: str) -> str:
 
 
 def _filled(sections: list[Section]) -> list[Section]:
-    return [each for each in sections if each.figure or (each.table and each.table.rows)]
+    return [each for each in sections if each.figure or (each.table.rows if each.table else each.text)]

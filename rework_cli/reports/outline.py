@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rework_cli.reports.plan_rows import group_dates
 from rework_env.model.outline import outline_of
 from rework_env.model.parts import Activity, Group
 from rework_env.model.project import Project
@@ -37,7 +38,7 @@ class Line:
 
 class Outline:
     def __init__(self, project: Project, plan: Schedule, today: int) -> None:
-        self._project, self._rows, self._today = project, plan.activities, today
+        self._project, self._plan, self._rows, self._today = project, plan, plan.activities, today
         end, now = project.timeline.position_of(plan.finish_instant), project.timeline.position_of(today)
         due = due_position(project)
         shows_due = due <= 2 * end  # a remote one would squeeze the work into a corner
@@ -64,13 +65,9 @@ class Outline:
 
     def _group(self, group: Group) -> Line:
         rows = [self._rows[index] for index in self._project.members[group.id]]
-        first = min((row.start_date for row in rows if row.start_date), default=days(min(row.start for row in rows)))
-        last = max(
-            (row.finish_date for row in rows if row.finish_date), default=days(max(row.work_end for row in rows))
-        )
         ends = min(row.spans[0].start for row in rows), max(row.spans[-1].padded_end for row in rows)
         bar = self._bar("Group", *map(self._project.timeline.position_of, ends))
-        return Line("" if group.name else group.id, group.name, str(first), str(last), [bar])
+        return Line("" if group.name else group.id, group.name, *group_dates(self._project, self._plan, group), [bar])
 
     def _bar(self, kind: str, left: float, right: float) -> Bar:
         return Bar(kind.split()[0].lower(), self._percent(left), self._percent(right - left))

@@ -5,17 +5,18 @@ from rework_cli.reports.outline import Outline
 from rework_cli.reports.page import Section
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
-from rework_env.plots.gantt import MOST_RESOURCES, gantt_figure, resource_figure
+from rework_env.plots.gantt import gantt_figure
+from rework_env.plots.load import MOST_RESOURCES, load_figure
 from rework_env.plots.network import network_figure
 from rework_env.plots.text import units
 
 _MOST_BARS_DRAWN = 60  # a longer Gantt chart is made of the page's own elements
 
 
-def plan_pictures(project: Project, plan: Schedule, today: int) -> list[Section]:
+def plan_pictures(project: Project, early: Schedule, plan: Schedule, today: int) -> list[Section]:
     sections = (
         _gantt(project, plan, today),
-        _resources(project, plan, today),
+        _load(project, early, plan, today),
         _budgets(project, plan),
         _network(project),
     )
@@ -31,12 +32,12 @@ def _gantt(project: Project, plan: Schedule, today: int) -> Section:
     return Section("Gantt chart", text, figure=gantt_figure(project, plan, today))
 
 
-def _resources(project: Project, plan: Schedule, today: int) -> Section | None:
+def _load(project: Project, early: Schedule, plan: Schedule, today: int) -> Section | None:
     count = sum(resource.renewable for resource in project.resources)
     text = f"The {MOST_RESOURCES} busiest of {count}. " if count > MOST_RESOURCES else ""
     if any(row.buffer for row in plan.activities):
-        text += "Buffers count as work."
-    return Section("Resource use", text, figure=resource_figure(project, plan, today)) if count else None
+        text += "In the plan, buffers count as work."
+    return Section("Load on the resources", text, figure=load_figure(project, early, plan, today)) if count else None
 
 
 def _budgets(project: Project, plan: Schedule) -> Section | None:

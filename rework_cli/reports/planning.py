@@ -7,22 +7,28 @@ from typing import Any
 
 from rework_cli.console import amount, say, say_table, share
 from rework_cli.reports.days import day_text, due_instant, finish_text, today_text
+from rework_cli.reports.explanation import Explanation
 from rework_cli.reports.odds import OddsView
 from rework_cli.reports.page import Fact, Section, render_page
-from rework_cli.reports.plan_rows import PlanRows
+from rework_cli.reports.plan_rows import PlanRows, Record, group_table
 from rework_env.advice.forecast.methods import events_to_come
-from rework_env.advice.states import PLANNED, START_NOW
+from rework_env.advice.states import DONE, PLANNED, START_NOW
 from rework_env.formats.notes import Notes
 from rework_env.formats.programs.mspdi_writer import write_mspdi
+from rework_env.formats.projects import Loaded
 from rework_env.formats.tables.writers import Header, write_tables
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 from rework_env.model.standing import today_of
 from rework_env.model.status import Status
 
+_LONG = 60  # activities; of more, the terminal shows the groups and what is near
+_NEAR = 25  # rows
+
 
 class PlanView:
-    def __init__(self, project: Project, status: Status, plan: Schedule) -> None:
+    def __init__(self, as_read: Loaded, project: Project, status: Status, plan: Schedule) -> None:
+        self.explanation = Explanation(as_read, project, status, plan)
         self.project, self.status, self.plan = project, status, plan
         self.has_risk = events_to_come(project, status) > 0
         self.odds: OddsView | None = None
@@ -31,18 +37,28 @@ class PlanView:
     def to_dict(self) -> dict[str, Any]:
         return self.plan.to_dict() | {
             "finish_date": self.plan.finish_date and str(self.plan.finish_date),
+            "finish_steps": [step.to_dict() for step in self.explanation.steps],
             "project": self.project.name,
             "day": self.status.day,
             "start_now": [record["Activity"] for record in self.rows.in_state(START_NOW)],
             "forecast": self.odds and self.odds.figures,
         }
 
-    def show_plan(self) -> None:
+    def show(self, every_row: bool) -> None:
         say(f"{self.project.name}: today is {self._situation()}")
-        _show([self._start_now(), self._schedule()], [self._planned_finish()])
-
-    def show_odds(self) -> None:
-        _show(self.odds.tables() if self.odds else [], self.odds.facts() if self.odds else [self._planned_cost()])
+        say()
+        for fact in self._facts():
+            say(f"{fact.label}: {fact.value} ({fact.detail})")
+        sections = [self.explanation.section(self.odds)]
+        if every_row or len(self.rows.records) <= _LONG:
+            sections += [self._start_now(), self._schedule(self.rows.records)]
+        else:
+            sections += self._in_brief()
+        for section in *sections, *(self.odds.tables() if self.odds else ()):
+            say()
+            say(f"{section.title}. {section.text}".strip())
+            if section.table and section.table.rows:
+                say_table(section.table)
 
     def file(self, path: Path) -> bytes:
         suffix = path.suffix.lower()
@@ -58,10 +74,14 @@ class PlanView:
     def page(self) -> bytes:
         from rework_cli.reports.plan_pictures import plan_pictures
 
-        facts = self.odds.facts() if self.odds else [self._planned_finish(), self._planned_cost()]
-        sections = self.odds.pictures() if self.odds else []
-        sections += [*plan_pictures(self.project, self.plan, today_of(self.project, self.status)), self._schedule()]
-        return render_page(self.project.name, f"Today is {self._situation()}", self._start_now(), facts, sections)
+        sections = [self._start_now(), *(self.odds.pictures() if self.odds else ())]
+        sections += plan_pictures(self.project, self.explanation.early, self.plan, today_of(self.project, self.status))
+        sections.append(self._schedule(self.rows.records))
+        opening = self.explanation.section(self.odds)
+        return render_page(self.project.name, f"Today is {self._situation()}", opening, self._facts(), sections)
+
+    def _facts(self) -> list[Fact]:
+        return [self._planned_finish(), *(self.odds.facts() if self.odds else [self._planned_cost()])]
 
     def _sheets(self) -> dict[str, Any]:
         plan, records = self.plan, self.rows.records
@@ -89,8 +109,18 @@ class PlanView:
         text = f"Next, on {day_text(day, date)}, unless a judgement comes first:"
         return Section("Start nothing now", text, self.rows.table(upcoming, "State"))
 
-    def _schedule(self) -> Section:
-        records = self.rows.records
+    def _in_brief(self) -> list[Section]:
+        start_now, open_work = self._start_now(), [each for each in self.rows.records if each["State"] != DONE]
+        if start_now.table and (count := len(start_now.table.rows)) > _NEAR:
+            text = f"{start_now.text} The first {_NEAR} of {count:,}.".strip()
+            start_now = Section(start_now.title, text, start_now.table._replace(rows=start_now.table.rows[:_NEAR]))
+        groups = [Section("Groups", table=group_table(self.project, self.plan, _NEAR))] if self.project.groups else []
+        near = self._schedule(open_work[:_NEAR] or self.rows.records[-_NEAR:])
+        counts = f"Of {len(self.rows.records):,} activities, {len(open_work):,} are not finished."
+        text = f"{near.text} {counts} --all prints every row."
+        return [start_now, *groups, Section("What is near", text.strip(), near.table)]
+
+    def _schedule(self, records: list[Record]) -> Section:
         text = "Finishes and costs include the buffers." if any(row.buffer for row in self.plan.activities) else ""
         if self.odds:
             records = [each | {"Critical": share(self.odds.forecast.criticality[each["Activity"]])} for each in records]
@@ -105,15 +135,3 @@ class PlanView:
     def _planned_cost(self) -> Fact:
         penalties = amount(self.plan.penalty_cost, like=self.plan.total_cost)
         return Fact("Planned cost", amount(self.plan.total_cost), f"{penalties} of it in penalties")
-
-
-def _show(sections: list[Section], facts: list[Fact]) -> None:
-    for section in sections:
-        say()
-        say(f"{section.title}. {section.text}".strip())
-        if section.table and section.table.rows:
-            say_table(section.table)
-    if sections:
-        say()
-    for fact in facts:
-        say(f"{fact.label}: {fact.value} ({fact.detail})")

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rework_env.errors import ProjectError
-from rework_env.formats.files import StrPath
+from rework_env.errors import ProjectError, some_of
+from rework_env.formats.files import StrPath, warn
 from rework_env.formats.projects import load_project
 from rework_env.model import limits
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
+from rework_env.model.standing import today_of
 from rework_env.model.status import Status
+from rework_env.model.validation import when_text
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.episodes.rollouts import is_only_sequencing
 from rework_env.simulation.episodes.simulator import Simulator
@@ -59,6 +61,33 @@ def plan(
     does the work that `effort` sets, as in an episode, and the seed fixes the result.
     """
     project = project if isinstance(project, Project) else load_project(project)
+    schedule = quiet_plan(project, planner, multiplier, time_limit, seed, effort=effort, status=status)
+    _warn_of_work_past_availability(project, schedule, status or project.status or Status(0))
+    return schedule
+
+
+def _warn_of_work_past_availability(project: Project, schedule: Schedule, status: Status) -> None:
+    for resource in project.resources:
+        if resource.available_until is None:
+            continue
+        end = max(project.timeline.instant_of(resource.available_until, ending=True), today_of(project, status))
+        bookings = ((row.id, booking) for row in schedule.activities for booking in row.bookings)
+        if late := dict.fromkeys(key for key, each in bookings if each.end > end and resource.name in each.demands):
+            cause = f"{resource.name} is available only until {when_text(resource.available_until)}, but works later on"
+            warn(project.name, f"{cause}: {some_of(late)}")
+
+
+def quiet_plan(
+    project: Project,
+    planner: str = "improved",
+    multiplier: float | Sequence[float] = 1.0,
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    effort: float = 1.0,
+    status: Status | None = None,
+) -> Schedule:
+    """As `plan`, for one that the user does not see."""
     wanted = [
         limits.real_number("the multiplier", each, limits.MAX_MULTIPLIER) for each in np.ravel(multiplier).tolist()
     ]
@@ -73,10 +102,20 @@ def plan(
     bits.random_raw()  # an episode first draws its project; skipping that makes this the plan of its first step
     began = time.perf_counter()
     compiled = CompiledProject(project, status)
+    wanted = [wanted[owner] for owner in compiled.lowered.owners] if len(wanted) > 1 else wanted
     simulator = Simulator(1, compiled, planner, effort, workers=1, multiplier_columns=len(wanted) * (len(wanted) > 1))
     simulator.begin_only_to_plan(compiled, bits)
     if time_limit is not None:
         # Setting up is part of the time, and reading the answer out takes no longer than that did.
         time_limit = max(0.99 * time_limit - 2 * (time.perf_counter() - began), 1e-4)
     simulator.plan(wanted, time_limit)
+    return simulator.schedule(0)
+
+
+def without_buffers(project: Project, status: Status, padded: Schedule) -> Schedule:
+    """The same modes in the same order, levelled on the durations as they are given."""
+    compiled = CompiledProject(project, status, always_wide=True)
+    simulator = Simulator(1, compiled, "improved", 1.0, workers=1)
+    simulator.begin_as_given(compiled, padded)
+    simulator.plan(0.0)
     return simulator.schedule(0)

@@ -58,20 +58,22 @@ class DispatchView(View):
         return self.face.simulator.legal[self.slot].copy()
 
     def action_for(self, activity: str, mode: int = 1) -> int:
-        """The action that starts this activity in this mode, which counts from 1."""
+        """The action that starts this activity, or its next part, in this mode, which counts from 1."""
         project = self.project
         if activity not in project.index:
             raise ProjectError(f"unknown activity {quoted(activity)}; {suggestion(str(activity), project.index)}")
-        index = project.index[activity]
-        return index * self.face.episodes.width + limits.whole_number(
-            "the mode", mode, len(project.activities[index].modes), 1
-        )
+        index, lowered = project.index[activity], self.face.episodes.lowered(self.slot)
+        mode = limits.whole_number("the mode", mode, len(project.activities[index].modes), 1)
+        started = self.face.simulator.progress(self.slot).started
+        piece = next((piece for piece in lowered.pieces_of(index) if not started[piece]), index)
+        return piece * self.face.episodes.width + min(mode, len(lowered.core.activities[piece].modes))
 
     def meaning_of(self, action: int) -> tuple[str, int] | None:
-        """The activity and the mode that an action starts; None for the one that waits."""
-        width, activities = self.face.episodes.width, self.project.activities
-        index, mode = divmod(limits.whole_number("the action", action, len(activities) * width) - 1, width)
-        return (activities[index].id, mode + 1) if action else None
+        """The activity and the mode that an action starts, or goes on with; None for the one that waits."""
+        width, lowered = self.face.episodes.width, self.face.episodes.lowered(self.slot)
+        piece, mode = divmod(limits.whole_number("the action", action, len(lowered.owners) * width) - 1, width)
+        mode = lowered.past[piece][0].mode if piece in lowered.past else mode
+        return (self.project.activities[lowered.owners[piece]].id, mode + 1) if action else None
 
 
 class DispatchEnv(DispatchView, SingleEnv):

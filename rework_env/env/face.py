@@ -52,7 +52,7 @@ class Face(ABC):
         for key in options:
             require_choice("reset option", key, ("scenario", "status", "day"))
         compiled = self.episodes.draw_project(rng)
-        status = resolve_status(compiled.project, options.get("status"), options.get("day"))
+        status = resolve_status(compiled.lowered.project, options.get("status"), options.get("day"))
         self.episodes.begin(slot, compiled, rng, scenario=options.get("scenario"), status=status)
 
     def info_columns(self, stepped: bool, ended: bool) -> dict[str, NDArray[Any]]:

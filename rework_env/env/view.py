@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from rework_env.env.face import Face, GymFace
@@ -41,7 +42,12 @@ class EpisodeView(View):
 
     def action_for(self, multiplier: ArrayLike) -> Any:
         """The action that selects this multiplier (or these, one per activity). Raises if none does."""
-        return self.face.actions.action_for(multiplier, len(self.project.activities) if self._is_known() else None)
+        if not self._is_known():
+            return self.face.actions.action_for(multiplier)
+        owners = self.face.episodes.lowered(self.slot).owners
+        if np.size(multiplier) == len(self.project.activities) > 1:
+            multiplier = np.ravel(multiplier)[owners]
+        return self.face.actions.action_for(multiplier, len(owners))
 
     def last_plan(self) -> Schedule | None:
         """What has happened so far, and what the last plan intends for the rest; None before the first step."""

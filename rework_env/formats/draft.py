@@ -92,7 +92,7 @@ class Draft:
                     f"a capacity is given for unknown resource {quoted(name)}; {suggestion(name, names)}"
                 )
             index = names.index(matches[0])
-            resources[index] = replace(resources[index], capacity=capacity)
+            resources[index] = replace(resources[index], capacity=capacity, changes=(), available_until=None)
         return resources
 
 

@@ -24,10 +24,24 @@ class _Entry(BaseModel):
 Entry = TypeVar("Entry", bound=_Entry)
 
 
+class ChangeEntry(_Entry):
+    day: _Number
+    capacity: float
+
+
+class PartEntry(_Entry):
+    duration: float
+    demands: dict[str, float] = {}
+    gap: float = 0
+    calendar: str | None = None
+
+
 class ResourceEntry(_Entry):
     name: str
     capacity: float
     renewable: bool = True
+    changes: Annotated[list[ChangeEntry], FailFast()] = []
+    available_until: _Number = None
 
 
 class ModeEntry(_Entry):
@@ -69,6 +83,8 @@ class ActivityEntry(GroupEntry):
     deadline: _Number = None
     calendar: str | None = None
     start_milestone: bool = False
+    parts: Annotated[list[PartEntry], FailFast()] = []
+    side_by_side: bool = False
 
 
 class CalendarEntry(_Entry):
@@ -87,6 +103,8 @@ class StartedEntry(_Entry):
     remaining: float | None = None
     started_at: str | None = None
     finished_at: str | None = None
+    resume: _Number = None
+    stop: _Number = None
 
 
 class StatusEntry(_Entry):
@@ -114,7 +132,9 @@ class FileEntry(_Entry):
 
 _ENTRIES: dict[object, type[_Entry]] = {
     "resources": ResourceEntry,
+    "changes": ChangeEntry,
     "modes": ModeEntry,
+    "parts": PartEntry,
     "calendars": CalendarEntry,
     "groups": GroupEntry,
 }

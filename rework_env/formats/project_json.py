@@ -10,7 +10,7 @@ from rework_env.formats import json_entries as entries
 from rework_env.formats.draft import Draft
 from rework_env.formats.json_entries import dated, validated
 from rework_env.model.calendar import Calendar
-from rework_env.model.parts import Activity, Group, Link, Mode, Resource
+from rework_env.model.parts import Activity, CapacityChange, Group, Link, Mode, Part, Resource
 from rework_env.model.project import Project, scope_of
 from rework_env.model.spread import Spread
 from rework_env.model.status import OVERRIDDEN, StartedActivity, Status
@@ -27,7 +27,7 @@ def read(text: str, name: str) -> Draft:
         raise ProjectError(f"format {quoted(document['format'])} is not known; this version reads formats 1 to 3")
     entries.check_counts(document)
     file = validated(entries.FileEntry, document)
-    resources = [Resource(resource.name, resource.capacity, resource.renewable) for resource in file.resources]
+    resources = [*map(_resource, file.resources)]
     time = {
         "calendars": [_calendar(entry) for entry in file.calendars],
         "ticks_per_day": file.ticks_per_day,
@@ -41,6 +41,13 @@ def read(text: str, name: str) -> Draft:
     wider = time | {"correlation": file.correlation, "groups": groups, "status": _status(file.status)}
     name = name if file.name is None else file.name
     return Draft(name, activities, resources, file.due_date, file.penalty_per_day, wider=wider)
+
+
+def _resource(entry: entries.ResourceEntry) -> Resource:
+    place = f"resource {quoted(entry.name)}"
+    changes = tuple(CapacityChange(dated(change.day, place), change.capacity) for change in entry.changes)
+    until = dated(entry.available_until, place)
+    return Resource(entry.name, entry.capacity, entry.renewable, changes=changes, available_until=until)
 
 
 def _calendar(entry: entries.CalendarEntry) -> Calendar:
@@ -65,6 +72,8 @@ def _activity(index: int, entry: Any) -> Activity:
         calendar=own.calendar,
         group=own.group,
         start_milestone=own.start_milestone,
+        parts=[Part(**dict(part)) for part in own.parts],
+        side_by_side=own.side_by_side,
     )
 
 
@@ -97,21 +106,31 @@ def _status(entry: Any) -> Status | None:
     for number, row in enumerate(status.activities, start=1):
         own = validated(entries.StartedEntry, row, f"status, activity {number}")
         dates: dict[str, Any] = {"started_at": moment(own.started_at), "finished_at": moment(own.finished_at)}
+        dates |= {"stop": dated(own.stop, "status"), "resume": dated(own.resume, "status")}
         rows.append(StartedActivity(**dict[str, Any](own) | dates))
     return Status(status.day, rows, at=moment(status.at), logic=status.logic)
 
 
 def format_of(project: Project) -> int:
-    if project.status and project.status.logic != OVERRIDDEN:
+    status = project.status or Status(0)
+    is_waiting = status.logic != OVERRIDDEN or any(row.resume is not None for row in status.activities)
+    if is_waiting or has_availability(project):
         return 3
     return 1 if is_plain(project) else 2
 
 
+def has_availability(project: Project) -> bool:
+    """Whether a resource has dates, or an activity has parts."""
+    has_dates = any(each.changes or each.available_until is not None for each in project.resources)
+    return has_dates or any(each.parts or each.side_by_side for each in project.activities)
+
+
 def is_plain(project: Project) -> bool:
-    """Whether the project uses nothing of the wider model."""
+    """Whether the project keeps to the paper's model."""
     return (
         not _set_fields(project, only_keywords=True)
         and project.unit == 1
+        and not has_availability(project)
         and not any(_set_fields(activity, only_keywords=True) for activity in project.activities)
         and all(isinstance(link, str) for activity in project.activities for link in activity.predecessors)
     )

@@ -6,10 +6,10 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from rework_env.errors import ProjectError
+from rework_env.errors import ProjectError, some_of
 from rework_env.formats import patterson, psplib
 from rework_env.formats.draft import Draft, Overrides
-from rework_env.formats.files import StrPath, decode_text, naming, read_bytes, write_bytes
+from rework_env.formats.files import StrPath, decode_text, naming, read_bytes, warn, write_bytes
 from rework_env.formats.notes import Notes
 from rework_env.formats.tasks.building import build_project
 from rework_env.formats.tasks.task_list import TaskList
@@ -72,6 +72,11 @@ def adjusted(
         from rework_env.formats.risks.merging import with_risks
 
         project = with_risks(project, risks)
+    if averaged := [each.id for each in project.activities if each.parts and not each.is_split]:
+        message = (
+            "with rework or several modes, an activity takes the mean of its parts' demands, and its gaps at the end"
+        )
+        warn(project.name, f"{message}: {some_of(averaged)}")
     return varied(project, spread, correlation, ignore_resources)
 
 
@@ -105,7 +110,7 @@ def _read(path: Path, data: bytes, overrides: Overrides) -> Draft | TaskList:
         raise ProjectError(_UNSUPPORTED[suffix])
     if listing := recognition.read_binary(path, data, name):
         return listing
-    if workbook.is_workbook(path, data):
+    if workbook.is_workbook(data):
         return project_table.read(workbook.read_workbook(data), name, overrides)
     text = decode_text(xer_tables.without_stray_bytes(data), path, overrides.encoding or xml.declared_encoding(data))
     if listing := recognition.read_text(path, text, name, overrides):

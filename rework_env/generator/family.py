@@ -180,7 +180,7 @@ def _draw_modes(dice: Dice, count: int, resources: list[Resource]) -> list[Mode]
 
 def greedy_makespan(project: Project, modes: Sequence[Mode], durations: Sequence[float]) -> float:
     """Start whatever fits, in file order. Not a planner's figure, so due dates stay put as planners improve."""
-    free = {resource.name: resource.capacity for resource in project.resources if resource.renewable}
+    free = {resource.name: resource.peak_capacity for resource in project.resources if resource.renewable}
     needs = [[item for item in mode.demands.items() if item[0] in free and mode.duration] for mode in modes]
     successors = successors_of(project.predecessors)
     waiting_for = [len(earlier) for earlier in project.predecessors]

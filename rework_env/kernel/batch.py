@@ -5,6 +5,7 @@ from rework_env.kernel.compiler.struct_access import take_ticket
 from rework_env.kernel.compiler.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct, floats
 from rework_env.kernel.core.progress import Progress, day_number, extra_to_come
 from rework_env.kernel.core.tables import Sizes
+from rework_env.kernel.decode.candidate import resume_last_plan
 from rework_env.kernel.decode.setup import set_up
 from rework_env.kernel.execute.follow import accrued_activity_cost, advance, last_attempt_end
 from rework_env.kernel.execute.follow_wide import Follower, follow, new_follower
@@ -14,13 +15,19 @@ from rework_env.kernel.planners.paper import plan_as_the_paper
 from rework_env.kernel.planners.rollouts import Rollouts, new_rollouts, plan_by_rollouts
 from rework_env.kernel.planners.samples import Futures, new_futures
 from rework_env.kernel.planners.scenario import plan_on_futures, set_up_by_sampling
-from rework_env.kernel.planners.search import Allowance, Search, adopt_champion, new_search, settled_without_search
+from rework_env.kernel.planners.search import (
+    Allowance,
+    Search,
+    adopt_champion,
+    decode_champion,
+    new_search,
+)
 from rework_env.kernel.scenario.realised import Luck
 
 # What a call does to each episode:
 REST, OBSERVE, STEP, PLAN = range(4)
 # The kinds of episode. A batch may mix them, and each has an entry point of its own.
-PLAIN, WIDER, BY_ROLLOUTS, NO_CHOICE, KINDS = range(5)
+PLAIN, WIDER, BY_ROLLOUTS, AS_GIVEN, KINDS = range(5)
 
 
 class Episode(Struct):
@@ -113,15 +120,16 @@ def run_rollouts(batch: Batch, worker: Worker) -> None:
 
 
 @entry_point
-def plan_without_choice(batch: Batch, worker: Worker) -> None:
-    """Any planner's plan where no activity has a choice of mode or needs a resource. It compiles far sooner."""
-    while _take_episode(batch, worker, NO_CHOICE):
+def decode_as_given(batch: Batch, worker: Worker) -> None:
+    """The last plan's order and modes, with no search. It compiles far sooner, and serves where there is no choice."""
+    while _take_episode(batch, worker, AS_GIVEN):
         search, progress = worker.search, batch.episodes[worker.slot].progress
         if batch.samples_buffers:
             set_up_by_sampling(search, worker.futures, progress)
         else:
             set_up(search.problem, progress, progress.multiplier)
-        settled_without_search(search)
+        resume_last_plan(search.problem, search.champion)
+        decode_champion(search)
         adopt_champion(search, progress)
         for activity in range(progress.tables.activities):
             progress.extra[activity] = extra_to_come(progress, activity)

@@ -15,12 +15,32 @@ When = float | datetime
 
 
 @dataclass(frozen=True)
+class CapacityChange:
+    """A resource's capacity from this day on."""
+
+    day: When
+    capacity: float
+
+
+@dataclass(frozen=True)
 class Resource:
     """A capacity per day or, if it is not renewable, a budget for the whole project."""
 
     name: str
     capacity: float
     renewable: bool = True
+
+    _: KW_ONLY
+    changes: Sequence[CapacityChange] = ()
+    available_until: When | None = None  # it limits nothing, but a plan warns of work after it
+
+    @property
+    def peak_capacity(self) -> float:
+        return max([self.capacity, *(change.capacity for change in self.changes)])
+
+    @property
+    def last_capacity(self) -> float:
+        return self.changes[-1].capacity if self.changes else self.capacity
 
 
 @dataclass(frozen=True)
@@ -30,6 +50,16 @@ class Mode:
     duration: float
     cost: float = 0.0
     demands: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Part:
+    """A stretch of an activity's work, at least `gap` days after the one before. Its demands add to the mode's."""
+
+    duration: float
+    demands: Mapping[str, float] = field(default_factory=dict, hash=False)
+    gap: float = 0
+    calendar: str | None = None  # only for parts that go side by side
 
 
 @dataclass(frozen=True)
@@ -60,12 +90,30 @@ class Activity:
     deadline: When | None = None
     calendar: str | None = None  # the name of one of the project's, or "elapsed"
     group: str | None = None
-    start_milestone: bool = False  # of no duration, it is dated with the work after it, not the work before
+    start_milestone: bool = False  # of no duration, it falls with the next work of its calendar, not with the last
+    parts: Sequence[Part] = ()  # of its first mode
+    side_by_side: bool = False  # the parts run together, each on its own calendar. A gap counts from the first's start
 
     @property
     def risks(self) -> tuple[float, ...]:
         """The probabilities of the attempts that can be judged: those before the first 0."""
         return tuple(takewhile(bool, self.rework))
+
+    @property
+    def is_split(self) -> bool:
+        """Whether its parts are planned one by one. With rework or several modes, it takes their mean demands."""
+        return bool(self.parts) and len(self.modes) == 1 and not self.risks
+
+    def demands_of(self, mode: Mode) -> Sequence[Mapping[str, float]]:
+        """What it holds in this mode: in each of its parts, or else all the way through."""
+        if not self.parts:
+            return [mode.demands]
+        if self.is_split:
+            return [_added(mode.demands, part.demands) for part in self.parts]
+        work, length = dict[str, float](), self.modes[0].duration
+        for part in self.parts:
+            work = _added(work, {name: units * part.duration for name, units in part.demands.items()})
+        return [_added(mode.demands, {name: in_thousandths(total / length) for name, total in work.items()})]
 
     @property
     def label(self) -> str:
@@ -84,3 +132,17 @@ class Group:
 
 def as_link(predecessor: str | Link) -> Link:
     return predecessor if isinstance(predecessor, Link) else Link(predecessor)
+
+
+def if_dated(when: When | None) -> datetime | None:
+    return when if isinstance(when, datetime) else None
+
+
+def in_thousandths(units: float) -> float:
+    """Rounded down, so that shares of a resource never add up to more than they should; but never to nothing."""
+    return max(int(units * 1000 + 1e-6), 1) / 1000
+
+
+def _added(one: Mapping[str, float], other: Mapping[str, float]) -> dict[str, float]:
+    sums = {name: round(one.get(name, 0) + other.get(name, 0), 3) for name in {**one, **other}}
+    return {name: int(units) if units == int(units) else units for name, units in sums.items()}

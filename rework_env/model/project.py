@@ -53,7 +53,7 @@ class Project:
             "name": validation.clean_text("the project's name", self.name, required=False),
             "due_date": scope.resolution.checked("the due date", due_date),
             "penalty_per_day": limits.real_number("the penalty per day", self.penalty_per_day, limits.MAX_MONEY),
-            "resources": resources,
+            "resources": tuple(validation.clean_availability(resource, scope) for resource in resources),
             "activities": tuple(validation.clean_activity(at, each, scope) for at, each in enumerate(self.activities)),
             "ticks_per_day": scope.resolution.ticks_per_day,
             "correlation": limits.probability("the correlation", self.correlation),
@@ -65,6 +65,8 @@ class Project:
             object.__setattr__(self, key, value)
         _ = self.order, self.first_modes, self.timeline  # computing these refuses cycles and impossible demands
         self._check_total_time()
+        pieces = len(self.activities) + sum(len(activity.parts) for activity in self.activities)
+        limits.check_count("activities and parts", pieces, limits.MAX_PIECES)
         if self.status is not None:
             self.check_status(self.status)
 
@@ -83,6 +85,9 @@ class Project:
                 raise ActivityError(
                     f"unknown activity {quoted(row.id)}; {suggestion(str(row.id), self.index)}", position
                 )
+            if self.start_date is None and any(isinstance(when, datetime) for when in (row.stop, row.resume)):
+                cause = "its pause has a date, but the project has no start date"
+                raise ActivityError(f"activity {quoted(row.id)}: {cause}", position)
             row.check_against(self.activities[self.index[row.id]], self.resolution, position)
 
     def rewritten(self, activities: Sequence[Activity], arcs: Sequence[Sequence[Arc]], modes: Sequence[int]) -> Project:
@@ -133,6 +138,7 @@ class Project:
     @cached_property
     def _calendars_in_use(self) -> list[Calendar]:
         names = {each.calendar for each in self.activities} | {arc.calendar for own in self.arcs for arc in own}
+        names |= {part.calendar for each in self.activities for part in each.parts}
         own, *others = self.calendars or [_STANDARD]
         return [own, *(each for each in (*others, ALWAYS) if each.name in names)]
 
@@ -150,6 +156,7 @@ class Project:
         """What makes every demand and capacity whole: 1, or 1,000."""
         amounts = [units for each in self.activities for mode in each.modes for units in mode.demands.values()]
         amounts += [resource.capacity for resource in self.resources]
+        amounts += [change.capacity for resource in self.resources for change in resource.changes]
         return 1000 if float in set(map(type, amounts)) else 1
 
     @cached_property
@@ -162,9 +169,10 @@ class Project:
 
     @cached_property
     def usable_modes(self) -> tuple[tuple[int, ...], ...]:
+        """Those that fit however late they start."""
         usable = []
         for position, activity in enumerate(self.activities):
-            excesses = [self._excess(mode) for mode in activity.modes]
+            excesses = [self._excess(activity, mode) for mode in activity.modes]
             if all(excesses):
                 cause = f"mode 1 {excesses[0]}" + (", and so is every other mode" if len(excesses) > 1 else "")
                 raise ActivityError(f"activity {quoted(activity.id)} has no usable mode: {cause}", position)
@@ -183,12 +191,16 @@ class Project:
     def _resources_by_name(self) -> dict[str, Resource]:
         return {resource.name: resource for resource in self.resources}
 
-    def _excess(self, mode: Mode) -> str:
-        """Why a mode can never be chosen; empty if it can. A milestone holds nothing, so it always fits."""
-        for name, demand in mode.demands.items():
-            resource = self._resources_by_name[name]
-            if demand > resource.capacity and (mode.duration or not resource.renewable):
-                return f"is over capacity (it demands {demand} of {resource.name}, which has {resource.capacity})"
+    def _excess(self, activity: Activity, mode: Mode) -> str:
+        """Why a mode may never fit; empty if it does. A milestone holds nothing, so it always fits."""
+        for demands in activity.demands_of(mode):
+            for name, demand in demands.items():
+                resource = self._resources_by_name[name]
+                if demand > resource.last_capacity and (mode.duration or not resource.renewable):
+                    since = f" from {validation.when_text(resource.changes[-1].day)} on" if resource.changes else ""
+                    return (
+                        f"is over capacity (it demands {demand} of {name}, which has {resource.last_capacity}{since})"
+                    )
         return ""
 
     def affordable_modes(self, fixed: Mapping[int, int]) -> tuple[int, ...] | None:
@@ -208,6 +220,7 @@ class Project:
 
     def _check_total_time(self) -> None:
         days = sum(max(mode.duration for mode in activity.modes) for activity in self.activities)
+        days += sum(part.gap + part.duration for activity in self.activities for part in activity.parts)
         days += sum(max(arc.lag for arc in own) for own in self.arcs if own)
         limits.check_count("ticks of work and lags", self.resolution.ticks(days), limits.MAX_TOTAL_TICKS)
 
@@ -224,5 +237,5 @@ def scope_of(
     if hours_per_day is not None:
         minutes = max(1, round(60 * limits.positive_number("hours_per_day", hours_per_day, 24)))
     ticks = limits.whole_number("ticks_per_day", ticks_per_day, limits.MAX_TICKS_PER_DAY, least=1)
-    resource_names, calendar_names = (dict.fromkeys(each.name for each in own) for own in (resources, calendars))
-    return validation.Scope(resource_names, Resolution(ticks, minutes), calendar_names, start_date is not None)
+    by_name, calendar_names = {each.name: each for each in resources}, dict.fromkeys(each.name for each in calendars)
+    return validation.Scope(by_name, Resolution(ticks, minutes), calendar_names, start_date is not None)

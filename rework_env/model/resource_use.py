@@ -14,12 +14,11 @@ Load = list[tuple[int, int, float]]
 def resource_use(project: Project, rows: Sequence[ScheduledActivity]) -> dict[str, Load]:
     """Of each renewable resource. Buffers count as work."""
     changes = {each.name: defaultdict[int, float](float) for each in project.resources if each.renewable}
-    for activity, row in zip(project.activities, rows, strict=True):
-        for span in row.spans:
-            for name, units in activity.modes[span.mode].demands.items():
-                if name in changes:
-                    changes[name][span.start] += units
-                    changes[name][span.padded_end] -= units
+    for booking in (booking for row in rows for booking in row.bookings):
+        for name, units in booking.demands.items():
+            if name in changes:
+                changes[name][booking.start] += units
+                changes[name][booking.end] -= units
     return {name: _load(own) for name, own in changes.items()}
 
 

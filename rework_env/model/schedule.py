@@ -1,5 +1,6 @@
 """A schedule: what happened in an episode, or what a plan intends."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -15,6 +16,14 @@ class Span(NamedTuple):
     end: int
     padded_end: int
     restarts: tuple[int, ...] = ()
+
+
+class Booking(NamedTuple):
+    """What an activity holds between two instants."""
+
+    start: int
+    end: int
+    demands: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -37,6 +46,8 @@ class ScheduledActivity:
     # The same in instants. Work outside the project's calendar has no length in day numbers.
     spans: tuple[Span, ...] = field(default=(), compare=False, repr=False)
     finish_instant: int = field(default=0, compare=False, repr=False)
+    piece_starts: tuple[int, ...] = field(default=(), compare=False, repr=False)  # as lowering cut it up
+    bookings: tuple[Booking, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def work_end(self) -> float:

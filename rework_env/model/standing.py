@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from rework_env.errors import quoted
+from rework_env.model.capacity import capacity_at, capacity_steps
 from rework_env.model.parts import AT_END
 from rework_env.model.project import Project
 from rework_env.model.rework import work_kept
@@ -30,6 +31,18 @@ def today_of(project: Project, status: Status) -> int:
     return _instant(project, status.day, status.at)
 
 
+def is_paused(project: Project, row: StartedActivity, today: int) -> bool:
+    return row.resume is not None and row.finish is None and project.timeline.instant_of(row.resume) >= today
+
+
+def worked_until(project: Project, row: StartedActivity, today: int) -> int:
+    """The instant at which a paused activity stopped; for any other, today."""
+    if row.stop is None or not is_paused(project, row, today):
+        return today
+    start = _instant(project, row.start, row.started_at)
+    return min(max(project.timeline.instant_of(row.stop, ending=True), start), today)
+
+
 def standing(project: Project, row: StartedActivity, today: int) -> Standing:
     timeline, activity = project.timeline, project.activities[project.index[row.id]]
     own = project.calendar_numbers[activity.calendar]
@@ -45,6 +58,8 @@ def standing(project: Project, row: StartedActivity, today: int) -> Standing:
         if awaits_end and activity.judged == AT_END:  # an inspection showed how long the work takes
             length, length_known = max(done, 1), True
 
+    if row.stop is not None and row.resume is not None and not is_paused(project, row, today):
+        counted_from += timeline.ticks_between(own, timeline.instant_of(row.stop), timeline.instant_of(row.resume))
     now, is_overdue = timeline.ticks_done(own, today), False
     if row.finish is not None:
         end = min(max(began, _instant(project, row.finish, row.finished_at, ending=True)), today)
@@ -92,7 +107,9 @@ def departures(project: Project, status: Status) -> Iterator[str]:
     in_use: Counter[str] = Counter()
     for row, (index, own) in zip(status.activities, standings.items(), strict=True):
         activity, who = project.activities[index], f"activity {quoted(row.id)}"
-        if own.is_overdue and not own.awaits_end:
+        if is_paused(project, row, today):
+            continue
+        if own.is_overdue and not own.awaits_end and not activity.parts:
             due = project.timeline.end_of(project.calendar_numbers[activity.calendar], own.counted_from + own.length)
             yield (
                 f"{who} should have finished on day {day_of(due)} and is still running; "
@@ -109,10 +126,11 @@ def departures(project: Project, status: Status) -> Iterator[str]:
         if own.attempt_end > today:
             in_use.update(activity.modes[row.mode - 1].demands)
     for resource in project.resources:
-        if resource.renewable and (held := round(in_use[resource.name], 3)) > resource.capacity:
+        capacity = capacity_at(capacity_steps(resource, project.timeline), today)
+        if resource.renewable and (held := round(in_use[resource.name], 3)) > capacity:
             yield (
                 f"running activities hold {held} of {resource.name}, which has "
-                f"{resource.capacity}; nothing that needs it starts until there is room"
+                f"{capacity}; nothing that needs it starts until there is room"
             )
     if not remaining_modes(project, status)[1]:
         yield "the modes already chosen leave too little of the budgets; planning the rest to overdraw them little"

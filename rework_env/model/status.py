@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from itertools import pairwise
 
 from rework_env.errors import ActivityError, ProjectError, quoted, require_choice
 from rework_env.model import limits
-from rework_env.model.parts import Activity
+from rework_env.model.parts import Activity, When
 from rework_env.model.timeline import Resolution
+from rework_env.model.validation import clean_datetime
 
 OVERRIDDEN, ACTUAL_DATES, RETAINED = LOGICS = ("overridden", "actual_dates", "retained")
 """P6's three rules for work that began before its links allowed. Those links no longer count; or the rest of the work
@@ -30,6 +31,8 @@ class StartedActivity:
     remaining: float | None = None  # the days of work that its attempt is now expected to need
     started_at: datetime | None = None  # these say more than day numbers can of work on another calendar
     finished_at: datetime | None = None
+    resume: When | None = None  # its work is paused until then
+    stop: When | None = None  # when that pause began; by default, today
 
     @property
     def attempt_start(self) -> float:
@@ -42,6 +45,9 @@ class StartedActivity:
         try:
             for day in self.start, *self.restarts, self.finish or 0:
                 resolution.checked("each day", day)
+            for when in self.stop, self.resume:
+                if not isinstance(when, datetime):
+                    resolution.checked("each day", when or 0)
             resolution.checked("the remaining duration", self.remaining or 0, activity.calendar)
         except ProjectError as error:
             raise ActivityError(f"activity {quoted(self.id)}: {error}", position) from None
@@ -90,7 +96,28 @@ def _clean_row(row: StartedActivity, today: float) -> StartedActivity:
         raise ProjectError(f"it finished on day {finish}, but has {remaining} days remaining")
     if remaining == 0 and finish is None:
         finish = today
-    return replace(row, finish=finish, remaining=remaining or None)
+    row = replace(row, finish=finish, remaining=remaining or None)
+    return row if row.stop is None and row.resume is None else _with_clean_pause(row, today)
+
+
+def _with_clean_pause(row: StartedActivity, today: float) -> StartedActivity:
+    stop, resume = _when("the stop", row.stop), _when("the day on which it resumes", row.resume)
+    if resume is None:
+        raise ProjectError("it has stopped, but has no day on which it resumes")
+    if not isinstance(resume, datetime):
+        if resume < row.start:
+            raise ProjectError(f"it resumes on day {resume}, before it started on day {row.start}")
+        if row.finish is not None and resume > row.finish:
+            raise ProjectError(f"it finished on day {row.finish}, but resumes on day {resume}")
+        if isinstance(stop, int | float) and not row.attempt_start <= stop <= min(today, resume):
+            raise ProjectError(f"its stop on day {stop} is not between its start and day {min(today, resume)}")
+    return replace(row, stop=stop, resume=resume)
+
+
+def _when(what: str, value: object) -> When | None:
+    if isinstance(value, date):
+        return clean_datetime(what, value)
+    return None if value is None else _days(what, value)
 
 
 def _days(what: str, value: object, most: float = 10 * limits.MAX_DAY) -> float:

@@ -108,6 +108,12 @@ class Timeline:
         working = self._working[calendar]
         return working.datetime_of(int(working.moment_after(ticks * self._tick, resuming=not (ending and ticks))))
 
+    def when_of(self, instant: int, calendar: int = PROJECT, ending: bool = False) -> When:
+        """The inverse of `instant_of`: a date where a day number cannot say as much."""
+        if self.start is None or len(self.calendars) == 1:
+            return self.day_of(instant)
+        return self.end_at(instant) if ending else self.datetime_of(instant, calendar)
+
     def end_at(self, instant: int) -> datetime:
         """When work that is over at an instant ended, on whichever calendar it was done."""
         calendars = range(len(self.calendars))

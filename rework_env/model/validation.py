@@ -1,14 +1,27 @@
 """Checking the parts of a project one at a time, and bringing each into one form."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
+from itertools import pairwise
 from typing import Any
 
 from rework_env.errors import ActivityError, ProjectError, quoted, require_choice, suggestion
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED, Calendar
-from rework_env.model.parts import AT_END, DURING, LINK_TYPES, Activity, Group, Link, Mode, Resource, When
+from rework_env.model.parts import (
+    AT_END,
+    DURING,
+    LINK_TYPES,
+    Activity,
+    CapacityChange,
+    Group,
+    Link,
+    Mode,
+    Part,
+    Resource,
+    When,
+)
 from rework_env.model.spread import Spread
 from rework_env.model.timeline import Resolution
 
@@ -17,7 +30,7 @@ from rework_env.model.timeline import Resolution
 class Scope:
     """What an activity may refer to."""
 
-    resources: Collection[str] = ()
+    resources: Mapping[str, Resource] = field(default_factory=dict)
     resolution: Resolution = field(default_factory=Resolution)
     calendars: Collection[str] = ()
     dated: bool = False
@@ -52,8 +65,45 @@ def clean_resources(resources: Sequence[Resource]) -> tuple[Resource, ...]:
         if name in clean:
             raise ProjectError(f"duplicate resource {quoted(name)}")
         capacity = limits.amount(f"the capacity of {quoted(name)}", resource.capacity)
-        clean[name] = Resource(name, capacity, bool(resource.renewable))
+        clean[name] = replace(resource, capacity=capacity, renewable=bool(resource.renewable))
     return tuple(clean.values())
+
+
+def clean_availability(resource: Resource, scope: Scope) -> Resource:
+    if resource.changes == () and resource.available_until is None:
+        return resource
+    try:
+        if not isinstance(resource.changes, Sequence):
+            raise ProjectError(f"its changes must be a list, not {quoted(resource.changes)}")
+        limits.check_count("changes", len(resource.changes), limits.MAX_CHANGES)
+        changes = [_clean_change(change, scope) for change in resource.changes]
+        if changes and not resource.renewable:
+            raise ProjectError("a budget holds for the whole project, and cannot change")
+        if len({isinstance(change.day, datetime) for change in changes}) > 1:
+            raise ProjectError("its changes must all have dates, or all day numbers")
+        changes.sort(key=lambda change: change.day)
+        for earlier, later in pairwise(changes):
+            if earlier.day == later.day:
+                raise ProjectError(f"its capacity changes twice on {when_text(later.day)}")
+        until = _clean_when("'available_until'", resource.available_until, scope, ending=True)
+    except ProjectError as error:
+        raise ProjectError(f"resource {quoted(resource.name)}: {error}") from None
+    return replace(resource, changes=tuple(changes), available_until=until)
+
+
+def _clean_change(change: object, scope: Scope) -> CapacityChange:
+    if isinstance(change, Mapping) and set(change) == {"day", "capacity"}:
+        change = CapacityChange(**change)
+    elif isinstance(change, tuple | list) and len(change) == 2:
+        change = CapacityChange(*change)
+    day = _clean_when("the day of a change", getattr(change, "day", None), scope, ending=False)
+    if not isinstance(change, CapacityChange) or day is None:
+        raise ProjectError(f"a change is a day and a capacity, not {quoted(change)}")
+    return CapacityChange(day, limits.amount(f"its capacity from {when_text(day)}", change.capacity))
+
+
+def when_text(when: When) -> str:
+    return f"{when:%Y-%m-%d}" if isinstance(when, datetime) else f"day {when:g}"
 
 
 def clean_calendars(calendars: Sequence[Calendar]) -> tuple[Calendar, ...]:
@@ -95,9 +145,43 @@ def clean_activity(position: int, activity: Activity, scope: Scope) -> Activity:
         for number, mode in enumerate(activity.modes, start=1):
             place = f", mode {number}"
             modes.append(clean_mode(mode, scope, activity.calendar))
+        place = ""
+        parts = _clean_parts(activity, modes[0], scope) if activity.parts else ()
     except ProjectError as error:
         raise ActivityError(f"activity {quoted(activity.id)}{place}: {error}", position, len(modes)) from None
-    return replace(activity, modes=tuple(modes), predecessors=predecessors, rework=rework, **wider)
+    return replace(activity, modes=tuple(modes), predecessors=predecessors, rework=rework, parts=parts, **wider)
+
+
+def _clean_parts(activity: Activity, whole: Mode, scope: Scope) -> tuple[Part, ...]:
+    limits.check_count("parts", len(activity.parts), limits.MAX_PARTS)
+    parts = []
+    for number, part in enumerate(activity.parts, start=1):
+        try:
+            parts.append(_clean_part(part, activity, scope))
+        except ProjectError as error:
+            raise ProjectError(f"part {number}: {error}") from None
+    if parts[0].gap:
+        raise ProjectError("its first part can have no gap before it")
+    total = sum(part.duration for part in parts)
+    if not whole.duration or (not activity.side_by_side and abs(total - whole.duration) > 1e-6):
+        raise ProjectError(f"its parts take {total:g} days, but its duration is {whole.duration:g}")
+    return tuple(parts)
+
+
+def _clean_part(part: Part, activity: Activity, scope: Scope) -> Part:
+    if not isinstance(part, Part):
+        raise ProjectError(f"it must be a Part, not {quoted(part)}")
+    if part.calendar is not None and not activity.side_by_side:
+        raise ProjectError("only parts that go side by side have calendars of their own")
+    _check_calendar(part.calendar, scope)
+    calendar = part.calendar or activity.calendar
+    work = clean_mode(Mode(part.duration, 0, part.demands), scope, calendar)
+    if not work.duration:
+        raise ProjectError("its duration must be above 0")
+    for name in (name for name in work.demands if not scope.resources[name].renewable):
+        raise ProjectError(f"{quoted(name)} is a budget, on which only a mode can draw")
+    gap = scope.resolution.checked("the gap", limits.real_number("the gap", part.gap, limits.MAX_DURATION), calendar)
+    return Part(work.duration, work.demands, gap, part.calendar)
 
 
 def clean_mode(mode: Mode, scope: Scope, calendar: str | None = None) -> Mode:

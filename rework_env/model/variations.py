@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from rework_env.errors import ProjectError, quoted
+from rework_env.model.parts import Activity
 from rework_env.model.project import Project
 from rework_env.model.spread import Spread
 
@@ -60,8 +61,11 @@ def _named(spread: str | Spread) -> Spread:
 
 
 def without_resources(project: Project) -> Project:
-    activities = [
-        replace(activity, modes=[replace(mode, demands={}) for mode in activity.modes])
-        for activity in project.activities
-    ]
-    return replace(project, activities=activities, resources=())
+    return replace(project, activities=[*map(_without_demands, project.activities)], resources=())
+
+
+def _without_demands(activity: Activity) -> Activity:
+    """Its parts stay only if they still bear on its dates."""
+    keeps_parts = activity.side_by_side or any(part.gap for part in activity.parts)
+    parts = [replace(part, demands={}) for part in activity.parts if keeps_parts]
+    return replace(activity, modes=[replace(mode, demands={}) for mode in activity.modes], parts=parts)

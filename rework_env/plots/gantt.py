@@ -1,4 +1,4 @@
-"""A schedule over time: the Gantt chart, its animation, and the use of resources."""
+"""A schedule over time: the Gantt chart, and its animation."""
 
 import io
 from collections.abc import Sequence
@@ -8,20 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from PIL import Image
 
-from rework_env.model.parts import Resource
 from rework_env.model.project import Project
-from rework_env.model.resource_use import resource_use
 from rework_env.model.schedule import Schedule
 from rework_env.plots import bars
 from rework_env.plots.style import BUFFER, DONE, DUE, GRID, INK, LOST, PLANNED, new_figure, styled
 from rework_env.plots.text import days, printable
 from rework_env.plots.time_axis import axis_marks, due_position
 
-MOST_RESOURCES = 6
 _COLOURS = {bars.DONE: DONE, bars.LOST: LOST, bars.PLANNED: PLANNED, bars.BUFFER: BUFFER, bars.WAITING: GRID}
 _MOST_LABELS = 320
 _FRAME_HEIGHT = 5.6  # inches; one size for every project, as video recorders need
@@ -98,32 +94,3 @@ def gantt_gif(project: Project, plans: Sequence[tuple[int, Schedule]]) -> bytes:
     data = io.BytesIO()
     first.save(data, "GIF", save_all=True, append_images=others, duration=[700] * len(others) + [3000], loop=0)
     return data.getvalue()
-
-
-@styled()
-def resource_figure(project: Project, schedule: Schedule, today: int) -> Figure:
-    """Of the busiest resources."""
-    use, position = resource_use(project, schedule.activities), project.timeline.position_of
-
-    def load(resource: Resource) -> float:
-        ahead = (
-            units * (position(end) - position(max(begin, today)))
-            for begin, end, units in use[resource.name]
-            if end > today
-        )
-        return sum(ahead) / (resource.capacity or 1)
-
-    resources = [resource for resource in project.resources if resource.renewable]
-    if len(resources) > MOST_RESOURCES:
-        resources = sorted(resources, key=load, reverse=True)[:MOST_RESOURCES]
-    figure, all_axes = new_figure(9.6, 0.4 + 1.35 * len(resources), rows=len(resources))
-    for axes, resource in zip(all_axes, resources, strict=True):
-        begins, ends, used = zip(*use[resource.name] or [(0, 0, 0)], strict=True)
-        axes.stairs(used, [*map(position, begins), position(ends[-1])], fill=True, color=PLANNED)
-        axes.axhline(resource.capacity, color=DONE, linewidth=1, linestyle=":")
-        mark_time(axes, project, today, schedule.finish_instant)
-        axes.set_title(f"{printable(resource.name, 60)} (capacity {resource.capacity:,})")
-        axes.set_ylim(0, 1.1 * max(resource.capacity, *used, 1))
-        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    all_axes[-1].set_xlabel("" if project.start_date else "Day")
-    return figure

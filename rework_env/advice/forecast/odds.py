@@ -65,7 +65,8 @@ def forecast(
     project.check_status(status := status or project.status or Status(0))
     milestones = sensitivity.open_milestones(project, status)
     compiled, seed = CompiledProject(project, status), limits.whole_number("the seed", seed)
-    sampler = Sampler(compiled, episodes, seed, milestones[: sensitivity.MOST_WATCHED], workers)
+    watched = [compiled.lowered.pieces_of(index)[-1] for index in milestones[: sensitivity.MOST_WATCHED]]
+    sampler = Sampler(compiled, episodes, seed, watched, workers)
     has_choice = has_modes_to_choose(project, status)
     replan_effort, is_affordable = affordable_effort(project, status, planner, effort)
     replans = method == "replan" or (method == "auto" and has_choice and is_affordable)
@@ -95,7 +96,8 @@ class Forecast:
     ) -> None:
         self._effort = effort  # that was asked for
         self._sampler, self._how, self._sample, self._milestones = sampler, how, sample, milestones
-        self._project = sampler.compiled.lowered.project
+        self._lowered, self._project = sampler.compiled.lowered, sampler.compiled.lowered.project
+        self._criticality = sensitivity.criticality_of(self._lowered, sample)
         self._offers: list[Offer] | None = None
 
     def __repr__(self) -> str:
@@ -132,12 +134,12 @@ class Forecast:
     @cached_property
     def criticality(self) -> dict[str, float]:
         """By id, the share of episodes in which it lay on a chain of links or resources that set the finish."""
-        return dict(zip(self._project.index, self._sample.mean("critical").tolist(), strict=True))
+        return dict(zip(self._project.index, self._criticality.tolist(), strict=True))
 
     def what_to_pay_for(self, progress: OnProgress | None = None) -> list[Offer]:
         """The faster modes and the one more unit of a resource that save most. It simulates several variants."""
         if self._offers is None:
-            self._offers = offers(self._sampler, self._how, self._sample.mean("critical"), progress)
+            self._offers = offers(self._sampler, self._how, self._criticality, progress)
         return self._offers
 
     def to_dict(self) -> dict[str, Any]:
@@ -153,8 +155,8 @@ class Forecast:
             "finish": dict(self.finish),
             **sensitivity.dated_levels(project, sample.end),
             "criticality": dict(self.criticality),
-            "drivers": [asdict(each) for each in sensitivity.drivers_of(project, sample)],
-            "milestones": sensitivity.milestone_odds(project, self._milestones, sample),
+            "drivers": [asdict(each) for each in sensitivity.drivers_of(self._lowered, sample)],
+            "milestones": sensitivity.milestone_odds(self._lowered, self._milestones, sample),
             "rework": [asdict(each) for each in sensitivity.rework_risks(project, sample)],
         }
         if isinstance(self._how, Replanning) and self._how.effort < self._effort:

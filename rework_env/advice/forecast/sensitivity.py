@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rework_env.estimates import percentile
+from rework_env.model.lowering.core import Lowered
 from rework_env.model.project import Project
 from rework_env.model.status import Status
 from rework_env.simulation.monte_carlo import Sample
@@ -52,16 +53,26 @@ def dated_levels(project: Project, ends: NDArray[Any]) -> dict[str, dict[str, st
     return {"finish_date": dates} if project.start_date else {}
 
 
-def drivers_of(project: Project, sample: Sample) -> list[Driver]:
+def criticality_of(lowered: Lowered, sample: Sample) -> NDArray[np.float64]:
+    """By activity. One in parts is as critical as the most critical of them."""
+    chances = np.zeros(len(lowered.project.activities))
+    np.maximum.at(chances, lowered.owners, sample.mean("critical"))
+    return chances
+
+
+def drivers_of(lowered: Lowered, sample: Sample) -> list[Driver]:
     """Those that move anything, in the project's order."""
+    project = lowered.core
     timeline, numbers = project.timeline, project.calendar_numbers
     pace = np.array([timeline.pace(numbers[each.calendar]) if each.calendar else 1 for each in project.activities])
     days = _deviation(sample, "extra") * pace / project.ticks_per_day
     finish = sample.mean("critical") * days
     cost = _deviation(sample, "pay") + project.penalty_per_day * sample.mean("critical_and_late") * days
-    drivers = [
-        Driver(*each) for each in zip(project.index, finish.tolist(), cost.tolist(), strict=True) if any(each[1:])
-    ]
+    finish, cost = (
+        np.bincount(lowered.owners, each) for each in (finish, cost)
+    )  # parts share one draw, so they add up
+    moves = zip(lowered.project.index, finish.tolist(), cost.tolist(), strict=True)
+    drivers = [Driver(*each) for each in moves if any(each[1:])]
     if project.spreads and sample.common.std() > 0:
         score = (sample.common - sample.common.mean()) / sample.common.std()
         outcomes = sample.outcomes.makespan, sample.outcomes.total_cost
@@ -80,7 +91,7 @@ def rework_risks(project: Project, sample: Sample) -> list[ReworkRisk]:
     names = ("sent_back", "lost", "lost_pay", "total_if_sent_back", "total_squared_if_sent_back")
     count, mean, mean_square = len(costs), float(costs.mean()), float(np.mean(costs**2))
     for key, (chance, lost, pay, total, squared) in zip(
-        project.index, np.array([*map(sample.mean, names)]).T.tolist(), strict=True
+        project.index, np.array([*map(sample.mean, names)]).T.tolist(), strict=False
     ):
         effect = ci95 = None
         # Each activity's verdicts are independent of all else, so this contrast is the effect of its own rework.
@@ -108,14 +119,16 @@ def open_milestones(project: Project, status: Status) -> list[int]:
     return with_deadline + others
 
 
-def milestone_odds(project: Project, milestones: Sequence[int], sample: Sample) -> list[dict[str, Any]]:
+def milestone_odds(lowered: Lowered, milestones: Sequence[int], sample: Sample) -> list[dict[str, Any]]:
     """Each one's `probability` is that of meeting its deadline. Past those that are watched, `finish` is empty."""
-    odds, in_time, timeline = [], sample.mean("in_time"), project.timeline
+    project, timeline = lowered.project, lowered.project.timeline
+    odds, in_time = [], sample.mean("in_time")
     for column, index in enumerate(milestones):
         activity = project.activities[index]
         row: dict[str, Any] = {"id": activity.id, "deadline": None, "probability": None, "finish": {}}
         if activity.deadline is not None:
-            row |= {"deadline": timeline.day_at(activity.deadline, True), "probability": float(in_time[index])}
+            chance = float(in_time[lowered.pieces_of(index)[-1]])
+            row |= {"deadline": timeline.day_at(activity.deadline, True), "probability": chance}
         if column < MOST_WATCHED:
             ends = sample.watched_finish[:, column]
             row["finish"] = {level: float(timeline.day_of(int(end))) for level, end in levels(ends).items()}

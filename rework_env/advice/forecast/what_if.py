@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rework_env.advice.forecast.methods import Dispatching, Replanning
-from rework_env.advice.planning import plan
+from rework_env.advice.planning import quiet_plan
 from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError
 from rework_env.estimates import estimate
@@ -39,14 +39,15 @@ class Offer:
 def offers(
     sampler: Sampler, method: Replanning | Dispatching, criticality: NDArray[np.float64], progress: OnProgress | None
 ) -> list[Offer]:
-    """The greatest saving first. Only the likeliest few are tried."""
+    """The greatest saving first. Only the likeliest few are tried, and one whose interval holds zero is left out."""
     trial = _Trial(replace(sampler, episodes=min(sampler.episodes, _MOST_EPISODES), watched=()), method)
     activities, resources = trial.likely_activities(criticality), trial.likely_resources(criticality)
     if not activities and not resources:
         return []
     found, total = [], len(activities) + len(resources)
     for done, offer in enumerate(trial.offers(activities, resources), start=1):
-        found += [offer] if offer else []
+        if offer and abs(offer.saving) > (offer.saving_ci95 or 0):
+            found.append(offer)
         if progress:
             progress("Pricing", done, total)
     return sorted(found, key=lambda offer: (-offer.saving, -offer.days_saved))
@@ -70,12 +71,14 @@ class _Trial:
 
     def likely_resources(self, criticality: NDArray[np.float64]) -> list[str]:
         """Those of which critical work takes the greatest share."""
-        capacity = {each.name: each.capacity for each in self.project.resources if _can_grow(each)}
+        capacity = {each.name: each.peak_capacity for each in self.project.resources if _can_grow(each)}
         load = dict.fromkeys(capacity, 0.0)
         for index in self._open():
-            mode = self.project.activities[index].modes[self._cheapest(index)]
-            for name in mode.demands.keys() & capacity.keys():
-                load[name] += criticality[index] * mode.duration * mode.demands[name] / capacity[name]
+            activity = self.project.activities[index]
+            mode = activity.modes[self._cheapest(index)]
+            by_part = activity.demands_of(mode)
+            for name, units in (demand for demands in by_part for demand in demands.items() if demand[0] in capacity):
+                load[name] += criticality[index] * mode.duration / len(by_part) * units / capacity[name]
         return sorted((name for name in load if load[name] > 0), key=lambda name: -load[name])[:_MOST_RESOURCES]
 
     def offers(self, activities: list[int], resources: list[str]) -> Iterator[Offer | None]:
@@ -84,9 +87,7 @@ class _Trial:
             pair = self._without_and_with_faster_modes(index, as_it_is)
             yield pair and _offer(FASTER_MODES, project.activities[index].id, *pair)
         for name in resources:
-            more = [
-                replace(each, capacity=each.capacity + 1) if each.name == name else each for each in project.resources
-            ]
+            more = [_with_one_more(each) if each.name == name else each for each in project.resources]
             yield _offer(ONE_MORE_UNIT, name, as_it_is, self._play(replace(project, resources=more)))
 
     def _without_and_with_faster_modes(self, index: int, as_it_is: Outcomes) -> tuple[Outcomes, Outcomes] | None:
@@ -101,7 +102,9 @@ class _Trial:
             ).outcomes
             return (as_it_is, other) if is_slow else (other, as_it_is)
         activities = list(project.activities)
-        activities[index] = replace(activities[index], modes=[activities[index].modes[cheapest]])
+        slow = activities[index].modes[cheapest]
+        slow = replace(slow, demands=activities[index].demands_of(slow)[0])
+        activities[index] = replace(activities[index], modes=[slow], parts=())
         try:
             return self._play(replace(project, activities=activities)), as_it_is
         except ProjectError:  # the budgets leave no such choice
@@ -112,7 +115,7 @@ class _Trial:
         sampler, method = replace(self.sampler, compiled=CompiledProject(project, self.status)), self.method
         if isinstance(method, Replanning):
             effort = _PLAN_WORK / max(len(project.activities), 20) ** 2
-            first = plan(
+            first = quiet_plan(
                 project, method.planner, method.multiplier, None, sampler.seed, effort=effort, status=self.status
             )
             method = replace(method, plan=first)
@@ -133,7 +136,12 @@ class _Trial:
 
 
 def _can_grow(resource: Resource) -> bool:
-    return resource.renewable and 0 < resource.capacity <= limits.MAX_CAPACITY - 1
+    return resource.renewable and 0 < resource.peak_capacity <= limits.MAX_CAPACITY - 1
+
+
+def _with_one_more(resource: Resource) -> Resource:
+    changes = [replace(change, capacity=change.capacity + 1) for change in resource.changes]
+    return replace(resource, capacity=resource.capacity + 1, changes=changes)
 
 
 def _offer(kind: str, key: str, without: Outcomes, with_it: Outcomes) -> Offer:

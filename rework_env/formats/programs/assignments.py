@@ -1,31 +1,47 @@
 """The resources that a file's assignments use."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 from rework_env.formats.programs.records import unused_name
 from rework_env.formats.tasks.task_list import Task, TaskList
-from rework_env.model.parts import Resource
+from rework_env.model.parts import CapacityChange, Resource
+
+Availability = Sequence[tuple[datetime, float]]
+"""The capacity from each date on, in order. The first holds from the beginning."""
 
 
-class Assignments:
-    """Enters a resource in the task list with its first assignment, under a name that no other has."""
+class Crews:
+    """Enters a resource in the task list when it is first asked for, under a name that no other has."""
 
     def __init__(self, listing: TaskList) -> None:
         self._listing = listing
         self._names: dict[str, str] = {}
 
-    def assign(self, task: Task, key: str, name: str, units: float, capacity: float) -> None:
-        if capacity <= 0:
-            self._listing.notes.assume("resources with no stated capacity are taken as unlimited", name)
-            return
+    def name_of(self, key: str, name: str, availability: Availability) -> str | None:
+        """None for a resource that limits nothing."""
         if key not in self._names:
+            if not any(units > 0 for _, units in availability):
+                self._listing.notes.assume("resources with no stated capacity are taken as unlimited", name)
+                return None
             self._names[key] = unused_name(name or f"Resource {key}", set(self._names.values()))
-            self._listing.resources.append(Resource(self._names[key], round(capacity, 3)))
-        mode, name = task.modes[0], self._names[key]
-        task.modes[0] = replace(mode, demands={**mode.demands, name: round(mode.demands.get(name, 0) + units, 3)})
+            self._listing.resources.append(_resource(self._names[key], availability))
+        return self._names[key]
 
     def charge(self, task: Task, cost: float) -> None:
         if cost < 0:
             self._listing.notes.leave_out("negative costs were left out", task.id)
         elif cost:
             task.modes[0] = replace(task.modes[0], cost=task.modes[0].cost + cost)
+
+
+def _resource(name: str, availability: Availability) -> Resource:
+    """Where its availability ends, its last capacity goes on: a delay may push any work that far."""
+    steps = list[CapacityChange]()
+    for when, units in dict(availability).items():
+        if not steps or round(max(units, 0), 3) != steps[-1].capacity:
+            steps.append(CapacityChange(when, round(max(units, 0), 3)))
+    ends = steps.pop().day if len(steps) > 1 and not steps[-1].capacity else None
+    until = ends - timedelta(minutes=1) if isinstance(ends, datetime) else None
+    return Resource(name, steps[0].capacity, changes=tuple(steps[1:]), available_until=until)

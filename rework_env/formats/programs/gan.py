@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime
 
-from rework_env.formats.programs.assignments import Assignments
+from rework_env.formats.programs.assignments import Crews
 from rework_env.formats.programs.calendars import CalendarShelf, Hours, dates_of_interest
+from rework_env.formats.programs.fields import Fields
 from rework_env.formats.programs.records import Record
 from rework_env.formats.programs.xml import Element
-from rework_env.formats.tasks.task_list import Actuals, Constraint, Task, TaskList
+from rework_env.formats.tasks.outline import ancestors
+from rework_env.formats.tasks.task_list import Actuals, Assignment, Constraint, Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.calendar import OFFICE_HOURS, WEEKDAYS
@@ -16,6 +18,17 @@ from rework_env.model.parts import Link, Mode
 
 _LINK_TYPES = {"1": "SS", "2": "FS", "3": "FF", "4": "SF"}
 _DATE_TYPES = {"": "", "HOLIDAY": "", "WORKING_DAY": OFFICE_HOURS}  # a NEUTRAL date is only a remark
+_TASK = Fields(
+    "tasks",
+    used="""
+        id name meeting start duration complete thirdDate thirdDate-constraint cost-manual-value cost-calculated depend
+        task
+    """,
+    no_bearing="uid color shape expand notes webLink project customproperty",
+    usual={"priority": "1"},
+)
+_RESOURCE = Fields("resources", used="id name rate", no_bearing="function contacts phone custom-property")
+_ALLOCATION = Fields("allocations", used="task-id resource-id load", no_bearing="function responsible")
 
 
 def read(root: Element, name: str) -> TaskList:
@@ -34,6 +47,9 @@ def read(root: Element, name: str) -> TaskList:
     _read_allocations(listing, root, by_id, {element.record.text("id"): element.record for element, _ in nested})
     if any(root.find("vacations", "vacation")):
         listing.notes.leave_out("resources' days off were left out, as GanttProject's own dates leave them out")
+    _TASK.name_the_others((element.outline for element, _ in nested), listing.notes)
+    _RESOURCE.name_the_others((each.outline for each in root.find("resources", "resource")), listing.notes)
+    _ALLOCATION.name_the_others((each.outline for each in root.find("allocations", "allocation")), listing.notes)
     return listing
 
 
@@ -84,8 +100,10 @@ def _read_links(listing: TaskList, elements: list[Element], by_id: dict[str, Tas
             by_id[row.text("id")].links.append(Link(element.record.text("id"), kind, lag))
             if row.text("hardness") != "Rubber":
                 placed.add(row.text("id"))
-    for task in listing.tasks:
-        task.holds_start = task.id not in placed and task.start is not None and task.start > _first_start(listing)
+    summaries = {task.parent for task in listing.tasks}  # which take their dates from their tasks
+    for task in (task for task in listing.tasks if task.id not in summaries and task.id not in placed):
+        is_pulled = any(each.id in placed and each.start == task.start for each in ancestors(task, by_id))
+        task.holds_start = not is_pulled and task.start is not None and task.start > _first_start(listing)
 
 
 def _first_start(listing: TaskList) -> datetime:
@@ -93,7 +111,7 @@ def _first_start(listing: TaskList) -> datetime:
 
 
 def _read_allocations(listing: TaskList, root: Element, by_id: dict[str, Task], rows: dict[str, Record]) -> None:
-    crews, parents = Assignments(listing), {task.parent for task in listing.tasks}
+    crews, parents = Crews(listing), {task.parent for task in listing.tasks}
     resources = {each.record.text("id"): each for each in root.find("resources", "resource")}
     for row in (each.record for each in root.find("allocations", "allocation")):
         task, resource = by_id.get(row.text("task-id")), resources.get(row.text("resource-id"))
@@ -104,9 +122,13 @@ def _read_allocations(listing: TaskList, root: Element, by_id: dict[str, Task], 
         else:
             load = row.number("load", 100) / 100
             daily_rate = sum(each.record.number("value") for each in resource.find("rate"))
-            crews.assign(task, row.text("resource-id"), resource.record.text("name"), load, 1)
+            name = crews.name_of(row.text("resource-id"), resource.record.text("name"), [(datetime.min, 1)])
+            task.assignments.append(Assignment(name, load))
             if rows[task.id].flag("cost-calculated", True):
                 crews.charge(task, load * daily_rate * task.duration)
     for key, row in rows.items():
-        if not row.flag("cost-calculated", True) and key not in parents:
-            crews.charge(by_id[key], row.number("cost-manual-value", signed=True))
+        cost = 0 if row.flag("cost-calculated", True) else row.number("cost-manual-value", signed=True)
+        if key not in parents:
+            crews.charge(by_id[key], cost)
+        elif cost:
+            listing.notes.leave_out("fixed costs on summary tasks were left out", f"{key} ({cost:,.2f})")

@@ -21,7 +21,9 @@ def convert(given: str, made: str) -> None:
             writer.setCharset(jpype.JClass("java.nio.charset.StandardCharsets").UTF_8)
             writer.write(projects, made)
         else:
-            jpype.JClass("org.mpxj.mspdi.MSPDIWriter")().write(projects.get(0), made)
+            writer = jpype.JClass("org.mpxj.mspdi.MSPDIWriter")()
+            writer.setWriteTimephasedData(True)  # only that shows where a task is split
+            writer.write(projects.get(0), made)
     except jpype.JException as error:
         sys.exit(str(error).strip().splitlines()[0])
 

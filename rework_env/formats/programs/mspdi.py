@@ -1,15 +1,34 @@
 """MS Project XML (MSPDI)."""
 
 import functools
-import re
 
-from rework_env.formats.programs.assignments import Assignments
+from rework_env.formats.programs import mspdi_fields
+from rework_env.formats.programs.assignments import Crews
 from rework_env.formats.programs.calendars import CalendarShelf, dates_of_interest, when_all_work, when_any_works
 from rework_env.formats.programs.mspdi_calendars import Calendars
+from rework_env.formats.programs.mspdi_resources import (
+    CONTOURED,
+    FLAT,
+    availability_of,
+    cost_of,
+    does_work,
+    minutes_of,
+    whole_work,
+    windows_of,
+)
 from rework_env.formats.programs.records import Record, unused_name
 from rework_env.formats.programs.xml import Element
 from rework_env.formats.tasks.outline import nest_by_level
-from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task, TaskList
+from rework_env.formats.tasks.task_list import (
+    FINISH_ON,
+    START_ON,
+    Actuals,
+    Assignment,
+    Constraint,
+    Kind,
+    Task,
+    TaskList,
+)
 from rework_env.model.calendar import DAY_MINUTES, ELAPSED
 from rework_env.model.parts import Link, Mode, When
 
@@ -27,9 +46,6 @@ _CONSTRAINTS: dict[str, tuple[Constraint, ...]] = {
 }
 # Formats of durations and lags. An estimate, shown with "?", has 32 added.
 _ELAPSED_FORMATS, _PERCENT_FORMATS, _ESTIMATED = (4, 6, 8, 10, 12, 20), (19, 20), 32
-_NUMBER = r"(\d{1,12}(?:\.\d+)?)"
-_DURATION = re.compile(rf"P(?:0Y)?(?:0M)?(?:{_NUMBER}D)?T?(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?")
-_WORK_RESOURCE = "1"
 
 
 def read(root: Element, name: str, program: str = "MS Project XML") -> TaskList:
@@ -41,25 +57,26 @@ class _Reader:
         self.root, self.project, self.listing = root, root.record, listing
         self.elements = [each for each in root.find("Tasks", "Task") if not _is_blank_row(each.record)]
         self.resources = {each.record.text("UID"): each for each in root.find("Resources", "Resource")}
-        self.assignments: dict[str, list[Record]] = {}
+        self.assignments: dict[str, list[Element]] = {}
         for each in root.find("Assignments", "Assignment"):
-            if each.record.text("ResourceUID") in self.resources:
-                self.assignments.setdefault(each.record.text("TaskUID"), []).append(each.record)
+            self.assignments.setdefault(each.record.text("TaskUID"), []).append(each)
         dates = [each.record.moment(name) for each in self.elements for name in ("Start", "Finish")]
         listing.start = self.project.moment("StartDate") or min(filter(None, dates), default=None)
         span = dates_of_interest([listing.start, *dates])
         self.calendars = Calendars(root, span)
         self.shelf = CalendarShelf(listing, self.calendars.hours(self.project.text("CalendarUID") or "1"), span)
-        self.day_minutes, self.crews = listing.day_minutes, Assignments(listing)
+        self.day_minutes, self.crews = listing.day_minutes, Crews(listing)
         self.calendar_name = functools.cache(self._calendar_name)
 
     def read(self) -> TaskList:
         listing, tasks, levels, ids = self.listing, dict[str, Task](), [], set[str]()
         listing.data_date, listing.infers_data_date = self.project.moment("StatusDate"), True
+        listing.shows_splits = True
         for element in self.elements:
             row = element.record
             if row.text("UID") == "0" and row.text("OutlineLevel") == "0" and len(self.elements) > 1:
                 listing.due_date = row.moment("Deadline")  # this is the summary of the whole project
+                self._name_what_a_summary_holds(row, "the project's own")
                 continue
             task = tasks[row.text("UID")] = self._task(row, unused_name(row.text("ID") or row.text("UID"), ids))
             ids.add(task.id)
@@ -74,6 +91,7 @@ class _Reader:
                 )
                 task_here.links = list(filter(None, links))
                 self._assign(task_here, element.record, task_here.id in parents)
+        self._name_unused_fields()
         listing.due_date = listing.due_date or _last_deadline(listing)
         if not any(task.done for task in listing.tasks):
             listing.data_date = None  # MS Project moves no work for a status date, so it alone says nothing
@@ -83,46 +101,58 @@ class _Reader:
         task = Task(key, row.text("Name"), [row.place], start=row.moment("Start"), finish=row.moment("Finish"))
         if not row.flag("Active", True):
             task.kind = Kind.INACTIVE
+        if row.flag("ExternalTask"):
+            task.kind, where = Kind.EXTERNAL, row.text("ExternalTaskProject") or "another file"
+            self.listing.notes.leave_out("external tasks are work of other projects", f"{key} (in {where})")
+        elif row.flag("IsSubproject"):
+            message = "the tasks and resources of subprojects are in other files, and were not read"
+            self.listing.notes.leave_out(message, f"{key} (in {row.text('SubprojectName') or 'another file'})")
         task.calendar = self._calendar_of(row)
         task.modes = [Mode(self._days(row, "Duration", task.calendar) or 0)]
         constraint, when = row.text("ConstraintType"), row.moment("ConstraintDate")
         rules = row.choice("ConstraintType", _CONSTRAINTS, "0")
-        is_by_hand = row.flag("Manual") or row.flag("ExternalTask")
+        is_by_hand = row.flag("Manual")
         task.constraints = [(rule, when) for rule in rules if when and not is_by_hand]
-        task.constraints += [(Constraint.FINISH_BY, deadline) for deadline in [row.moment("Deadline")] if deadline]
+        task.constraints += [(Constraint.DEADLINE, deadline) for deadline in [row.moment("Deadline")] if deadline]
         is_capped = bool({Constraint.START_BY, Constraint.FINISH_BY} & set(rules)) and self.project.flag(
             "HonorConstraints", True
         )
         task.holds_start, task.overrules_links = is_by_hand, is_by_hand or is_capped
-        if constraint == _AS_LATE_AS_POSSIBLE and not row.flag("Summary") and not is_by_hand:
-            task.holds_start = True
-            self.listing.notes.assume("tasks as late as possible keep the start that the file has", key)
+        task.as_late_as_possible = constraint == _AS_LATE_AS_POSSIBLE and not is_by_hand
         if row.number("LevelingDelay", signed=True):
             task.oddity = "MS Project's levelling has delayed it"
             self.listing.notes.leave_out("levelling delays were left out, as the planner levels anew", key)
         share, began = row.number("PercentComplete") / 100, row.moment("ActualStart")
-        if (share or began) and not row.flag("Summary"):
+        if (share or began) and (row.flag("IsSubproject") or not row.flag("Summary")):
             remaining = self._days(row, "RemainingDuration", task.calendar)
-            task.done = Actuals(
-                min(share, 1), began, row.moment("ActualFinish"), remaining or None, row.moment("Resume")
-            )
+            task.done = Actuals(min(share, 1), began, row.moment("ActualFinish"), remaining or None)
+            if resumes := row.moment("Resume"):
+                task.done.stopped, task.done.resumes, task.done.remaining_from = row.moment("Stop"), resumes, resumes
         return task
 
     def _days(self, row: Record, name: str, calendar: str | None) -> float | None:
-        minutes = _minutes(row, name)
+        minutes = minutes_of(row, name)
         return None if minutes is None else minutes / (DAY_MINUTES if calendar == ELAPSED else self.day_minutes)
 
     def _calendar_of(self, row: Record) -> str | None:
         if row.number("DurationFormat", signed=True) % _ESTIMATED in _ELAPSED_FORMATS:
             return ELAPSED
+        own, theirs = self._calendar_keys(row)
+        return self.shelf.for_task(self.calendar_name(own, theirs)) if own or theirs else None
+
+    def _calendar_keys(self, row: Record) -> tuple[str, tuple[str, ...]]:
+        """The task's own, and those of its resources that count."""
         own = row.text("CalendarUID") if row.text("CalendarUID") in self.calendars else ""
-        workers = [
-            self.resources[each.text("ResourceUID")].record for each in self.assignments.get(row.text("UID"), ())
-        ]
-        theirs = {each.text("CalendarUID") for each in workers if each.text("Type") in ("", _WORK_RESOURCE)}
+        workers = [resource.record for _, resource in self._assigned(row) if resource and does_work(resource.record)]
+        theirs = {each.text("CalendarUID") for each in workers}
         if (own and row.flag("IgnoreResourceCalendar")) or not all(key in self.calendars for key in theirs):
             theirs = set()
-        return self.shelf.for_task(self.calendar_name(own, tuple(sorted(theirs)))) if own or theirs else None
+        return own, tuple(sorted(theirs))
+
+    def _assigned(self, row: Record) -> list[tuple[Element, Element | None]]:
+        """Each with its resource. A task that has none may still have an assignment, for its splits."""
+        assignments = self.assignments.get(row.text("UID"), ())
+        return [(each, self.resources.get(each.record.text("ResourceUID"))) for each in assignments]
 
     def _calendar_name(self, own: str, of_resources: tuple[str, ...]) -> str:
         """A task goes on while its own calendar and that of any of its resources allow."""
@@ -150,48 +180,57 @@ class _Reader:
         return Link(earlier.id, kind, minutes / self.day_minutes, calendar)
 
     def _assign(self, task: Task, row: Record, is_summary: bool) -> None:
-        assignments = self.assignments.get(row.text("UID"), [])
         if is_summary:
-            if assignments or row.number("FixedCost", signed=True):
-                self.listing.notes.leave_out("resources and costs on summary tasks were left out", task.id)
+            self._name_what_a_summary_holds(row, task.id)
             return
-        cost = row.number("FixedCost", signed=True) / 100  # money is kept in hundredths
-        for assignment in assignments:
-            element = self.resources[assignment.text("ResourceUID")]
-            resource, units = element.record, assignment.number("Units", 1, signed=True)
-            is_work = resource.text("Type") in ("", _WORK_RESOURCE) and not resource.flag("IsCostResource")
-            amount = (
-                (_minutes(assignment, "Work") or units * task.duration * self.day_minutes) / 60 if is_work else units
-            )
-            by_rate = (
-                amount * resource.number("StandardRate", signed=True) + resource.number("CostPerUse", signed=True) / 100
-            )
-            cost += assignment.number("Cost", 100 * by_rate, signed=True) / 100
-            if is_work and units > 0 and task.kind is Kind.WORK and resource.text("UID") != "0":
-                periods = element.find("AvailabilityPeriods", "AvailabilityPeriod")
-                if len({each.record.text("AvailableUnits") for each in periods}) > 1:
-                    self.listing.notes.assume("changes of capacity over time were left out", resource.text("Name"))
-                self.crews.assign(
-                    task, resource.text("UID"), resource.text("Name"), units, resource.number("MaxUnits", 1)
-                )
+        cost = row.number("FixedCost", signed=True) / 100
+        for assignment, resource in self._assigned(row):
+            if resource:
+                cost += cost_of(assignment.record, resource.record, task.duration * self.day_minutes)
+            if task.kind is Kind.WORK and (resource is None or does_work(resource.record)):
+                task.assignments.append(self._assignment(task, row, assignment, resource))
         self.crews.charge(task, row.number("Cost", signed=True) / 100 or cost)
+
+    def _assignment(self, task: Task, row: Record, element: Element, resource: Element | None) -> Assignment:
+        units, name, calendar = element.record.number("Units", 1, signed=True), None, None
+        if resource and resource.record.text("UID") != "0" and units > 0:
+            name = self.crews.name_of(
+                resource.record.text("UID"), resource.record.text("Name"), availability_of(resource)
+            )
+        own, theirs = self._calendar_keys(row)
+        if resource and len(theirs) > 1 and task.calendar != ELAPSED:
+            calendar = self.calendar_name(own, (resource.record.text("CalendarUID"),))
+        if name and element.record.text("WorkContour") not in ("", FLAT, CONTOURED):
+            self.listing.notes.assume("work that follows a contour was spread evenly", task.id)
+        windows = windows_of(element, self.day_minutes)
+        return Assignment(name, units, windows, whole_work(element.record, self.day_minutes), calendar)
+
+    def _name_what_a_summary_holds(self, row: Record, key: str) -> None:
+        if cost := row.number("FixedCost", signed=True) / 100:
+            self.listing.notes.leave_out("fixed costs on summary tasks were left out", f"{key} ({cost:,.2f})")
+        if any(resource and resource.record.text("UID") != "0" for _, resource in self._assigned(row)):
+            self.listing.notes.leave_out("resources on summary tasks were left out, with their costs", key)
+
+    def _name_unused_fields(self) -> None:
+        root = self.root
+        for fields, elements in (
+            (mspdi_fields.PROJECT, [root]),
+            (mspdi_fields.CALENDAR, root.find("Calendars", "Calendar")),
+            (mspdi_fields.TASK, self.elements),
+            (mspdi_fields.LINK, root.find("Tasks", "Task", "PredecessorLink")),
+            (mspdi_fields.RESOURCE, self.resources.values()),
+            (mspdi_fields.ASSIGNMENT, root.find("Assignments", "Assignment")),
+        ):
+            fields.name_the_others((each.outline for each in elements), self.listing.notes)
 
 
 def _is_blank_row(row: Record) -> bool:
     return row.flag("IsNull") or not (row.text("Name") or row.text("Duration") or row.text("Start"))
 
 
-def _minutes(row: Record, name: str) -> float | None:
-    if not row.text(name):
-        return None
-    if not (found := _DURATION.fullmatch(row.text(name))):
-        raise row.refuse(name, "a duration such as PT8H0M0S")
-    days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
-    return days * DAY_MINUTES + hours * 60 + minutes + seconds / 60
-
-
 def _last_deadline(listing: TaskList) -> When | None:
     """A deadline on what finishes last is the project's."""
     finish = max((task.finish for task in listing.work if task.finish), default=None)
     last = [task for task in listing.work if finish and task.finish == finish]
-    return max((when for task in last for rule, when in task.constraints if rule is Constraint.FINISH_BY), default=None)
+    rules = Constraint.FINISH_BY, Constraint.DEADLINE
+    return max((when for task in last for rule, when in task.constraints if rule in rules), default=None)

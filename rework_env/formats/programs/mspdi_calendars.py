@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from calendar import monthrange
 from collections.abc import Iterator
 from datetime import date, timedelta
 
@@ -13,6 +14,7 @@ from rework_env.model.calendar import DAY_MINUTES, OFFICE_HOURS, WEEKDAYS, Calen
 
 DAY_TYPES = {str(number): WEEKDAYS[(number - 2) % 7] for number in range(1, 8)}  # 1 is Sunday
 _YEARLY, _YEARLY_BY_POSITION, _MONTHLY, _MONTHLY_BY_POSITION, _WEEKLY, _EVERY_NTH_DAY, _WEEKDAYS = range(2, 9)
+_RANKS = {_WEEKLY: 0, _MONTHLY: 1, _MONTHLY_BY_POSITION: 1, _YEARLY: 2, _YEARLY_BY_POSITION: 2, _EVERY_NTH_DAY: 3}
 _LAST = 4
 _MOST_DAYS = 3_000_000  # looked at, over all exceptions
 
@@ -45,9 +47,7 @@ class Calendars:
             }
         old_style = [each for each in calendar.find("WeekDays", "WeekDay") if each.record.text("DayType") == "0"]
         exceptions = list(calendar.find("Exceptions", "Exception"))
-        # A single date goes before a recurring one.
-        exceptions.sort(key=lambda each: each.record.text("Type") in ("", "1"))
-        for exception in exceptions or old_style:
+        for exception in sorted(exceptions or old_style, key=_rank):
             record, first = exception.record, _period(exception)[0]
             days = [day for day in self._days(exception) if _recurs_on(record, first, day)]
             hours.exceptions |= dict.fromkeys(days, _hours(exception))
@@ -88,6 +88,13 @@ def _period(element: Element) -> tuple[date, date]:
     return date.max, date.min
 
 
+def _rank(exception: Element) -> int:
+    """Of two exceptions on one day, the higher holds. One that does not recur is highest."""
+    if exception.record.text("Occurrences") == "1":
+        return len(_RANKS)
+    return _RANKS.get(int(exception.record.number("Type")), len(_RANKS))
+
+
 def _recurs_on(exception: Record, first: date, day: date) -> bool:
     kind, period = exception.number("Type"), max(1, int(exception.number("Period")))
     if kind in (_YEARLY, _YEARLY_BY_POSITION):
@@ -95,7 +102,7 @@ def _recurs_on(exception: Record, first: date, day: date) -> bool:
     else:
         in_month = (12 * (day.year - first.year) + day.month - first.month) % period == 0
     if kind in (_YEARLY, _MONTHLY):
-        return in_month and day.day == exception.number("MonthDay")
+        return in_month and day.day == min(exception.number("MonthDay"), monthrange(day.year, day.month)[1])
     if kind in (_YEARLY_BY_POSITION, _MONTHLY_BY_POSITION):
         return in_month and _is_at_position(
             day, int(exception.number("MonthItem")), int(exception.number("MonthPosition"))

@@ -1,27 +1,32 @@
 """Writing a project, with or without a plan, as MS Project XML. Elements are in the order that its schema asks."""
 
 import itertools
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
-from typing import Any
 from xml.etree import ElementTree
 
 from rework_env.formats.notes import Notes
 from rework_env.formats.programs.mspdi import LINK_TYPES
-from rework_env.formats.programs.mspdi_calendars import DAY_TYPES
-from rework_env.model.calendar import DAY_MINUTES, ELAPSED, Calendar, shifts_of
+from rework_env.formats.programs.mspdi_elements import (
+    LONGEST_NAME,
+    Fields,
+    calendar_fields,
+    calendar_names,
+    fill,
+    resource_names,
+    span_text,
+)
+from rework_env.formats.programs.mspdi_work import Work, availability_periods
+from rework_env.model.calendar import DAY_MINUTES, ELAPSED, Calendar
+from rework_env.model.capacity import capacity_at, capacity_steps
 from rework_env.model.critical_path import link_bound
-from rework_env.model.lowering.lift import early_schedule, work_dates
+from rework_env.model.lowering.lift import early_schedule
 from rework_env.model.outline import outline_of
-from rework_env.model.parts import Activity, Group, Link, When, as_link
+from rework_env.model.parts import Activity, Group, Link, Resource, When, as_link
 from rework_env.model.project import Project
 from rework_env.model.schedule import ScheduledActivity
 from rework_env.model.standing import today_of
-
-Fields = list[tuple[str, Any]]
-"""Elements in order. A value is text, a number, a date, more fields, or None to leave the element out."""
 
 _ID_FIELD = 188743731  # Text1
 _DAYS, _ELAPSED_DAYS = 7, 8
@@ -40,30 +45,9 @@ def write_mspdi(project: Project, rows: Sequence[ScheduledActivity] | None, note
     if any(each.risks or each.spread or len(each.modes) > 1 for each in project.activities) or project.budgets:
         notes.leave_out("MS Project has no place for rework, spreads, budgets or other modes; JSON keeps them")
     root = ElementTree.Element("Project", xmlns="http://schemas.microsoft.com/project")
-    _fill(root, _Writer(project, rows or early_schedule(project).activities, notes).fields())
+    fill(root, _Writer(project, rows or early_schedule(project).activities, notes).fields())
     ElementTree.indent(root)
     return ElementTree.tostring(root, "UTF-8", xml_declaration=True)
-
-
-def _fill(parent: ElementTree.Element, fields: Fields) -> None:
-    for tag, value in fields:
-        if isinstance(value, list):
-            _fill(ElementTree.SubElement(parent, tag), value)
-        elif value is not None:
-            ElementTree.SubElement(parent, tag).text = _text(value)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, datetime):
-        return value.isoformat(timespec="seconds")
-    if isinstance(value, str):
-        return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", value)  # XML cannot hold these
-    return f"{value:.6f}".rstrip("0").rstrip(".")
-
-
-def _span(minutes: float) -> str:
-    whole, seconds = divmod(round(60 * minutes), 60)
-    return f"PT{whole // 60}H{whole % 60}M{seconds}S"
 
 
 class _Writer:
@@ -75,26 +59,28 @@ class _Writer:
         self.uids = {part.id: number for number, (part, _) in enumerate(self.outline, start=1)}
         self.started = {row.id: row for row in project.status.activities} if project.status else {}
         self.today = today_of(project, project.status) if project.status else None
-        self.starts = [row.spans[0].start for row in rows]
-        self.ends = [row.spans[-1].end for row in rows]  # a buffer shows as a gap before what follows
-        self.dates = [
-            work_dates(project, *each) for each in zip(project.activities, self.starts, self.ends, strict=True)
+        self.work = [
+            Work(project, activity, row, self.today if row.id in self.started else None)
+            for activity, row in zip(project.activities, rows, strict=True)
         ]
+        self.starts, self.ends = [each.start for each in self.work], [each.end for each in self.work]
+        self.dates = [each.dates for each in self.work]
+        self.resources = [each for each in project.resources if each.renewable]
+        self.resource_ids = {each.name: number for number, each in enumerate(self.resources, start=1)}
+        self.resource_names = resource_names(self.resource_ids, notes)
+        # Only a resource that works side by side with others needs a calendar of its own.
+        parts = (part for each in project.activities if each.side_by_side for part in each.parts)
+        self.works_on = {name: part.calendar for part in parts if part.calendar for name in part.demands}
 
     def fields(self) -> Fields:
         project, minutes = self.project, self.project.resolution.day_minutes
-        renewables = [each for each in project.resources if each.renewable]
-        resource_ids = {each.name: number for number, each in enumerate(renewables, start=1)}
-        resources = [
-            [("UID", n), ("ID", n), ("Name", each.name), ("Type", 1), ("MaxUnits", each.capacity)]
-            for n, each in enumerate(renewables, start=1)
-        ]
         return [
             ("SaveVersion", 14),
-            ("Title", project.name),
+            ("Title", project.name[:LONGEST_NAME]),
             ("ScheduleFromStart", 1),
             ("StartDate", self.timeline.datetime_of(0)),
             ("FinishDate", max(finish for _, finish in self.dates)),
+            ("CurrencyCode", "USD"),  # the schema requires one, and a project has none
             ("CalendarUID", 1),
             ("MinutesPerDay", minutes),
             ("MinutesPerWeek", self.calendars[0].week_minutes),
@@ -105,23 +91,49 @@ class _Writer:
                 "ExtendedAttributes",
                 [("ExtendedAttribute", [("FieldID", _ID_FIELD), ("FieldName", "Text1"), ("Alias", "Activity ID")])],
             ),
-            ("Calendars", [("Calendar", _calendar(each, self.calendar_ids[each.name])) for each in self.calendars]),
+            ("Calendars", [("Calendar", each) for each in self._calendars()]),
             ("Tasks", [("Task", self._whole_project()), *(("Task", self._task(*each)) for each in self.outline)]),
-            ("Resources", [("Resource", each) for each in resources]),
-            ("Assignments", [("Assignment", each) for each in self._assignments(resource_ids)]),
+            ("Resources", [("Resource", self._resource(each)) for each in self.resources]),
+            ("Assignments", [("Assignment", each) for each in self._assignments()]),
         ]
 
-    def _calendar_number(self, index: int) -> int:
-        return self.project.calendar_numbers[self.project.activities[index].calendar]
+    def _calendars(self) -> Iterator[Fields]:
+        names = calendar_names(self.calendar_ids, self.notes)
+        for calendar in self.calendars:
+            yield calendar_fields(calendar, self.calendar_ids[calendar.name], names[calendar.name])
+        for resource, name in calendar_names(self.works_on, Notes()).items():
+            base = self.calendar_ids.get(self.works_on[resource], 1)
+            yield [
+                ("UID", self._calendar_of(resource)),
+                ("Name", name),
+                ("IsBaseCalendar", 0),
+                ("BaseCalendarUID", base),
+            ]
 
-    def _minutes(self, index: int, since: int) -> float:
-        """The working time from an instant until the activity's end."""
-        calendar, resolution = self._calendar_number(index), self.project.resolution
-        ticks = self.timeline.ticks_done(calendar, self.ends[index]) - self.timeline.tick_at(calendar, since)
-        return max(ticks, 0) * resolution.day_minutes / resolution.ticks_per_day
+    def _calendar_of(self, resource: str) -> int | None:
+        return len(self.calendars) + self.resource_ids[resource] if resource in self.works_on else None
+
+    def _resource(self, resource: Resource) -> Fields:
+        number, steps = self.resource_ids[resource.name], capacity_steps(resource, self.timeline)
+        return [
+            ("UID", number),
+            ("ID", number),
+            ("Name", self.resource_names[resource.name]),
+            ("Type", 1),
+            ("MaxUnits", capacity_at(steps, self.today or 0)),
+            ("CalendarUID", self._calendar_of(resource.name)),
+            ("AvailabilityPeriods", availability_periods(self.project, resource)),
+        ]
+
+    def _own_calendar(self, index: int) -> str | None:
+        """One that the task must name, so that those of its resources do not count."""
+        if self.work[index].is_side_by_side:
+            return None
+        has_others = any(name in self.works_on for booking in self.rows[index].bookings for name in booking.demands)
+        return self.project.activities[index].calendar or (self.calendars[0].name if has_others else None)
 
     def _whole_project(self) -> Fields:
-        head: Fields = [("UID", 0), ("ID", 0), ("Name", self.project.name), ("OutlineLevel", 0)]
+        head: Fields = [("UID", 0), ("ID", 0), ("Name", self.project.name[:LONGEST_NAME]), ("OutlineLevel", 0)]
         due = self._date(self.project.due_date, ending=True) if self.project.due_date else None
         return [*head, *self._summary(range(len(self.rows))), ("Deadline", due)]
 
@@ -130,37 +142,46 @@ class _Writer:
         return [("Start", min(starts)), ("Finish", max(finishes)), ("Summary", 1)]
 
     def _task(self, part: Activity | Group, level: int) -> Fields:
-        uid = self.uids[part.id]
-        head: Fields = [("UID", uid), ("ID", uid), ("Name", part.name or part.id), ("Active", 1), ("Manual", 0)]
+        uid, name = self.uids[part.id], part.name or part.id
+        head: Fields = [("UID", uid), ("ID", uid), ("Name", name[:LONGEST_NAME]), ("Active", 1), ("Manual", 0)]
         head += [("Type", _FIXED_DURATION), ("OutlineLevel", level)]
+        if len(name) > LONGEST_NAME:
+            self.notes.assume("these names were changed to ones that MS Project allows", name)
         is_group = isinstance(part, Group)
         body = self._summary(self.project.members[part.id]) if is_group else self._work(self.project.index[part.id])
-        return [*head, *body, *self._links(part), ("ExtendedAttribute", [("FieldID", _ID_FIELD), ("Value", part.id)])]
+        return [
+            *head,
+            *body,
+            *self._links(part),
+            ("ExtendedAttribute", [("FieldID", _ID_FIELD), ("Value", part.id[:LONGEST_NAME])]),
+        ]
 
     def _work(self, index: int) -> Fields:
         activity, (start, finish) = self.project.activities[index], self.dates[index]
-        minutes, cost = self._minutes(index, self.starts[index]), activity.modes[self.rows[index].mode - 1].cost
+        work, calendar = self.work[index], self._own_calendar(index)
+        minutes, cost = work.minutes, activity.modes[self.rows[index].mode - 1].cost
         is_held = activity.id not in self.started and (activity.not_before is not None or self._is_delayed(index))
         return [
             ("Start", start),
             ("Finish", finish),
-            ("Duration", _span(minutes)),
+            ("Duration", span_text(minutes)),
             ("DurationFormat", _ELAPSED_DAYS if activity.calendar == ELAPSED else _DAYS),
+            *work.pause(),
             ("EffortDriven", 0),
             ("Milestone", minutes == 0),
             ("Summary", 0),
             ("FixedCost", 100 * cost),
-            *self._progress(index, minutes),
+            *work.progress(),
             ("ConstraintType", _START_NO_EARLIER_THAN if is_held else 0),
-            ("CalendarUID", self.calendar_ids.get(activity.calendar or "", -1)),
+            ("CalendarUID", self.calendar_ids.get(calendar or "", -1)),
             ("ConstraintDate", start if is_held else None),
             ("Deadline", None if activity.deadline is None else self._date(activity.deadline, ending=True)),
-            ("IgnoreResourceCalendar", activity.calendar in self.calendar_ids),
+            ("IgnoreResourceCalendar", calendar in self.calendar_ids),
         ]
 
     def _is_delayed(self, index: int) -> bool:
         """Whether it starts later than its links ask, so that a constraint must keep it there."""
-        calendar, tick_at = self._calendar_number(index), self.timeline.tick_at
+        calendar, tick_at = self.work[index].calendar, self.timeline.tick_at
         if tick_at(calendar, self.starts[index]) == 0:  # links could draw it to before the project's start
             return any(arc.lag < 0 or arc.to_finish for arc in self.project.arcs[index])
         for arc in self.project.arcs[index]:
@@ -170,20 +191,8 @@ class _Writer:
                 return not is_exact
         return True
 
-    def _progress(self, index: int, minutes: float) -> Fields:
-        if self.rows[index].id not in self.started or self.today is None:
-            return [("PercentComplete", 0), ("ActualDuration", _span(0)), ("RemainingDuration", _span(minutes))]
-        remaining, (start, finish) = self._minutes(index, self.today), self.dates[index]
-        return [
-            ("PercentComplete", min(99, round(100 - 100 * remaining / minutes)) if remaining else 100),
-            ("ActualStart", start),
-            ("ActualFinish", None if remaining else finish),
-            ("ActualDuration", _span(minutes - remaining)),
-            ("RemainingDuration", _span(remaining)),
-        ]
-
     def _links(self, part: Activity | Group) -> Iterator[tuple[str, Fields]]:
-        own = part.calendar if isinstance(part, Activity) else None
+        own = self._own_calendar(self.project.index[part.id]) if isinstance(part, Activity) else None
         for link in (link for link in map(as_link, part.predecessors) if link.id in self.uids):
             is_elapsed = link.lag and (link.calendar or own) == ELAPSED
             minutes = link.lag * DAY_MINUTES if is_elapsed else self._working_lag(link, part.id, own)
@@ -209,45 +218,15 @@ class _Writer:
             else min(minutes, project.resolution.days(room) * project.resolution.day_minutes)
         )
 
-    def _assignments(self, resource_ids: dict[str, int]) -> Iterator[Fields]:
+    def _assignments(self) -> Iterator[Fields]:
         uids = itertools.count(1)
-        for index, (activity, row) in enumerate(zip(self.project.activities, self.rows, strict=True)):
-            minutes, (start, finish) = self._minutes(index, self.starts[index]), self.dates[index]
-            remaining = self._minutes(index, max(self.starts[index], self.today or 0))
-            for name, units in activity.modes[row.mode - 1].demands.items():
-                if name in resource_ids:
-                    yield [
-                        ("UID", next(uids)),
-                        ("TaskUID", self.uids[activity.id]),
-                        ("ResourceUID", resource_ids[name]),
-                        ("ActualWork", _span(units * (minutes - remaining))),
-                        ("Finish", finish),
-                        ("RemainingWork", _span(units * remaining)),
-                        ("Start", start),
-                        ("Units", units),
-                        ("Work", _span(units * minutes)),
-                    ]
+        for activity, work in zip(self.project.activities, self.work, strict=True):
+            for resource, fields, timephased in work.assignments(self.resource_ids):
+                uid = next(uids)
+                head: Fields = [("UID", uid), ("TaskUID", self.uids[activity.id]), ("ResourceUID", resource)]
+                yield [*head, *fields, *(("TimephasedData", [kind, ("UID", uid), *rest]) for kind, *rest in timephased)]
 
     def _date(self, when: When, ending: bool) -> datetime:
         if isinstance(when, datetime):
             return when
         return self.timeline.datetime_of(self.timeline.instant_of(when, ending), ending=ending)
-
-
-def _calendar(calendar: Calendar, uid: int) -> Fields:
-    week = [("WeekDay", [("DayType", code), *_hours(calendar.week.get(day, ""))]) for code, day in DAY_TYPES.items()]
-    exceptions = []
-    for day, hours in calendar.exceptions.items():
-        period: Fields = [("FromDate", datetime.combine(day, time())), ("ToDate", datetime.combine(day, time(23, 59)))]
-        once: Fields = [("EnteredByOccurrences", 0), ("TimePeriod", period), ("Occurrences", 1), ("Type", 1)]
-        exceptions.append(("Exception", [*once, *_hours(hours)]))
-    head: Fields = [("UID", uid), ("Name", calendar.name), ("IsBaseCalendar", 1), ("BaseCalendarUID", -1)]
-    return [*head, ("WeekDays", week), ("Exceptions", exceptions or None)]
-
-
-def _hours(hours: str) -> Fields:
-    def clock(minute: int) -> str:
-        return f"{minute // 60 % 24:02}:{minute % 60:02}:00"
-
-    times = [("WorkingTime", [("FromTime", clock(begin)), ("ToTime", clock(end))]) for begin, end in shifts_of(hours)]
-    return [("DayWorking", bool(times)), ("WorkingTimes", times or None)]

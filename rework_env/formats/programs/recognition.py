@@ -14,7 +14,11 @@ _PROJECTLIBRE_XML = b"@@@@@@@@@@ProjectLibreSeparator_MSXML@@@@@@@@@@"
 
 
 def read_binary(path: Path, data: bytes, name: str) -> TaskList | None:
-    is_mpp = data.startswith(_COMPOUND_FILE) and (path.suffix.lower() in (".mpp", ".mpt") or b"MSProject" in data)
+    if data[4:19] in (b"Standard Jet DB", b"Standard ACE DB") or path.suffix.lower() == ".mpd":
+        cause = "an MS Project database (.mpd), or any other Access database, cannot be read"
+        raise ProjectError(f"{cause}; open the project in MS Project 2007 or earlier, and save it as XML")
+    looks_like_mpp = b"MSProject" in data and path.suffix.lower() != ".xls"
+    is_mpp = data.startswith(_COMPOUND_FILE) and (path.suffix.lower() in (".mpp", ".mpt") or looks_like_mpp)
     if is_mpp or re.match(rb"MPX[,;]", data):
         text = java.converted(data, "mpp" if is_mpp else "mpx", "xml")
         return mspdi.read(xml.parse(text), name, "MS Project, through mpxj")

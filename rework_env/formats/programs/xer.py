@@ -2,15 +2,14 @@
 
 import functools
 from collections import Counter
-from datetime import datetime
 
 from rework_env.errors import ProjectError, quoted, some_of, suggestion
-from rework_env.formats.programs.assignments import Assignments
+from rework_env.formats.programs import xer_fields
 from rework_env.formats.programs.calendars import CalendarShelf, Hours, dates_of_interest, when_any_works
 from rework_env.formats.programs.records import Record, unused_name
-from rework_env.formats.programs.xer_tables import hours_of, read_tables
+from rework_env.formats.programs.xer_resources import Resources
+from rework_env.formats.programs.xer_tables import hours_of, name_in, read_tables
 from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task, TaskList
-from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED
 from rework_env.model.parts import LINK_TYPES, Link, Mode
@@ -31,14 +30,6 @@ _CONSTRAINTS: dict[str, tuple[Constraint, ...]] = {
     "CS_MEOB": (Constraint.FINISH_BY,),
 }
 _LINK_TYPES = {f"PR_{kind}{suffix}": kind for kind in LINK_TYPES for suffix in ("", "1")}
-_NOT_READ = {
-    "TASKACTV": "activity codes",
-    "UDFVALUE": "user fields",
-    "TASKMEMO": "notebooks",
-    "TASKPROC": "steps",
-    "PROJRISK": "the risk register",
-    "RSRCCURVDATA": "resource curves",
-}
 
 
 def read(text: str, project_id: str | None) -> TaskList:
@@ -65,7 +56,7 @@ class _Reader:
         listing.name = project.text("proj_short_name")
         listing.data_date, listing.due_date = project.moment("last_recalc_date"), project.moment("plan_end_date")
         listing.start = project.moment("plan_start_date") or listing.data_date
-        listing.infers_data_date = True
+        listing.infers_data_date, listing.late_tasks_push_others = True, False
         if self.options.flag("sched_progress_override"):
             listing.logic = OVERRIDDEN
         else:
@@ -79,8 +70,7 @@ class _Reader:
         self._read_outline()
         self._read_links()
         self._read_assignments()
-        if unread := [what for table, what in _NOT_READ.items() if self.tables[table]]:
-            listing.notes.leave_out("not read", *unread)
+        self._name_what_is_unused()
         return listing
 
     def _own(self, table: str) -> list[Record]:
@@ -126,7 +116,7 @@ class _Reader:
         return self.calendar_name(tuple(sorted(keys)) or (row.text("clndr_id") or self.project.text("clndr_id"),))
 
     def _task(self, row: Record) -> Task:
-        task = Task(row.text("task_code") or row.text("task_id"), _name(row, "task_name"), [row.place])
+        task = Task(row.text("task_code") or row.text("task_id"), name_in(row, "task_name"), [row.place])
         task.kind, task.start_milestone = row.choice("task_type", _KINDS, "TT_Task"), row.text("task_type") == "TT_Mile"
         task.calendar = self.shelf.for_task(self._calendar_of(row))
         planned = row.number("target_drtn_hr_cnt")
@@ -134,7 +124,10 @@ class _Reader:
         began, ended = row.moment("act_start_date"), row.moment("act_end_date")
         task.start, task.finish = began or row.moment("early_start_date"), ended or row.moment("early_end_date")
         if began or ended:
-            task.done = Actuals(0, began or ended, ended, remaining, row.moment("resume_date"))
+            task.done = Actuals(
+                0, began or ended, ended, remaining, row.moment("suspend_date"), row.moment("resume_date")
+            )
+            task.done.remaining_from = row.moment("restart_date") or row.moment("early_start_date")
         is_milestone = row.text("task_type") in ("TT_Mile", "TT_FinMile")
         task.modes = [Mode(0 if is_milestone else max(planned / self.day_hours, remaining) if task.done else remaining)]
         if is_milestone and task.done:
@@ -147,9 +140,7 @@ class _Reader:
             kind, when = row.text(f"cstr_type{suffix}"), row.moment(f"cstr_date{suffix}")
             task.constraints += [(rule, when) for rule in row.choice(f"cstr_type{suffix}", _CONSTRAINTS) if when]
             task.overrules_links |= kind in ("CS_MANDSTART", "CS_MANDFIN")
-            if kind == "CS_ALAP" and task.done is None:
-                task.holds_start = True
-                self.listing.notes.assume("activities as late as possible keep the start that the file has", task.id)
+            task.as_late_as_possible |= kind == "CS_ALAP"
         if outside := row.moment("external_early_start_date"):
             task.constraints.append((Constraint.START_AFTER, outside))
 
@@ -166,11 +157,11 @@ class _Reader:
             if depth > limits.MAX_DEPTH:
                 raise ProjectError(f"{row.place}: the outline is past the limit of {limits.MAX_DEPTH} levels")
             if row.flag("proj_node_flag"):
-                key, self.listing.name = None, _name(row, "wbs_name") or self.listing.name
+                key, self.listing.name = None, name_in(row, "wbs_name") or self.listing.name
             else:
                 key = unused_name(f"{parent + '.' if parent else 'WBS '}{row.text('wbs_short_name')[:40]}", taken)
                 taken.add(key)
-                self.listing.tasks.append(Task(key, _name(row, "wbs_name"), [row.place], Kind.SUMMARY, parent))
+                self.listing.tasks.append(Task(key, name_in(row, "wbs_name"), [row.place], Kind.SUMMARY, parent))
             ids[row.text("wbs_id")] = key
             waiting += [(child, key, depth + 1) for child in reversed(under.pop(row.text("wbs_id"), []))]
         for key, task in self.tasks.items():
@@ -185,9 +176,7 @@ class _Reader:
             if later is None:
                 continue
             kind, hours = row.choice("pred_type", _LINK_TYPES, "PR_FS"), row.number("lag_hr_cnt", signed=True)
-            if earlier is None:
-                self._link_from_outside(later, kind, hours, elsewhere.get(row.text("pred_task_id")))
-                continue
+            earlier = earlier or self._from_outside(elsewhere.get(row.text("pred_task_id")))
             calendar = self._lag_calendar(earlier, later)
             later.links.append(
                 Link(earlier.id, kind, hours / (24 if calendar == ELAPSED else self.day_hours), calendar)
@@ -204,55 +193,48 @@ class _Reader:
                 return self.calendar_name((self.project.text("clndr_id"),))
         return earlier.calendar or own
 
-    def _link_from_outside(self, task: Task, kind: str, hours: float, other: Record | None) -> None:
-        end = "start" if kind[0] == "S" else "end"
-        when = other and (other.moment(f"act_{end}_date") or other.moment(f"early_{end}_date"))
-        if when is None or self.options.text("sched_outer_depend_type") == "SD_None":
-            self.listing.notes.leave_out("links from other projects were left out", task.id)
-            return
-        if hours:
-            workdays = Workdays(self.listing, min(when, datetime.combine(self.dates[0], datetime.min.time())))
-            when = workdays.as_date(workdays.shifted(when, hours / self.day_hours, task.calendar, ending=True))
-        task.constraints.append((Constraint.START_AFTER if kind[1] == "S" else Constraint.FINISH_AFTER, when))
-        self.listing.notes.assume("links from other projects were taken as fixed dates", task.id)
+    def _from_outside(self, other: Record | None) -> Task:
+        """The far end of a link from another project, with its dates if they are to count."""
+        task = Task(f"\0{len(self.listing.tasks)}", kind=Kind.EXTERNAL)  # no activity's id is like it
+        if other and self.options.text("sched_outer_depend_type") != "SD_None":
+            task.start = other.moment("act_start_date") or other.moment("early_start_date")
+            task.finish = other.moment("act_end_date") or other.moment("early_end_date")
+        self.listing.tasks.append(task)
+        return task
 
     def _read_assignments(self) -> None:
-        crews, capacities = Assignments(self.listing), self._capacities()
+        resources = Resources(self.listing, self.resources, self.tables["RSRCRATE"])
         for key, task in self.tasks.items():
+            is_resource_dependent = self.rows[key].text("task_type") == "TT_Rsrc"
             for row in self.assignments.get(key, ()):
-                crews.charge(task, _cost(row, "act_reg_cost", "act_ot_cost"))
                 resource = self.resources.get(row.text("rsrc_id"))
-                units = row.number("remain_qty_per_hr", signed=True) or row.number("target_qty_per_hr", signed=True)
-                if resource is None:
-                    self.listing.notes.leave_out("roles with no resource give a cost, but limit nothing", task.id)
-                elif resource.text("rsrc_type") != "RT_Mat" and task.kind is Kind.WORK and units > 0:
-                    name = _name(resource, "rsrc_name") or resource.text("rsrc_short_name")
-                    crews.assign(task, row.text("rsrc_id"), name, units, capacities.get(row.text("rsrc_id"), 0))
+                calendar = (
+                    self.calendar_name((resource.text("clndr_id"),)) if resource and is_resource_dependent else None
+                )
+                resources.assign(task, row, calendar)
         for row in self.tables["PROJCOST"]:
             if row.text("task_id") in self.tasks:
-                crews.charge(self.tasks[row.text("task_id")], _cost(row, "act_cost"))
+                resources.charge_expense(self.tasks[row.text("task_id")], row)
 
-    def _capacities(self) -> dict[str, float]:
-        """Each resource's units an hour, as of the data date."""
-        capacities = dict[str, float]()
-        today = max(filter(None, [self.listing.start, self.listing.data_date, datetime.min]))
-        assert isinstance(today, datetime)
-        for row in sorted(self.tables["RSRCRATE"], key=lambda row: row.text("start_date")):
-            key, units = row.text("rsrc_id"), row.number("max_qty_per_hr", signed=True)
-            if not capacities.get(key) or (row.moment("start_date") or today) <= today:
-                capacities[key] = units
-            elif units != capacities[key] and key in self.resources:
-                self.listing.notes.assume(
-                    "later changes of capacity were left out", _name(self.resources[key], "rsrc_name")
-                )
-        return capacities
+    def _name_what_is_unused(self) -> None:
+        tables, notes = self.tables, self.listing.notes
+        if unread := [what for table, what in xer_fields.NOT_READ.items() if tables[table]]:
+            notes.leave_out("not read", *unread)
+        if unknown := [table for table, rows in tables.items() if rows and table not in xer_fields.TABLES]:
+            notes.leave_out("these tables were not read", *unknown)
+        for fields, records in (
+            (xer_fields.PROJECT, [self.project]),
+            (xer_fields.OPTIONS, [self.options]),
+            (xer_fields.CALENDAR, tables["CALENDAR"]),
+            (xer_fields.OUTLINE, self._own("PROJWBS")),
+            (xer_fields.TASK, self.rows.values()),
+            (xer_fields.LINK, self._of_own_tasks("TASKPRED")),
+            (xer_fields.RESOURCE, tables["RSRC"]),
+            (xer_fields.RATE, tables["RSRCRATE"]),
+            (xer_fields.ASSIGNMENT, self._of_own_tasks("TASKRSRC")),
+            (xer_fields.EXPENSE, self._of_own_tasks("PROJCOST")),
+        ):
+            fields.name_the_others(records, notes)
 
-
-def _name(row: Record, field: str) -> str:
-    return row.text(field).replace('""', '"')
-
-
-def _cost(row: Record, *actual: str) -> float:
-    """At completion. A file that was never scheduled may have only the budget."""
-    at_completion = sum(row.number(name, signed=True) for name in ("remain_cost", *actual))
-    return at_completion or row.number("target_cost", signed=True)
+    def _of_own_tasks(self, table: str) -> list[Record]:
+        return [row for row in self.tables[table] if row.text("task_id") in self.rows]

@@ -1,5 +1,6 @@
 """The XER container: tab-separated tables, and the nested text in which it keeps a calendar."""
 
+import codecs
 import re
 from collections import defaultdict
 from datetime import date, timedelta
@@ -12,17 +13,37 @@ from rework_env.model.calendar import DAY_MINUTES, WEEKDAYS
 _DAY_ZERO = date(1899, 12, 30)
 _WEEKDAY_OR_DATE = re.compile(r"\(0\|\|(?:([1-7])\(\)|\d{1,9}\(d\|(\d{1,6})\))")
 _TABLES_WITH_NAMES = re.compile(rb"%T\t(PROJECT|PROJWBS|CALENDAR|RSRC|TASK)\s")
+_NOTE_FIELD = re.compile(rb"notes|memo|descr|comments")
 _ONLY_ASCII = bytes(byte if 0 < byte < 128 else ord("?") for byte in range(256))
 _TIME = r"([sf])\|(\d\d?):([0-5]\d)([AP]M)?"
 _SHIFT = re.compile(rf"{_TIME}\|{_TIME}")
 
 
 def without_stray_bytes(data: bytes) -> bytes:
-    """Tables that are not read hold currency signs and binary notes, which would mislead the guess of the encoding."""
-    if not data.startswith(b"ERMHDR"):
+    """Notes are exported as they are stored, with any zero byte. Those, and currency signs, would mislead decoding."""
+    if data.startswith(codecs.BOM_UTF16_LE + "ERMHDR".encode("utf-16-le")):
+        return codecs.BOM_UTF16_LE + data[2:].decode("utf-16-le", "replace").replace("\0", "").encode("utf-16-le")
+    if not data.removeprefix(codecs.BOM_UTF8).startswith(b"ERMHDR"):
         return data
-    sections = re.split(rb"(?=%T\t)", data)
-    return b"".join(each if _TABLES_WITH_NAMES.match(each) else each.translate(_ONLY_ASCII) for each in sections)
+    sections = re.split(rb"(?=%T\t)", data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b""))
+    return b"".join(
+        _with_plain_notes(each) if _TABLES_WITH_NAMES.match(each) else each.translate(_ONLY_ASCII) for each in sections
+    )
+
+
+def _with_plain_notes(table: bytes) -> bytes:
+    fields = re.search(rb"^%F\t.*", table, re.MULTILINE)
+    notes = {at for at, name in enumerate(fields[0].split() if fields else ()) if _NOTE_FIELD.search(name)}
+    if not notes:
+        return table
+    rows = (row.split(b"\t") for row in re.split(rb"(?<=[\r\n])(?=%[RE])", table))
+    return b"".join(
+        b"\t".join(cell.translate(_ONLY_ASCII) if at in notes else cell for at, cell in enumerate(row)) for row in rows
+    )
+
+
+def name_in(row: Record, field: str) -> str:
+    return row.text(field).replace('""', '"')
 
 
 def read_tables(text: str) -> dict[str, list[Record]]:

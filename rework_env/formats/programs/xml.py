@@ -28,6 +28,11 @@ class Element:
     def record(self) -> Record:
         return Record(self.line, self.fields)
 
+    @property
+    def outline(self) -> Record:
+        """Its record, with a field for each kind of child too."""
+        return Record(self.line, {child.tag: child.tag for child in self.children} | self.fields)
+
     def find(self, *path: str) -> Iterator[Element]:
         for child in self.children:
             if child.tag == path[0]:

@@ -10,6 +10,7 @@ from rework_env.model import limits
 
 MOST_ROWS = limits.MAX_ACTIVITIES * (limits.MAX_MODES + 2)
 MOST_COLUMNS = 256
+MOST_SHEETS = 100
 EXCEL_ROWS = 2**20
 _SEPARATORS = "\t;,|"
 _MARKDOWN = re.compile(r" *((```|~~~)[\w ]*|[|: +]*--[-|: +]*)\n?")  # a fence, or the rule under a header

@@ -31,6 +31,8 @@ class Layout:
         self.resource_columns = self._resource_columns(overrides.capacities)
         others = {role: names for role, names in _headings_for(table.header).items() if role not in columns}
         self.columns = table.columns(others, {*self.resource_columns.values(), *columns.values()}, CORE_ROLES) | columns
+        if (due := self.columns.pop("due", None)) is not None and not {"duration", "finish"} & set(self.columns):
+            self.columns["finish"] = due  # as in a to-do list, where a task runs until it is due
         self._prefer_numbers_as_ids()
         if not _has_enough(set(self.columns)):
             raise table.refuse(table.header, None, "the activity or duration column cannot also be a resource")
@@ -195,6 +197,8 @@ def _task_table(sheets: list[Sheet], named: Mapping[str, str], only: str | None)
     essential = {
         role: given.get(role, HEADINGS[role]) for role in ("activity", "name", "wbs", "duration", "start", "finish")
     }
+
+    essential["finish"] += () if "finish" in given else HEADINGS["due"]
 
     def roles_in(seen: set[str]) -> set[str]:
         if not all(seen.intersection(names) for names in given.values()):

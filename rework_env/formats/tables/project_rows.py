@@ -1,13 +1,13 @@
-"""A project as the rows of a table that reads back the same. A plain project is format 1; any other, format 2."""
+"""A project as the rows of a table that reads back the same, in the oldest format that can hold it."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import fold
-from rework_env.formats.project_json import is_plain
+from rework_env.formats.project_json import has_availability, is_plain
+from rework_env.formats.tables.availability import capacity_cell, parts_cell, when_cell
 from rework_env.formats.tables.calendars import calendar_text
 from rework_env.formats.tables.cells import DEFAULT_ATTEMPTS
 from rework_env.formats.tables.grid import MOST_COLUMNS
@@ -15,11 +15,21 @@ from rework_env.formats.tables.predecessors import unambiguous, write_predecesso
 from rework_env.formats.tables.words import HEADINGS, plain_heading
 from rework_env.formats.tables.writers import Header, Rows
 from rework_env.model.calendar import ELAPSED
-from rework_env.model.parts import DURING, Activity, When
+from rework_env.model.parts import DURING, Activity
 from rework_env.model.project import Project
 
 _PLAIN_HEADINGS = ("Activity", "Name", "Predecessors", "Mode", "Duration", "Cost", "Rework")
-_WIDER_HEADINGS = ("Activity type", "Group", "Judged", "Redo", "Spread", "Not before", "Deadline", "Activity calendar")
+_WIDER_HEADINGS = (
+    "Activity type",
+    "Group",
+    "Judged",
+    "Redo",
+    "Spread",
+    "Not before",
+    "Deadline",
+    "Activity calendar",
+    "Activity parts",
+)
 
 
 def project_rows(project: Project) -> Rows:
@@ -58,10 +68,13 @@ def project_rows(project: Project) -> Rows:
 def _settings(project: Project) -> list[list[Any]]:
     rows: list[list[Any]] = [
         ["Project", project.name],
-        ["Table format", 1 if is_plain(project) else 2],
+        ["Table format", 1 if is_plain(project) else 3 if has_availability(project) else 2],
         ["Due date", project.due_date],
         ["Penalty per day", project.penalty_per_day],
-        *([f"{'Capacity' if each.renewable else 'Budget'} {each.name}", each.capacity] for each in project.resources),
+        *(
+            [f"{'Capacity' if each.renewable else 'Budget'} {each.name}", capacity_cell(each)]
+            for each in project.resources
+        ),
     ]
     if is_plain(project):
         return rows
@@ -69,7 +82,7 @@ def _settings(project: Project) -> list[list[Any]]:
         "Ticks per day": project.ticks_per_day,
         "Hours per day": project.hours_per_day,
         "Correlation": project.correlation,
-        "Start date": _when(project.start_date),
+        "Start date": when_cell(project.start_date),
     }
     wider |= {f"Calendar {each.name}": calendar_text(each) for each in project.calendars}
     return rows + [[label, value] for label, value in wider.items() if value]
@@ -86,14 +99,11 @@ def _whole_activity(activity: Activity) -> dict[str, Any]:
         "Judged": "" if activity.judged == DURING else "at end",
         "Redo": "" if activity.redo == 1 else activity.redo,
         "Spread": " ".join(map(str, spread)),
-        "Not before": _when(activity.not_before),
-        "Deadline": _when(activity.deadline),
+        "Not before": when_cell(activity.not_before),
+        "Deadline": when_cell(activity.deadline),
         "Activity calendar": "" if activity.calendar == ELAPSED else activity.calendar or "",
+        "Activity parts": parts_cell(activity),
     }
-
-
-def _when(when: When | None) -> str | float:
-    return f"{when:%Y-%m-%d %H:%M}" if isinstance(when, datetime) else "" if when is None else when
 
 
 def rework_text(chances: Sequence[float]) -> str:

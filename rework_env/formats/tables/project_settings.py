@@ -1,5 +1,6 @@
 """What the settings above a task list say of the project."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
@@ -7,6 +8,7 @@ from typing import Any
 
 from rework_env.errors import ProjectError
 from rework_env.formats.draft import Overrides
+from rework_env.formats.tables.availability import read_capacity
 from rework_env.formats.tables.calendars import day_of_hours, listed_dates, read_calendar, working_days
 from rework_env.formats.tables.cells import Cells
 from rework_env.formats.tables.dates import looks_like_date
@@ -15,9 +17,8 @@ from rework_env.formats.tables.settings import Setting
 from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model import limits
 from rework_env.model.calendar import WEEKDAYS, Calendar
-from rework_env.model.parts import Resource
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 
 
 def dates_in(settings: list[Setting]) -> list[Any]:
@@ -40,7 +41,7 @@ def apply_settings(listing: TaskList, settings: list[Setting], cells: Cells, ove
     listing.start = value("start", cells.dates.read)
     listing.correlation = value("correlation", lambda cell: numbers.probability(cell, False)) or 0.0
     listing.ticks_per_day = value("ticks_per_day", _within(numbers.count, limits.MAX_TICKS_PER_DAY))
-    listing.calendars = [
+    listing.calendars += [
         value(kind, lambda cell, name=name: read_calendar(name, cell), name)  # type: ignore[misc]
         for kind, name in by_kind
         if kind == "calendar"
@@ -61,8 +62,9 @@ def apply_settings(listing: TaskList, settings: list[Setting], cells: Cells, ove
     if overrides.penalty_per_day is None:
         listing.penalty_per_day = value("penalty_per_day", _within(numbers.money, limits.MAX_MONEY, least=0))
     for kind, name in (key for key, setting in by_kind.items() if setting.is_resource):
-        capacity = value(kind, _within(numbers.units, limits.MAX_CAPACITY, least=0), name)
-        listing.resources.append(Resource(name, capacity, renewable=kind == "capacity"))
+        units = _within(numbers.units, limits.MAX_CAPACITY, least=0)
+        resource = value(kind, functools.partial(read_capacity, cells, name, units=units), name)
+        listing.resources.append(replace(resource, renewable=kind == "capacity"))
 
 
 def _each_once(settings: list[Setting], cells: Cells) -> dict[tuple[str, str], Setting]:
@@ -84,7 +86,7 @@ def _is_code(piece: Any) -> bool:
 
 def _known_format(number: int) -> None:
     if number not in FORMATS:
-        raise ProjectError("this format is not known; this version reads formats 1 and 2")
+        raise ProjectError("this format is not known; this version reads formats 1 to 3")
 
 
 def _within(parse: Callable[[Any], Any], most: int, least: float = 0.02) -> Callable[[Any], Any]:

@@ -9,7 +9,9 @@ from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import Overrides
 from rework_env.formats.programs.records import unused_name
 from rework_env.formats.tables import assignments, task_rows
+from rework_env.formats.tables.availability import read_parts
 from rework_env.formats.tables.cells import Cells, judged
+from rework_env.formats.tables.exports import as_ordinary_table
 from rework_env.formats.tables.grid import MOST_ROWS, Row, Sheet
 from rework_env.formats.tables.layout import Layout
 from rework_env.formats.tables.numbers import as_text, is_blank, is_undated, yes_or_no
@@ -17,18 +19,37 @@ from rework_env.formats.tables.outlines import read_outline
 from rework_env.formats.tables.predecessors import LinkReader
 from rework_env.formats.tables.project_settings import apply_settings, dates_in
 from rework_env.formats.tables.table import Table, find_table
-from rework_env.formats.tables.words import ASSIGNMENT_HEADINGS, LINK_HEADINGS, RESOURCE_HEADINGS, Headings
+from rework_env.formats.tables.words import (
+    ASSIGNMENT_HEADINGS,
+    LINK_HEADINGS,
+    RESOURCE_HEADINGS,
+    STATES,
+    Headings,
+    plain_word,
+)
+from rework_env.formats.tasks.outline import ancestors
 from rework_env.formats.tasks.task_list import Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.parts import Resource
 
 _DURATIONS = ("duration", "optimistic", "pessimistic", "crash_duration", "remaining")
-_DATES = ("start", "finish", "actual_start", "actual_finish", "constraint_date", "not_before", "deadline")
+_DATES = (
+    "start",
+    "finish",
+    "actual_start",
+    "actual_finish",
+    "constraint_date",
+    "not_before",
+    "deadline",
+    "stop",
+    "resume",
+)
 
 
 def read(sheets: list[Sheet], name: str, overrides: Overrides) -> TaskList:
-    return _Reader(sheets, TaskList(name, "task list"), overrides).read()
+    listing = TaskList(name, "task list", raises_capacities=False)
+    return _Reader(as_ordinary_table(sheets, listing), listing, overrides).read()
 
 
 class _Reader:
@@ -66,19 +87,27 @@ class _Reader:
         listing.start = listing.start or first_start
         self._read_work()
         self._read_links()
-        for task in listing.work:
-            task.holds_start |= bool(not task.links and task.start and listing.start and task.start > listing.start)
+        self._hold_unlinked_tasks()
         self._read_resources()
         self._say_what_is_left()
         return listing
 
+    def _hold_unlinked_tasks(self) -> None:
+        """Nothing else says when they start, unless they start with a summary that has links."""
+        by_id, start = {task.id: task for task in self.listing.tasks}, self.listing.start
+        for task in self.listing.work:
+            if not (task.links or task.as_late_as_possible) and task.start and start and task.start > start:
+                task.holds_start |= not any(each.links and each.start == task.start for each in ancestors(task, by_id))
+
     def _give_up_misfits(self) -> None:
         layout, cells = self.layout, self.cells
+        if any(plain_word(str(cell)) in STATES for cell in layout.cells_of("complete")):
+            cells.columns["state"] = cells.columns.pop("complete")
         parsers: dict[str, Any] = dict.fromkeys(_DATES, lambda cell: is_undated(cell) or cells.moment(cell))
         parsers |= dict.fromkeys(("start", "finish"), lambda cell: is_undated(cell) or cells.dates.read(cell))
         parsers |= dict.fromkeys(_DURATIONS[1:], lambda cell: is_blank(cell) or cells.durations.read(cell))
         parsers |= {"level": cells.numbers.count, "active": yes_or_no, "judged": judged, "spread": task_rows.spread_of}
-        parsers |= {"constraint": task_rows.constraint_of, "redo": cells.share("redo")}
+        parsers |= {"constraint": task_rows.constraint_of, "redo": cells.share("redo"), "state": task_rows.state_of}
         parsers |= {"complete": lambda cell: cells.numbers.probability(cell, True)}
         for role, parse in parsers.items():
             layout.give_up_unless(role, parse)
@@ -153,6 +182,9 @@ class _Reader:
                 task.modes = [
                     replace(task.modes[0], duration=workdays.days_between(task.start, task.finish, task.calendar))
                 ]
+            elif math.isnan(task.duration):
+                task.modes = [replace(mode, duration=1) for mode in task.modes]
+                listing.notes.assume("tasks with no dates were taken as one day long", task.id)
             if task.duration == 0 and task.finish:
                 task.finish = task.start or task.finish
                 task.start = task.finish
@@ -161,6 +193,7 @@ class _Reader:
                 listing.notes.assume(
                     f"only {limits.MAX_MODES} evenly spaced durations were kept of each crash", task.id
                 )
+            task.parts, task.side_by_side = cells.get(rows[0], "parts", read_parts) or ([], False)
             task_rows.read_risk(cells, task, rows)
             task_rows.read_progress(cells, task, rows[0], in_fractions)
 

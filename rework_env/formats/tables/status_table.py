@@ -29,6 +29,8 @@ _HEADINGS = {
     "passed": ("passed", "pass"),
     "finish": ("finish", "finished", "finishday", *HEADINGS["actual_finish"], *HEADINGS["finish"]),
     "remaining": HEADINGS["remaining"],
+    "stop": HEADINGS["stop"],
+    "resume": HEADINGS["resume"],
     "name": HEADINGS["name"],
 }
 
@@ -42,7 +44,7 @@ def read(sheets: list[Sheet], sheet: str | None, path: StrPath, project: Project
             warn(path, f"{table.sheet.place(table.header.number, column)}: the column {quoted(heading)} was not used")
     given = [each for row in table.above for each in settings_in(row) if each.kind == "day"]
     written = [each.value for each in given] + [
-        row.cell(columns.get(role)) for row in body for role in ("start", "finish")
+        row.cell(columns.get(role)) for row in body for role in ("start", "finish", "stop", "resume")
     ]
     reader = _Reader(Cells(table, columns, written, written), project)
     if reader.cells.dates.doubt:
@@ -104,11 +106,16 @@ class _Reader:
         restarts = cells.get(row, "restarts", lambda cell: self._restarts(cell, today)) or ()
         passed, remaining = bool(cells.get(row, "passed", yes_or_no)), cells.days(row, "remaining")
         ended = None if finish is None else self.moment(cells.raw(row, "finish"), ending=True)
-        dates = {
+        dates: dict[str, Any] = {
             "started_at": self.if_needed(self.moment(cells.raw(row, "start"))),
             "finished_at": self.if_needed(ended),
+            "stop": cells.get(row, "stop", lambda cell: self._of_pause(cell, ending=True)),
+            "resume": cells.get(row, "resume", self._of_pause),
         }
         return StartedActivity(key, mode, start, restarts, passed, finish, remaining=remaining, **dates)
+
+    def _of_pause(self, cell: Any, ending: bool = False) -> When | None:
+        return None if is_undated(cell) else self.moment(cell, ending)
 
     def _end(self, cell: Any, today: float) -> float:
         """What ended on the date of the status has ended by its beginning."""

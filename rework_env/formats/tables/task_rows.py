@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,20 @@ from rework_env.formats.tables.cells import Cells, judged
 from rework_env.formats.tables.dates import is_actual
 from rework_env.formats.tables.grid import Percent, Row
 from rework_env.formats.tables.numbers import as_text, is_blank, looks_numeric, yes_or_no
-from rework_env.formats.tables.words import AS_LATE_AS_POSSIBLE, CONSTRAINTS, IS_MANUAL, YES_OR_NO, plain_word
+from rework_env.formats.tables.words import (
+    AS_LATE_AS_POSSIBLE,
+    COMPLETED,
+    CONSTRAINTS,
+    IN_PROGRESS,
+    IS_MANUAL,
+    STATES,
+    YES_OR_NO,
+    plain_word,
+)
 from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED
-from rework_env.model.parts import Mode
+from rework_env.model.parts import Mode, if_dated
 from rework_env.model.spread import Spread
 
 _KINDS = {
@@ -51,14 +60,17 @@ def read_kind(cells: Cells, task: Task, row: Row) -> None:
 
 def read_dates(cells: Cells, task: Task, row: Row) -> None:
     start, finish = cells.when(row, "start"), cells.when(row, "finish", ending=True)
-    task.start, task.finish = (when if isinstance(when, datetime) else None for when in (start, finish))
+    task.start, task.finish = if_dated(start), if_dated(finish)
+    if "duration" not in cells.columns and (only := task.start or task.finish):  # it then takes place on that day
+        task.start = task.start or datetime.combine(only.date(), time())
+        task.finish = task.finish or datetime.combine(only.date(), time(23, 59))
     task.holds_start = task.overrules_links = bool(IS_MANUAL.search(cells.get(row, "scheduling", as_text) or ""))
-    for role, rule in ("not_before", Constraint.START_AFTER), ("deadline", Constraint.FINISH_BY):
-        if (when := cells.when(row, role, ending=rule is Constraint.FINISH_BY)) is not None:
+    for role, rule in ("not_before", Constraint.START_AFTER), ("deadline", Constraint.DEADLINE):
+        if (when := cells.when(row, role, ending=rule is Constraint.DEADLINE)) is not None:
             task.constraints.append((rule, when))
     rules = cells.get(row, "constraint", constraint_of)
     if isinstance(rules, str):
-        task.holds_start = rules == AS_LATE_AS_POSSIBLE
+        task.as_late_as_possible = rules == AS_LATE_AS_POSSIBLE
         return
     if rules is None and cells.when(row, "constraint_date") is not None:
         rules = (Constraint.START_AFTER,)  # by far the most usual
@@ -82,12 +94,21 @@ def read_progress(cells: Cells, task: Task, row: Row, in_fractions: bool) -> Non
         return cells.numbers.probability(cell, in_percent=not in_fractions)
 
     start, finish = cells.when(row, "actual_start"), cells.when(row, "actual_finish", ending=True)
-    start = task.start if is_actual(cells.raw(row, "start")) else start
+    state = STATES.get(plain_word(str(cells.raw(row, "state"))))
+    if start is None and (is_actual(cells.raw(row, "start")) or state in (IN_PROGRESS, COMPLETED)):
+        start = task.start
     finish = task.finish if is_actual(cells.raw(row, "finish")) else finish
-    done = Actuals(cells.get(row, "complete", share) or 0, start, finish)
+    done = Actuals(1 if state == COMPLETED else cells.get(row, "complete", share) or 0, start, finish)
     if done.share or start is not None or finish is not None:
+        done.stopped, done.resumes = if_dated(cells.when(row, "stop", ending=True)), if_dated(cells.when(row, "resume"))
         done.remaining = (length := cells.length(row, "remaining")) and length.days
         task.done = done
+
+
+def state_of(cell: Any) -> int:
+    if (word := plain_word(as_text(cell))) not in STATES:
+        raise ProjectError(f"{quoted(cell)} is not a state such as Not started, In progress or Completed")
+    return STATES[word]
 
 
 def is_in_fractions(cells: list[Any]) -> bool:
@@ -100,7 +121,7 @@ def read_modes(cells: Cells, task: Task, rows: list[Row], resource_columns: Mapp
     """With no duration, a task is left without modes: its dates may give one."""
     for number, row in enumerate(rows, start=1):
         length = cells.length(row, "duration")
-        if length is None and (len(rows) > 1 or not (task.start and task.finish)):
+        if length is None and (len(rows) > 1 or not (task.start and task.finish)) and "duration" in cells.columns:
             raise cells.refuse(row, "duration", "the duration is missing")
         label = cells.raw(row, "mode")
         if looks_numeric(label) and cells.get(row, "mode", cells.numbers.count) != number:

@@ -112,6 +112,7 @@ HEADINGS: Headings = {
         Early finish, 완료 날짜, 완료, 종료, 종료일, 완료일, Ende,
         Fertig stellen, Enddatum, Fin, Date de fin, Fecha de fin"""
     ),
+    "due": _names("Due date, Due, Due on, Fälligkeitsdatum, Date d'échéance, Fecha de vencimiento"),
     "constraint": _names(
         """Constraint type, Primary constraint, 제한 형식, 제한 종류, Einschränkungsart, Type de contrainte,
         Tipo de restricción, Tipo de delimitación"""
@@ -126,11 +127,15 @@ HEADINGS: Headings = {
         """% Complete, Percent complete, Completion, Progress, % Done, Activity % complete, Duration % complete, 완료율,
         진행률, % Abgeschlossen, Fortschritt, % achevé, Avancement, % completado, Progreso"""
     ),
+    "state": _names("Activity status, status_code, Status, State, 상태, État, Statut, Estado"),
+    "stop": _names("Stop, Stopped, Suspend date, suspend_date"),
+    "resume": _names("Resume, Resumes, Resume date, resume_date"),
     "actual_start": _names(
         "Actual start, act_start_date, 실제 시작 날짜, Aktueller Anfang, Ist-Anfang, Début réel, Comienzo real"
     ),
     "actual_finish": _names(
-        "Actual finish, act_end_date, 실제 완료 날짜, Aktuelles Ende, Ist-Ende, Fin réelle, Fin real"
+        """Actual finish, act_end_date, Completed at, Completed date, 실제 완료 날짜, Aktuelles Ende, Ist-Ende,
+        Fin réelle, Fin real"""
     ),
     "remaining": _names(
         """Remaining duration, Remaining, remain_drtn_hr_cnt, 남은 기간, Verbleibende Dauer, Restdauer, Durée restante,
@@ -145,6 +150,7 @@ HEADINGS: Headings = {
     "judged": _names("Judged"),
     "redo": _names("Redo"),
     "spread": _names("Spread"),
+    "parts": _names("Activity parts"),
 }
 
 RESOURCE_HEADINGS: Headings = {
@@ -200,8 +206,19 @@ YES_OR_NO = _meanings(
         False: "no, n, false, 0, 아니오, 아니요, nein, falsch, non, faux, falso",
     }
 )
+NOT_STARTED, IN_PROGRESS, COMPLETED = range(3)
+STATES = _meanings(
+    {
+        NOT_STARTED: """Not started, TK_NotStart, To do, Planned, Future task, 시작 안 함, 미착수, Nicht begonnen,
+            Nicht gestartet, Non démarré, Non démarrée, Non commencé, No iniciado, No iniciada, Sin iniciar""",
+        IN_PROGRESS: """In progress, TK_Active, Started, Doing, 진행 중, In Bearbeitung, In Arbeit, En cours, En curso,
+            En progreso""",
+        COMPLETED: """Completed, TK_Complete, Complete, Done, Finished, 완료, 완료됨, Abgeschlossen, Erledigt, Terminé,
+            Terminée, Achevé, Completado, Completada, Finalizado, Finalizada, Terminado, Terminada""",
+    }
+)
 IS_MANUAL = re.compile(r"manu|수동", re.IGNORECASE)
-IS_MATERIAL = re.compile(r"mat[eé]ri|cost|kost|coût|재료|비용", re.IGNORECASE)
+IS_MATERIAL = re.compile(r"mat[eé]ri|consum|cost|kost|coût|재료|비용", re.IGNORECASE)
 
 AS_LATE_AS_POSSIBLE = "late"
 CONSTRAINTS: dict[str, tuple[Constraint, ...] | str] = _meanings(

@@ -3,13 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime
+from itertools import accumulate
 from typing import Any
 
-from rework_env.errors import ProjectError, quoted
-from rework_env.formats.draft import Draft, Overrides, fold
+from rework_env.errors import ProjectError
+from rework_env.formats.draft import Draft, Overrides
 from rework_env.formats.files import StrPath
 from rework_env.formats.holidays import holiday_dates, with_holidays
-from rework_env.formats.tasks.constraints import Window, shorten_overruled_links, windows_of
+from rework_env.formats.tasks.capacities import from_the_start, raise_capacities
+from rework_env.formats.tasks.constraints import Limits, fix_external_links, limits_of, shorten_overruled_links
+from rework_env.formats.tasks.demands import settle_demands
+from rework_env.formats.tasks.late_tasks import with_late_tasks_held
 from rework_env.formats.tasks.outline import settle_outline
 from rework_env.formats.tasks.progress import data_date, settle_progress, status_of
 from rework_env.formats.tasks.task_list import Constraint, Kind, Task, TaskList
@@ -17,38 +21,45 @@ from rework_env.formats.tasks.ticks import choices_of_ticks
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED
-from rework_env.model.parts import Activity, Group, Link, When
+from rework_env.model.parts import Activity, Group, Link, Part, Resource, When
 from rework_env.model.project import Project
 from rework_env.model.timeline import Resolution, TooFineError
 from rework_env.model.validation import clean_datetime
 
 
 def build_project(listing: TaskList, path: StrPath, overrides: Overrides) -> Project:
+    fix_external_links(listing)
     settle_outline(listing)
     limits.check_count("activities", len(listing.work), limits.MAX_ACTIVITIES)
+    settle_demands(listing)
     _apply_overrides(listing, overrides)
-    _raise_capacities(listing, overrides.capacities)
-    start = _first_date(listing)
+    start = _first_date(listing, may_precede=overrides.start_date is None)
+    listing.resources = [from_the_start(resource, start) for resource in listing.resources]
+    raise_capacities(listing, overrides.capacities)
     workdays = Workdays(listing, start)
     today = data_date(listing, workdays)
     shorten_overruled_links(listing, workdays)
-    windows = windows_of(listing, workdays)
+    date_limits = limits_of(listing, workdays)
     if today is not None:
         settle_progress(listing, workdays, today)
 
-    moments = [today, listing.due_date, *(when for window in windows.values() for when in window)]
+    moments = [today, listing.due_date, *(when for own_limits in date_limits.values() for when in own_limits)]
     moments += [when for task in listing.work if task.done for when in (task.done.start, task.done.finish)]
+    moments += [when for task in listing.work if task.done for when in (task.done.stopped, task.done.resumes)]
+    moments += [change.day for resource in listing.resources for change in resource.changes]
     exact, *coarser = choices_of_ticks(listing, workdays, moments)
     for ticks in exact, *coarser:
         try:
-            draft = _Drafter(listing, workdays, Resolution(ticks, listing.day_minutes)).draft(start, windows)
+            draft = _Drafter(listing, workdays, Resolution(ticks, listing.day_minutes)).draft(start, date_limits)
             project = draft.finish(path, Overrides(None, overrides.penalty_per_day, overrides.capacities))
             break
         except TooFineError:
             if ticks == min([exact, *coarser]):
                 raise
             listing.notes.assume("the calendars are too long to follow by the minute, so times were rounded")
-    return project if today is None else replace(project, status=status_of(listing, project, today))
+    if today is not None:
+        project = replace(project, status=status_of(listing, project, today))
+    return with_late_tasks_held(listing, project)
 
 
 def _apply_overrides(listing: TaskList, overrides: Overrides) -> None:
@@ -79,40 +90,23 @@ def _when(what: str, value: float | date, ending: bool) -> When:
     return limits.real_number(what, value, limits.MAX_DAY)
 
 
-def _raise_capacities(listing: TaskList, given: Mapping[str, float]) -> None:
-    """A file may ask more of a resource than it says there is. A capacity that the user gives is left as it is."""
-    fixed = set(map(fold, given))
-    position = {each.name: at for at, each in enumerate(listing.resources) if each.renewable}
-    position = {name: at for name, at in position.items() if fold(name) not in fixed}
-    stated = list(listing.resources)
-
-    def excess(demands: Mapping[str, float]) -> dict[str, float]:
-        limited = ((name, units) for name, units in demands.items() if name in position)
-        return {name: units for name, units in limited if units > stated[position[name]].capacity}
-
-    for task in listing.work:
-        if all(mode.duration and excess(mode.demands) for mode in task.modes):
-            least = min((excess(mode.demands) for mode in task.modes), key=lambda over: sum(over.values()))
-            for name, units in least.items():
-                resource = listing.resources[position[name]]
-                listing.resources[position[name]] = replace(resource, capacity=max(resource.capacity, units))
-    for old, new in zip(stated, listing.resources, strict=True):
-        if old != new:
-            message = "one activity needs more than a resource's capacity, which was raised"
-            listing.notes.assume(message, f"{quoted(old.name, 40)} from {old.capacity:g} to {new.capacity:g}")
-
-
-def _first_date(listing: TaskList) -> datetime | None:
-    """Day 0: the project's start, unless work began before it, or is held there."""
+def _first_date(listing: TaskList, may_precede: bool) -> datetime | None:
+    """Day 0: the project's start, unless work began before it, or the file has a task's own date put it there."""
     if listing.start is None:
         return None
-    dates = [task.done.start for task in listing.work if task.done]
-    dates += [task.start for task in listing.work if task.overrules_links]
+    placed = [task for task in listing.work if task.overrules_links or (may_precede and _precedes(task, listing.start))]
+    dates = [task.done.start for task in listing.work if task.done] + [task.start for task in placed]
     first = min([listing.start, *(when for when in dates if isinstance(when, datetime))])
+    placed_ids = {task.id for task in placed}
     for task in listing.work if first < listing.start else ():
-        if not (task.links or task.overrules_links or task.done):
+        if not (task.links or task.done or task.id in placed_ids):
             task.constraints.append((Constraint.START_AFTER, listing.start))
     return first
+
+
+def _precedes(task: Task, start: datetime) -> bool:
+    has_date = any(rule in (Constraint.START_AFTER, Constraint.FINISH_AFTER) for rule, _ in task.constraints)
+    return has_date and task.start is not None and task.start < start
 
 
 class _Drafter:
@@ -121,7 +115,7 @@ class _Drafter:
     def __init__(self, listing: TaskList, workdays: Workdays, resolution: Resolution) -> None:
         self.listing, self.workdays, self.resolution = listing, workdays, resolution
 
-    def draft(self, start: datetime | None, windows: Mapping[str, Window]) -> Draft:
+    def draft(self, start: datetime | None, date_limits: Mapping[str, Limits]) -> Draft:
         listing, work = self.listing, self.listing.work
         summaries = [task for task in listing.tasks if task.kind is Kind.SUMMARY]
         wider: dict[str, Any] = {
@@ -132,24 +126,51 @@ class _Drafter:
             "calendars": listing.calendars,
             "hours_per_day": listing.hours_per_day,
         }
-        activities, places = [self._activity(task, windows[task.id]) for task in work], [task.places for task in work]
-        due_date = self._moment(listing.due_date)
-        return Draft(listing.name, activities, listing.resources, due_date, listing.penalty_per_day, places, wider)
+        activities, places = (
+            [self._activity(task, date_limits[task.id]) for task in work],
+            [task.places for task in work],
+        )
+        due_date, resources = self._moment(listing.due_date), [*map(self._resource, listing.resources)]
+        return Draft(listing.name, activities, resources, due_date, listing.penalty_per_day, places, wider)
 
-    def _activity(self, task: Task, window: Window) -> Activity:
+    def _resource(self, resource: Resource) -> Resource:
+        changes = tuple(replace(change, day=self._moment(change.day) or 0) for change in resource.changes)
+        return replace(resource, changes=changes, available_until=self._moment(resource.available_until))
+
+    def _activity(self, task: Task, own_limits: Limits) -> Activity:
         modes = [replace(mode, duration=self._days(task, mode.duration, task.calendar, 1)) for mode in task.modes]
         return Activity(
             task.id,
             modes,
             self._links(task, task.calendar),
             name=task.name,
-            not_before=self._moment(window[0]),
-            deadline=self._moment(window[1]),
+            not_before=self._moment(own_limits[0]),
+            deadline=self._moment(own_limits[1]),
             calendar=task.calendar,
             group=task.parent,
             start_milestone=self._is_start_milestone(task),
+            parts=self._parts(task, modes[0].duration) if task.parts else (),
+            side_by_side=task.side_by_side,
             **task.risk,
         )
+
+    def _parts(self, task: Task, duration: float) -> list[Part]:
+        """They are counted back from the end, so that the first takes in the work that has been done."""
+        calendars = [part.calendar or task.calendar for part in task.parts]
+        parts = [
+            replace(part, gap=self._days(task, part.gap, own)) for part, own in zip(task.parts, calendars, strict=True)
+        ]
+        if task.side_by_side:
+            return [replace(part, duration=self._days(task, part.duration, part.calendar, 1)) for part in parts]
+        total = self.resolution.ticks(duration, task.calendar)
+        days_left = accumulate(part.duration for part in reversed(parts[1:]))
+        ends = [max(total - self.resolution.ticks(days, task.calendar), 0) for days in days_left][::-1]
+        on_ticks = [
+            replace(part, duration=self.resolution.days(end - begin, task.calendar))
+            for part, begin, end in zip(parts, [0, *ends], [*ends, total], strict=True)
+            if end > begin
+        ]
+        return [replace(on_ticks[0], gap=0), *on_ticks[1:]] if on_ticks else []
 
     def _links(self, task: Task, calendar: str | None) -> list[Link]:
         links = [replace(link, lag=self._days(task, link.lag, link.calendar or calendar)) for link in task.links]
@@ -175,4 +196,4 @@ class _Drafter:
     def _is_start_milestone(self, task: Task) -> bool:
         if task.start_milestone is not None:
             return task.start_milestone
-        return bool(task.duration == 0 and task.start and not self.workdays.ends_work(task.start, task.calendar))
+        return bool(task.duration == 0 and task.start and self.workdays.begins_work(task.start, task.calendar))

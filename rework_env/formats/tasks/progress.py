@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from rework_env.errors import ProjectError
 from rework_env.formats.tasks.task_list import Actuals, Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model.lowering.lift import early_schedule
 from rework_env.model.lowering.remainders import waiting_work
-from rework_env.model.parts import When
+from rework_env.model.parts import When, if_dated
 from rework_env.model.project import Project
 from rework_env.model.status import OVERRIDDEN, RETAINED, StartedActivity, Status
 
@@ -21,11 +22,13 @@ def data_date(listing: TaskList, workdays: Workdays) -> When | None:
     if listing.data_date is not None:
         today = listing.data_date
         if listing.start and workdays.as_date(today) < listing.start:
-            today = listing.start
+            today = max(workdays.as_date(today), workdays.start) if started else workdays.start
         return today if started or workdays.minutes_until(today) else None
-    reached = [when for task, done in started if (when := _reached(task, done, workdays)) is not None]
+    reached = [(done, when) for task, done in started if (when := _reached(task, done, workdays)) is not None]
     if reached and listing.infers_data_date:
-        today = max(map(workdays.as_date, reached))
+        for done, when in reached:
+            done.remaining_from = done.remaining_from or done.resumes or workdays.as_date(when)
+        today, listing.took_data_date = max(workdays.as_date(when) for _, when in reached), True
         listing.notes.assume(f"no status date, so taking {today:%Y-%m-%d}, where the progress ends; --day sets another")
         return today
     for task, _ in started:
@@ -67,15 +70,33 @@ def _settle(task: Task, done: Actuals, listing: TaskList, workdays: Workdays, to
     if done.start is None and task.start and task.start <= now:
         done.start = task.start
     if done.is_complete:
+        done.stopped = done.resumes = None
         done.remaining, done.finish = None, task.finish if done.finish is None else done.finish
         end = done.finish
     else:
-        remaining = task.duration * (1 - done.share) if done.remaining is None else done.remaining
-        pause = workdays.days_between(today, done.resumes, task.calendar) if done.resumes else 0
-        done.remaining, end = remaining + max(pause, 0), today
+        done.remaining = _remaining(task, done, workdays, now)
+        _settle_pause(task, done, workdays, now)
+        end = done.stopped or today
     if done.start is not None and end is not None and len(task.modes) == 1 and task.duration > 0:
         worked = max(0, workdays.days_between(done.start, min(workdays.as_date(end), now), task.calendar))
         task.modes = [replace(task.modes[0], duration=worked + (done.remaining or 0))]
+
+
+def _remaining(task: Task, done: Actuals, workdays: Workdays, now: datetime) -> float:
+    if done.remaining is not None:
+        return done.remaining
+    if not done.share and task.finish and task.finish > now:  # all that is known is that it has begun
+        return min(workdays.days_between(now, task.finish, task.calendar), task.duration)
+    return task.duration * (1 - done.share)
+
+
+def _settle_pause(task: Task, done: Actuals, workdays: Workdays, now: datetime) -> None:
+    """Only one that is not over, and that takes working time, is kept."""
+    stopped, resumes = min(done.stopped or now, now), done.resumes or now
+    if done.remaining and resumes >= now and workdays.days_between(stopped, resumes, task.calendar) > 0:
+        done.stopped, done.resumes = stopped, resumes
+    else:
+        done.stopped = done.resumes = None
 
 
 def status_of(listing: TaskList, project: Project, today: When) -> Status:
@@ -98,13 +119,15 @@ def status_of(listing: TaskList, project: Project, today: When) -> Status:
         if done.is_complete:
             finish = start + duration if done.finish is None else timeline.day_at(done.finish, ending=True)
             finish = project.resolution.days(project.resolution.ticks(min(max(finish, start), day)))
-        dates = {"started_at": _if_dated(done.start), "finished_at": _if_dated(done.finish)}
+        dates: dict[str, Any] = {"started_at": if_dated(done.start), "finished_at": if_dated(done.finish)}
+        if done.resumes and remaining:
+            dates |= {"stop": _as_given(project, done.stopped, True), "resume": _as_given(project, done.resumes, False)}
         rows.append(StartedActivity(task.id, 1, start, (), done.is_complete, finish, remaining=remaining, **dates))
-    status = Status(day, rows, at=_if_dated(today), logic=listing.logic)
+    status = Status(day, rows, at=if_dated(today), logic=listing.logic)
     if waiting := [row.id for row in waiting_work(project, status).values()]:
         listing.notes.assume("work done out of sequence still waits for its links, as in P6", *waiting)
     return status if waiting else replace(status, logic=OVERRIDDEN)  # which an older format can hold
 
 
-def _if_dated(when: When | None) -> datetime | None:
-    return when if isinstance(when, datetime) else None
+def _as_given(project: Project, when: datetime | None, ending: bool) -> When | None:
+    return when if when is None or project.start_date else project.timeline.day_at(when, ending)

@@ -1,13 +1,14 @@
 """A schedule as its program sees it. Every reader of a scheduling file or a table makes one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from rework_env.formats.notes import Notes
 from rework_env.model.calendar import Calendar
-from rework_env.model.parts import Link, Mode, Resource, When
+from rework_env.model.parts import Link, Mode, Part, Resource, When
 from rework_env.model.status import OVERRIDDEN
 
 
@@ -16,6 +17,7 @@ class Kind(Enum):
     SUMMARY = auto()
     INACTIVE = auto()
     LEVEL_OF_EFFORT = auto()
+    EXTERNAL = auto()  # the image of a task in another file
 
 
 class Constraint(Enum):
@@ -25,6 +27,7 @@ class Constraint(Enum):
     START_BY = auto()
     FINISH_AFTER = auto()
     FINISH_BY = auto()
+    DEADLINE = auto()  # as the last, but its program only marks a task that misses it
 
 
 START_ON, FINISH_ON = (Constraint.START_AFTER, Constraint.START_BY), (Constraint.FINISH_AFTER, Constraint.FINISH_BY)
@@ -38,11 +41,30 @@ class Actuals:
     start: When | None = None
     finish: When | None = None
     remaining: float | None = None  # days
+    stopped: datetime | None = None
     resumes: datetime | None = None
+    remaining_from: datetime | None = None  # where the file has the remaining work begin
 
     @property
     def is_complete(self) -> bool:
         return self.finish is not None or self.share >= 1
+
+
+class Window(NamedTuple):
+    """A stretch of an assignment's remaining work, as far as the file gives it. Work and delay are in days."""
+
+    start: datetime | None = None
+    finish: datetime | None = None
+    work: float | None = None
+    delay: float | None = None  # after the beginning of the task's remaining work
+
+
+class Assignment(NamedTuple):
+    resource: str | None  # None if it limits nothing. It still shows when the task goes on
+    units: float
+    windows: Sequence[Window] = (Window(),)
+    whole_work: float | None = None  # in days, with what has been done
+    calendar: str | None = None  # if the resource works on one of its own
 
 
 @dataclass
@@ -56,12 +78,16 @@ class Task:
     parent: str | None = None
     modes: list[Mode] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    assignments: list[Assignment] = field(default_factory=list)  # until they are settled as demands and parts
+    parts: list[Part] = field(default_factory=list)  # of its remaining work
+    side_by_side: bool = False
     calendar: str | None = None
     constraints: list[tuple[Constraint, When]] = field(default_factory=list)
     # The dates that the file shows:
     start: datetime | None = None
     finish: datetime | None = None
-    holds_start: bool = False  # it was placed by hand, or as late as possible
+    holds_start: bool = False  # it was placed by hand
+    as_late_as_possible: bool = False
     overrules_links: bool = False  # its program keeps it there, whatever its links say
     start_milestone: bool | None = None  # None if only its time of day tells
     oddity: str = ""  # why its date in the file may not be ours
@@ -88,7 +114,11 @@ class TaskList:
     due_date: When | None = None
     data_date: When | None = None
     infers_data_date: bool = False  # from its progress, if it has none
+    took_data_date: bool = False  # and it did so
     logic: str = OVERRIDDEN
+    shows_splits: bool = False  # a task's duration leaves out the time in which none of its assignments goes on
+    late_tasks_push_others: bool = True  # one that is as late as possible uses its total float, not only its free float
+    raises_capacities: bool = True  # even those that change, where one task needs more
     penalty_per_day: float | None = None
     correlation: float = 0.0
     notes: Notes = field(default_factory=Notes)

@@ -45,6 +45,7 @@ def ticks_for(days: Iterable[float], day_minutes: int = 480) -> int:
 def _lengths(listing: TaskList, workdays: Workdays) -> Iterator[float]:
     for task in listing.tasks:
         days = [mode.duration for mode in task.modes] + [task.done.remaining or 0 if task.done else 0]
+        days += [each for part in task.parts for each in (part.duration, part.gap)]
         spread = task.risk.get("spread")
         if spread and spread.law == "triangular":  # so that the ends of a three-point estimate can come out
             days += [task.duration * spread.low, task.duration * spread.high]
@@ -54,6 +55,7 @@ def _lengths(listing: TaskList, workdays: Workdays) -> Iterator[float]:
 
 def _calendars_in_use(listing: TaskList) -> list[Calendar]:
     names = {task.calendar for task in listing.work}
+    names |= {part.calendar for task in listing.work for part in task.parts}
     names |= {link.calendar for task in listing.tasks for link in task.links if link.lag}
     own, *others = listing.calendars or [Calendar()]
     differing = [each for each in (*others, ALWAYS) if (each.week, each.exceptions) != (own.week, own.exceptions)]

@@ -45,9 +45,10 @@ class Workdays:
     def as_date(self, when: When) -> datetime:
         return when if isinstance(when, datetime) else self._date_after(self.minutes(when, None), None, False)
 
-    def ends_work(self, when: datetime, calendar: str | None) -> bool:
-        """Whether the minute before was worked."""
-        return self.minutes_until(when, calendar) > self.minutes_until(when - timedelta(minutes=1), calendar)
+    def begins_work(self, when: datetime, calendar: str | None) -> bool:
+        """Whether the next minute is worked, and the one before was not."""
+        before, now, after = (self.minutes_until(when + timedelta(minutes=step), calendar) for step in (-1, 0, 1))
+        return before == now < after
 
     def _date_after(self, minutes: float, calendar: str | None, ending: bool) -> datetime:
         working, work = self._working_time(calendar), max(0, round(minutes))

@@ -63,4 +63,6 @@ def expected_start(tables: Tables, activity: int, mode: int, link: int, date: in
 def on_calendar(tables: Tables, activity: int, mode: int, instant: int) -> int:
     """When the activity can next begin to work."""
     clock, calendar = tables.wider.clock, tables.wider.calendar[activity]
-    return begin_of(clock, calendar, tick_at(clock, calendar, instant)) if tables.duration[mode] else instant
+    if tables.duration[mode] or tables.wider.starts_work[activity]:
+        return begin_of(clock, calendar, tick_at(clock, calendar, instant))
+    return instant

@@ -8,6 +8,7 @@ from rework_env.kernel.compiler.structs import Flags, FloatGrid, Floats, IntGrid
 from rework_env.kernel.core.clock import Clock
 
 NEVER = 2**61
+FAR = 2**56  # where a plan puts work that has no room before
 FROM_FINISH, TO_FINISH = 1, 2  # the bits of a link's kind
 NO_LAW = -1
 FOLLOWERS_AT_ONCE = 3
@@ -56,20 +57,35 @@ class Gates(Struct):
     # By activity:
     not_before: Ints
     is_simple: Flags  # it starts as soon as its predecessors have finished, and nothing holds its finish
-    is_small: bool = False  # few activities, and all simple: the network suits `rules/play_small.py`
+    is_small: bool = False  # few activities, all simple, and fixed capacities: it suits `rules/play_small.py`
     followers: Links  # by activity, if all are simple; filled up to whole groups with one past the last
+
+
+class Changes(Struct):
+    """The changes of capacity, in the order of time. Before its first, a resource has its peak, `Tables.capacity`."""
+
+    count: int
+    instant: Ints
+    resource: Ints
+    step: Ints
+    capacity: Ints  # from then on
+    until: Ints  # the resource's next change, or FAR
+    is_passing: Flags  # by mode: it fits the peaks, but not the last capacities
 
 
 class Wider(Struct):
     """What the wider model adds. Only the wide variant of the kernel reads it."""
 
     clock: Clock
+    changes: Changes
     correlation: float
     gates: Gates  # only once the project has been dispatched
     holds: Links  # the activities whose finish each one holds back
     # By activity:
     calendar: Ints
     not_before: Ints
+    starts_work: Flags  # a milestone that falls with the next work of its calendar
+    owner: Ints  # the one whose draw of the spread it takes: itself, or its first piece
     at_end: Flags
     redo: Floats
     rounding_loss: Floats  # the ticks that rounding down takes, on average, from the work that a verdict leaves

@@ -85,8 +85,19 @@ def take_between(bookings: Bookings, word: int, begin: int, end: int, demand: in
 
 
 @compiled
+def withhold(bookings: Bookings, tables: Tables, today: int) -> None:
+    """Book what each resource lacks of its peak capacity."""
+    changes, packing = tables.wider.changes, tables.packing
+    for change in range(changes.count):
+        resource = changes.resource[change]
+        lacking = (tables.capacity[resource] - changes.capacity[change]) << packing.shift[resource]
+        if lacking > 0 and changes.until[change] > today:
+            take_between(bookings, packing.word[resource], changes.instant[change], changes.until[change], lacking)
+
+
+@compiled
 def reserve(bookings: Bookings, tables: Tables, mode: int, end: int) -> None:
-    """Book a running activity. An overload, which only a status can bring, leaves none."""
+    """Book a running activity. An overload, which a status or a drop in capacity can bring, leaves none."""
     packing, uses = tables.packing, tables.uses
     for use in range(uses.first[mode], uses.first[mode + 1]):
         resource = uses.resource[use]

@@ -54,6 +54,8 @@ def _place_all(
             else:
                 start, work_end = _book(tables, bookings, problem.mode[option], calendar, tick, ticks)
             finish = max(work_end, held)
+        elif on_calendars and tables.wider.starts_work[problem.activity[task]]:
+            start = finish = begin_of(clock, calendar, tick_at(clock, calendar, start))
         day = (tick_at(clock, PROJECT, finish) if on_calendars else finish) - first_day
         if day + decoder.tail[task] > limit:
             return NEVER

@@ -2,6 +2,7 @@
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import Floats
+from rework_env.kernel.core.capacity import is_on_offer
 from rework_env.kernel.core.progress import Progress, buffer_days, day_number, expected_extra, extra_to_come, pro_rata
 from rework_env.kernel.core.tables import Tables
 from rework_env.kernel.decode import setup_wide as wide
@@ -113,7 +114,7 @@ def _list_options(problem: Problem, progress: Progress, multiplier: Floats) -> N
             problem.last_choice[task], count = count, count + 1
             continue
         for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
-            if tables.usable[mode]:
+            if is_on_offer(tables, mode, progress.today) if WIDE else tables.usable[mode]:
                 padding = multiplier[activity] * expected_extra(tables, activity, mode, 0)
                 duration, option = tables.duration[mode] + buffer_days(padding), count
                 while option > first and problem.duration[option - 1] > duration:
@@ -122,6 +123,7 @@ def _list_options(problem: Problem, progress: Progress, multiplier: Floats) -> N
                 problem.mode[option], problem.duration[option] = mode, duration
                 problem.cost[option] = pro_rata(tables, mode, tables.duration[mode] + padding)
                 count += 1
+        problem.last_choice[task] = first  # if its last mode is no longer on offer
         for option in range(first, count):
             if problem.mode[option] == progress.mode[activity]:
                 problem.last_choice[task] = option

@@ -8,7 +8,7 @@ from rework_env.kernel.core.links import (
 from rework_env.kernel.core.progress import Progress, day_number
 from rework_env.kernel.core.tables import FROM_FINISH, TO_FINISH, Tables
 from rework_env.kernel.decode.problem import Problem
-from rework_env.kernel.decode.profile_wide import clear_bookings, reserve
+from rework_env.kernel.decode.profile_wide import clear_bookings, reserve, withhold
 
 
 @inlined
@@ -39,6 +39,7 @@ def drop_settled(progress: Progress) -> None:
 def reserve_running(problem: Problem, progress: Progress) -> None:
     tables, links, forward = progress.tables, progress.tables.predecessors, problem.forward
     clear_bookings(forward.profile.bookings, tables)
+    withhold(forward.profile.bookings, tables, progress.today)
     forward.on_calendars, forward.first_day = tables.wider.clock.shared, day_number(tables, progress.today)
     problem.busy_until = -forward.first_day
     for position in range(tables.activities):

@@ -3,6 +3,7 @@
 from rework_env.kernel.batch import OBSERVE, REST, STEP, Batch, Worker, charge
 from rework_env.kernel.compiler.compiling import compiled, entry_point, inlined
 from rework_env.kernel.compiler.struct_access import take_ticket
+from rework_env.kernel.core.capacity import instant_of_change, is_on_offer
 from rework_env.kernel.core.links import (
     expected_start,
     on_calendar,
@@ -16,7 +17,7 @@ from rework_env.kernel.dispatch_env.state import WAIT, Decisions, Scratch
 from rework_env.kernel.execute.follow_wide import (
     Follower,
     end_project,
-    fits_now,
+    fits,
     known_firm_start,
     settle_today,
     start_activity,
@@ -90,10 +91,11 @@ def _find_choices(batch: Batch, decisions: Decisions, follower: Follower, scratc
         first = tables.first_mode[activity]
         unstarted += 1
         for mode in range(tables.first_mode[activity + 1] - 1, first - 1 if ready < NEVER else NEVER, -1):
-            start = _earliest_start(progress, activity, mode, ready) if tables.usable[mode] else NEVER
+            on_offer = is_on_offer(tables, mode, progress.today)
+            start = _earliest_start(progress, activity, mode, ready) if on_offer else NEVER
             if start > progress.today:
                 choices.next_event = min(choices.next_event, start)
-            elif fits_now(follower, tables, mode) and (
+            elif fits(follower, progress, activity, mode, progress.today) and (
                 tables.budgets == 0 or leaves_a_way(progress, choices.witness, scratch, activity, mode, False)
             ):
                 choices.count, choices.first = choices.count + 1, 1 + activity * decisions.width + mode - first
@@ -101,6 +103,8 @@ def _find_choices(batch: Batch, decisions: Decisions, follower: Follower, scratc
                 if tables.duration[mode] == 0 and tables.first_mode[activity + 1] == first + 1:
                     milestone = choices.first
     choices.is_over &= unstarted == 0
+    if unstarted > 0:
+        choices.next_event = min(choices.next_event, instant_of_change(tables, follower.change))
     if choices.is_over:
         end_project(follower, progress)
     if choices.next_event < NEVER or choices.is_over:

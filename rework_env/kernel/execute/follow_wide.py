@@ -1,4 +1,5 @@
-"""Following a plan to the next event: a judgement, or the end of work that has a spread.
+"""Following a plan to the next event: a judgement, the end of work that has a spread, or a change of capacity while
+planned work waits.
 
 Work may overrun without an event, so each start is checked against the links and capacities on its day.
 """
@@ -8,6 +9,7 @@ import numpy as np
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.heap import Heap, new_heap, pop, push
 from rework_env.kernel.compiler.structs import Flags, Ints, Struct, ints, zeros
+from rework_env.kernel.core.capacity import held_at, instant_of_change, next_drop, units_of
 from rework_env.kernel.core.clock import after, end_of, tick_at, ticks_done
 from rework_env.kernel.core.links import (
     firm_start,
@@ -26,6 +28,7 @@ class Follower(Struct):
     planned: Heap  # positions in the order, by planned start
     running: Heap  # activities, by the end of their work where that is known
     free: Ints  # by resource
+    change: int = 0  # the first change of capacity that is not yet in `free`
     blocked: Flags
     finishes: Finishes
     makespan: int = 0  # once the project has ended
@@ -59,6 +62,8 @@ def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
             stop, last_start = min(stop, _enter(follower, progress, luck, activity)), progress.start[activity]
         else:
             follower.blocked[activity] = any_blocked = True
+            _pass_changes(follower, progress.tables, progress.start[activity])
+            stop = min(stop, instant_of_change(progress.tables, follower.change))
     if stop == NEVER and not any_blocked:
         end_project(follower, progress)
         return True
@@ -82,11 +87,20 @@ def take_stock(follower: Follower, progress: Progress, luck: Luck) -> int:
     clear_finishes(follower.finishes, tables)
     for resource in range(tables.resources):
         follower.free[resource] = tables.capacity[resource]
+    follower.change = 0
+    _pass_changes(follower, tables, progress.today)
     for activity in range(tables.activities):
         follower.blocked[activity] = False
         if progress.started[activity]:
             stop = min(stop, _enter(follower, progress, luck, activity))
     return stop
+
+
+@inlined
+def _pass_changes(follower: Follower, tables: Tables, instant: int) -> None:
+    while instant_of_change(tables, follower.change) <= instant:
+        follower.free[tables.wider.changes.resource[follower.change]] += tables.wider.changes.step[follower.change]
+        follower.change += 1
 
 
 @compiled
@@ -139,15 +153,34 @@ def _has_room(follower: Follower, progress: Progress, activity: int) -> bool:
     running = follower.running
     while running.size > 0 and running.key[0] <= progress.start[activity]:
         _give_back(follower, progress.tables, progress.mode[pop(running)], 1)
-    return fits_now(follower, progress.tables, progress.mode[activity])
+    _pass_changes(follower, progress.tables, progress.start[activity])
+    return fits(follower, progress, activity, progress.mode[activity], progress.start[activity])
 
 
 @inlined
-def fits_now(follower: Follower, tables: Tables, mode: int) -> bool:
-    fits = True
+def fits(follower: Follower, progress: Progress, activity: int, mode: int, now: int) -> bool:
+    tables, has_room = progress.tables, True
     for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
-        fits &= tables.uses.units[use] <= follower.free[tables.uses.resource[use]]
-    return fits
+        has_room &= tables.uses.units[use] <= follower.free[tables.uses.resource[use]]
+    if has_room and follower.change < tables.wider.changes.count:
+        return _has_room_ahead(follower, progress, activity, mode, now)
+    return has_room
+
+
+@compiled
+def _has_room_ahead(follower: Follower, progress: Progress, activity: int, mode: int, now: int) -> bool:
+    tables, changes = progress.tables, progress.tables.wider.changes
+    end = after(tables.wider.clock, tables.wider.calendar[activity], now, tables.duration[mode])
+    drop = next_drop(tables, follower.change, mode, end)
+    while drop >= 0:
+        needed = units_of(tables, mode, changes.resource[drop])
+        for position in range(follower.running.size):
+            other = follower.running.item[position]
+            needed += held_at(tables, drop, other, progress.mode[other], progress.attempt_end[other], now)
+        if needed > changes.capacity[drop]:
+            return False
+        drop = next_drop(tables, drop + 1, mode, end)
+    return True
 
 
 @inlined

@@ -9,7 +9,7 @@ import math
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.lanes import LANES, Lanes, everywhere, load, maximum, mean, minimum, store, where_above
 from rework_env.kernel.core.progress import Progress, day_number
-from rework_env.kernel.core.tables import FROM_FINISH, MOST_UNITS, TO_FINISH, Tables
+from rework_env.kernel.core.tables import FAR, FROM_FINISH, MOST_UNITS, TO_FINISH, Tables
 from rework_env.kernel.decode.candidate import Plan
 from rework_env.kernel.decode.problem import Problem
 from rework_env.kernel.planners.samples import Frontier, Futures
@@ -29,6 +29,19 @@ def prepare_playouts(futures: Futures, progress: Progress) -> None:
             store(futures.prefix.free_at, row, everywhere(math.inf))
             store(futures.frontier.free_at, row, everywhere(math.inf))
         rows += 2 * units
+    changes = tables.wider.changes
+    for change in range(changes.count if WIDE else 0):  # all are past, so each resource has its last capacity
+        if changes.until[change] == FAR:
+            _keep_units(futures, changes.resource[change], changes.capacity[change], tables)
+
+
+@inlined
+def _keep_units(futures: Futures, resource: int, capacity: int, tables: Tables) -> None:
+    first, units, peak = futures.first_unit[resource], futures.units[resource], tables.capacity[resource]
+    futures.units[resource] = (capacity * units + peak // 2) // peak
+    for row in range(first + futures.units[resource], first + units):
+        store(futures.prefix.free_at, row, everywhere(math.inf))
+        store(futures.frontier.free_at, row, everywhere(math.inf))
 
 
 @inlined

@@ -7,6 +7,7 @@ only if it also wins on other samples. So more effort finds better plans, and no
 import math
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
+from rework_env.kernel.core.capacity import changes_after
 from rework_env.kernel.core.progress import Progress, buffer_days, is_uncertain
 from rework_env.kernel.core.rng import exponential
 from rework_env.kernel.decode.candidate import Plan, copy_plan, resume_last_plan
@@ -43,8 +44,10 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
     problem, allowance, first = search.problem, search.allowance, progress.plans_made == 0
     if progress.plans_made <= 1:  # an episode may begin from a plan that was made elsewhere
         forget_measurements(progress)
-    if not set_up_by_sampling(search, futures, progress):
-        plan_improved(search, progress)  # every future is the same
+    is_risky = set_up_by_sampling(search, futures, progress)
+    # With no risk every future is the same. And only decoding, not a playout, knows of a change in capacity.
+    if not is_risky or (WIDE and changes_after(progress.tables, progress.today)):
+        plan_improved(search, progress)
         return
     if WIDE and settled_without_search(search):
         return

@@ -6,8 +6,8 @@ from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, fl
 from rework_env.kernel.core.clock import after
 from rework_env.kernel.core.progress import Progress
 from rework_env.kernel.core.rng import Random
-from rework_env.kernel.core.tables import Sizes
-from rework_env.kernel.decode.candidate import Decoder, Plan, new_decoder, new_plan, resume_last_plan
+from rework_env.kernel.core.tables import FAR, Sizes
+from rework_env.kernel.decode.candidate import Decoder, Plan, choose, new_decoder, new_plan, resume_last_plan
 from rework_env.kernel.decode.problem import Problem, new_problem
 from rework_env.kernel.decode.profile import Profile, new_profile
 from rework_env.kernel.decode.serial import decode, start_of
@@ -105,8 +105,24 @@ def out_of_time(search: Search) -> bool:
 def decode_champion(search: Search) -> None:
     problem, plan = search.problem, search.champion
     decode(problem, search.decoder, plan)
+    while WIDE and problem.tables.wider.changes.count > 0 and _give_up_a_passing_mode(search):
+        decode(problem, search.decoder, plan)
     for task in range(problem.tasks):
         search.start[task] = start_of(problem, search.decoder, plan, task)
+
+
+@compiled
+def _give_up_a_passing_mode(search: Search) -> bool:
+    """The first task whose mode has missed its last chance of room takes one that always has room."""
+    problem, plan = search.problem, search.champion
+    for position in range(problem.tasks):
+        task = plan.order[position]
+        if search.decoder.date[2 * task] >= FAR and not problem.tables.usable[problem.mode[plan.choice[task]]]:
+            for option in range(problem.first_option[task], problem.first_option[task + 1]):
+                if problem.tables.usable[problem.mode[option]]:
+                    choose(problem, plan, task, option)
+                    return True
+    return False
 
 
 @compiled

@@ -1,10 +1,12 @@
 """When the rule player may start an activity, by what is known at that point of its episode."""
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
-from rework_env.kernel.core.clock import end_of, tick_at
+from rework_env.kernel.core.capacity import held_at, next_drop, units_of
+from rework_env.kernel.core.clock import after, end_of, tick_at
 from rework_env.kernel.core.links import expected_start, firm_start, on_calendar
 from rework_env.kernel.core.progress import Progress, work_kept
 from rework_env.kernel.core.tables import FROM_FINISH
+from rework_env.kernel.rules.queues import NODE_BITS
 from rework_env.kernel.rules.state import Player, Rule
 from rework_env.kernel.scenario.realised import ticks_to_judgement, true_length
 
@@ -19,6 +21,32 @@ def next_chance(player: Player, progress: Progress, rule: Rule, activity: int, n
     for link in range(gates.expected.first[activity], gates.expected.first[activity + 1]):
         start = max(start, _expected_bound(player, progress, rule, activity, link, now))
     return on_calendar(tables, activity, rule.mode[activity], start)
+
+
+@compiled
+def has_room_ahead(player: Player, progress: Progress, rule: Rule, activity: int) -> bool:
+    """At each drop in capacity within its duration, beside the running work that is expected to last until then."""
+    tables, changes, mode = progress.tables, progress.tables.wider.changes, rule.mode[activity]
+    end = after(tables.wider.clock, tables.wider.calendar[activity], player.now, tables.duration[mode])
+    drop = next_drop(tables, player.change, mode, end)
+    while drop >= 0:
+        needed = units_of(tables, mode, changes.resource[drop])
+        for position in range(1, player.event_count + 1):
+            node = player.events[position] & (1 << NODE_BITS) - 1
+            if node & 1 and units_of(tables, rule.mode[node >> 1], changes.resource[drop]) > 0:
+                expected_end = _expected_end(player, progress, rule, node >> 1)
+                needed += held_at(tables, drop, node >> 1, rule.mode[node >> 1], expected_end, player.now)
+        if needed > changes.capacity[drop]:
+            return False
+        drop = next_drop(tables, drop + 1, mode, end)
+    return True
+
+
+@inlined
+def _expected_end(player: Player, progress: Progress, rule: Rule, activity: int) -> int:
+    if progress.started[activity]:
+        return _outlook_of_todays_work(player, progress, activity, player.now)[0]
+    return _outlook_of_later_work(player, progress, rule, activity, player.now)[0]
 
 
 @compiled

@@ -66,9 +66,8 @@ def imagine_future(player: Player, progress: Progress, strata: Strata, future: i
     wider, luck, own_share = tables.wider, player.luck, math.sqrt(1 - tables.wider.correlation)
     # Most activities have neither started nor any rework. Short loops let the processor overlap several of them.
     for activity in range(tables.activities if wider.score_count else 0):
-        strata.score[activity] = common + own_share * normal_score(
-            wider, _quantile(strata, 2 * activity, future, width)
-        )
+        own = _quantile(strata, 2 * wider.owner[activity], future, width)
+        strata.score[activity] = common + own_share * normal_score(wider, own)
     for activity in range(tables.activities):
         law = wider.law[activity]
         luck.factor[activity] = factor_at(wider, law, strata.score[activity]) if law != NO_LAW else 1.0
@@ -78,7 +77,7 @@ def imagine_future(player: Player, progress: Progress, strata: Strata, future: i
                 duration = tables.duration[mode]
                 player.ticks[mode] = max(int(luck.factor[activity] * duration + 0.5), duration > 0)
         elif is_uncertain(progress, activity):
-            own = _quantile(strata, 2 * activity, future, width)
+            own = _quantile(strata, 2 * wider.owner[activity], future, width)
             verdict = _quantile(strata, 2 * activity + 1, future, width)
             imagine(progress, luck, activity, common, own, verdict, uniform(strata.random))
             _realise(player, progress, activity)

@@ -4,13 +4,15 @@ A rule looks only at what has ended, so rework and overruns matter only through 
 """
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.core.capacity import instant_of_change
 from rework_env.kernel.core.clock import after
 from rework_env.kernel.core.links import (
     held_finish,
 )
 from rework_env.kernel.core.progress import Progress, is_uncertain
 from rework_env.kernel.core.tables import NEVER, Tables
-from rework_env.kernel.rules.dates import next_chance
+from rework_env.kernel.rules.dates import has_room_ahead, next_chance
+from rework_env.kernel.rules.holding import hold, pass_changes, release
 from rework_env.kernel.rules.play_small import play_small
 from rework_env.kernel.rules.queues import (
     NO_EVENT,
@@ -128,9 +130,13 @@ def _play_events(player: Player, progress: Progress, rule: Rule) -> None:
                 break
             if _may_start(player, progress, rule, activity):
                 _start(player, tables, rule, activity)
-        if player.event_count == 0 and player.put_off_count == 0:
+        if player.change < tables.wider.changes.count:
+            player.now = min(player.events[1] >> NODE_BITS, instant_of_change(tables, player.change))
+            pass_changes(player, tables)
+        elif player.event_count == 0 and player.put_off_count == 0:
             return
-        player.now = player.events[1] >> NODE_BITS if player.event_count else player.now + 1
+        else:
+            player.now = player.events[1] >> NODE_BITS if player.event_count else player.now + 1
         while player.put_off_count > 0:
             player.put_off_count -= 1
             _put_opened(player, 2 * player.put_off[player.put_off_count])
@@ -144,7 +150,7 @@ def _play_events(player: Player, progress: Progress, rule: Rule) -> None:
 
 @compiled
 def _begin(player: Player, progress: Progress, rule: Rule) -> None:
-    tables, packing, uses = progress.tables, progress.tables.packing, progress.tables.uses
+    tables, packing = progress.tables, progress.tables.packing
     waits, first_waits = player.waits, player.first_waits
     for node in range(2 * tables.activities):
         waits[node] = first_waits[node]
@@ -154,22 +160,16 @@ def _begin(player: Player, progress: Progress, rule: Rule) -> None:
     player.waiting.changed_count = player.opened_count = 0
     for word in range(packing.words):
         player.free[word], player.waiting.from_block[word] = packing.full[word], player.waiting.blocks + 1
+    for resource in range(tables.resources):
+        player.held[resource] = 0
+    player.change = 0
+    pass_changes(player, tables)
     for position in range(player.running_count):
         activity = player.running[position]
         add_event(player, player.work_end[activity], 2 * activity + 1)
-        for use in range(uses.first[progress.mode[activity]], uses.first[progress.mode[activity] + 1]):
-            _change_held(player, tables, uses.resource[use], uses.units[use])
+        hold(player, tables, progress.mode[activity])
     for position in range(player.first_opened_count):
         _put_opened(player, player.first_opened[position])
-
-
-@inlined
-def _change_held(player: Player, tables: Tables, resource: int, units: int) -> None:
-    """A status may overload a resource. Then none of it is free until the overload has gone."""
-    capacity, held = tables.capacity[resource], player.held[resource]
-    freed = min(held, capacity) - min(held + units, capacity)
-    player.held[resource] = held + units
-    player.free[tables.packing.word[resource]] += freed << tables.packing.shift[resource]
 
 
 @inlined
@@ -212,8 +212,7 @@ def _handle_opened(player: Player, progress: Progress, rule: Rule) -> None:
         return
     for position in range(player.barred_count if player.now == progress.today else 0):
         if player.barred[position] == activity:
-            player.put_off[player.put_off_count] = activity
-            player.put_off_count += 1
+            _put_off(player, activity)
             return
     rank, use = rule.rank[activity], uses.first[rule.mode[activity]]
     if use == uses.first[rule.mode[activity] + 1]:
@@ -259,15 +258,29 @@ def _may_start(player: Player, progress: Progress, rule: Rule, activity: int) ->
             player.waiting.demand[rule.rank[activity]] = uses.units[use]
             wait_at(player.waiting, word, rule.rank[activity])
             return False
-    return not _must_wait(player, progress, rule, activity)
+    if _must_wait(player, progress, rule, activity):
+        return False
+    if player.change < progress.tables.wider.changes.count and not has_room_ahead(player, progress, rule, activity):
+        _put_off(player, activity)
+        return False
+    return True
+
+
+@inlined
+def _put_off(player: Player, activity: int) -> None:
+    player.put_off[player.put_off_count] = activity
+    player.put_off_count += 1
 
 
 @inlined
 def _start(player: Player, tables: Tables, rule: Rule, activity: int) -> None:
     mode, now, uses = rule.mode[activity], player.now, tables.wider.packed_uses
     end = after(tables.wider.clock, tables.wider.calendar[activity], now, player.ticks[mode])
-    for use in range(uses.first[mode], uses.first[mode + 1]):
-        player.free[uses.resource[use]] -= uses.units[use]
+    if tables.wider.changes.count > 0:
+        hold(player, tables, mode)
+    else:
+        for use in range(uses.first[mode], uses.first[mode + 1]):
+            player.free[uses.resource[use]] -= uses.units[use]
     _open_after(player, tables, 2 * activity)
     player.start[activity], player.work_end[activity] = now, end
     add_event(player, end, 2 * activity + 1)
@@ -279,7 +292,9 @@ def _end_work(player: Player, progress: Progress, rule: Rule, activity: int) -> 
     player.ended[player.ended_count] = activity
     player.ended_count += 1
     if progress.started[activity]:
-        _release_running(player, tables, progress.mode[activity])
+        release(player, tables, progress.mode[activity])
+    elif tables.wider.changes.count > 0:
+        release(player, tables, rule.mode[activity])
     else:
         for use in range(uses.first[rule.mode[activity]], uses.first[rule.mode[activity] + 1]):
             player.free[uses.resource[use]] += uses.units[use]
@@ -288,13 +303,6 @@ def _end_work(player: Player, progress: Progress, rule: Rule, activity: int) -> 
         _finish(player, tables, activity, True)
     else:
         _count_down(player, 2 * activity + 1)
-
-
-@compiled
-def _release_running(player: Player, tables: Tables, mode: int) -> None:
-    for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
-        _change_held(player, tables, tables.uses.resource[use], -tables.uses.units[use])
-        mark_changed(player.waiting, tables.packing.word[tables.uses.resource[use]], 0)
 
 
 @inlined

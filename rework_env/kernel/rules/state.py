@@ -56,7 +56,10 @@ class Player(Struct):
     events: Ints  # a heap of instants, each with a node in its low bits
     event_count: int = 0
     free: Ints  # by word
-    held: Ints  # by resource: what today's running activities hold, which may be more than there is
+    # By resource: what today's running activities hold, which may be more than there is. Where capacities change,
+    # also what all other work holds, and what the resource lacks of its peak.
+    held: Ints
+    change: int = 0  # the first change of capacity that is still to come
     waiting: Waiting
     ends: Int32s  # in place of `events`, on the fast path
     # How every episode begins, given today's progress:
@@ -67,7 +70,7 @@ class Player(Struct):
     running: Ints
     running_count: int = 0
     needs_resources: bool = False
-    # The activities that may not start before the next event; and those of them that are ready:
+    # The activities that may not start before the next event; and the ready ones that wait for it:
     barred: Ints
     barred_count: int = 0
     put_off: Ints

@@ -1,6 +1,6 @@
 """The one step out: from the instants of the core's activities to the rows of the user's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from rework_env.model.critical_path import early_dates, link_bounds
@@ -9,19 +9,36 @@ from rework_env.model.lowering.lower import lower
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
 from rework_env.model.rework import pro_rata_cost
-from rework_env.model.schedule import Schedule, ScheduledActivity, Span
+from rework_env.model.schedule import Booking, Schedule, ScheduledActivity, Span
 from rework_env.model.standing import remaining_modes, standing, today_of
 from rework_env.model.status import Status
 from rework_env.model.timeline import PROJECT
 
 
-def early_schedule(project: Project) -> Schedule:
-    """What a scheduling program shows before levelling: from the status on, with each activity in its cheapest mode."""
-    lowered = lower(project, project.status)
+def early_schedule(project: Project, status: Status | None = None, plan: Schedule | None = None) -> Schedule:
+    """What a scheduling program shows before levelling, from the status on: in a plan's modes, or else the cheapest."""
+    lowered = lower(project, status or project.status)
     core, status = lowered.core, lowered.core_status or Status(0)
-    today, modes = today_of(core, status), remaining_modes(core, status)[0]
+    today, modes = today_of(core, status), list(remaining_modes(core, status)[0])
+    for index, row in enumerate(plan.activities if plan else ()):
+        modes[index] = 0 if index in lowered.past else row.mode - 1
     standings = {core.index[row.id]: standing(core, row, today) for row in status.activities}
-    started = {index: (own.start, own.attempt_end) for index, own in standings.items()}
+    return _as_early_as_possible(
+        lowered, modes, today, {i: (own.start, own.attempt_end) for i, own in standings.items()}
+    )
+
+
+def early_schedule_around(project: Project, fixed: Mapping[int, tuple[int, int]]) -> Schedule:
+    """The same with no status, where some activities keep the instants that are given."""
+    lowered = lower(project)
+    by_piece = {piece: span for index, span in fixed.items() for piece in lowered.pieces_of(index)}
+    return _as_early_as_possible(lowered, lowered.core.first_modes, 0, by_piece)
+
+
+def _as_early_as_possible(
+    lowered: Lowered, modes: Sequence[int], today: int, started: Mapping[int, tuple[int, int]]
+) -> Schedule:
+    core = lowered.core
     chosen = [activity.modes[mode] for activity, mode in zip(core.activities, modes, strict=True)]
     ticks = [
         core.resolution.ticks(mode.duration, each.calendar) for each, mode in zip(core.activities, chosen, strict=True)
@@ -38,29 +55,32 @@ def lift(lowered: Lowered, spans: Sequence[Span], activity_cost: float) -> Sched
     """The spans, and their cost, are those of the core's activities."""
     project, core = lowered.project, lowered.core
     starts, finishes = [span.start for span in spans], [span.padded_end for span in spans]
-    for index in core.order:
-        finishes[index] = max(finishes[index], link_bounds(core, index, starts, finishes)[1])
-    rows = tuple(
-        _row(project, activity, *_with_its_past(lowered, index, spans[index], finishes[index]))
-        for index, activity in enumerate(project.activities)
-    )
+    for piece in core.order:
+        finishes[piece] = max(finishes[piece], link_bounds(core, piece, starts, finishes)[1])
+    for piece, (past, is_finished) in lowered.past.items():
+        finishes[piece] = past.end if is_finished else finishes[piece]
+    rows = tuple(_row(lowered, index, spans, finishes) for index in range(len(project.activities)))
     end = max(row.finish_instant for row in rows)
     penalty = project.penalty(project.timeline.day_of(end))
     return Schedule(rows, activity_cost + lowered.sunk_cost, penalty, project.timeline.finish_date(end))
 
 
-def _with_its_past(lowered: Lowered, index: int, span: Span, finish: int) -> tuple[tuple[Span, ...], int]:
-    if index not in lowered.past:
-        return (span,), finish
-    past, is_finished = lowered.past[index]
-    return ((past,), past.end) if is_finished else ((past, span._replace(mode=past.mode)), finish)
-
-
-def _row(project: Project, activity: Activity, spans: tuple[Span, ...], finish: int) -> ScheduledActivity:
-    timeline, days, calendar = project.timeline, project.resolution.days, project.calendar_numbers[activity.calendar]
-    stretches = _stretches(project, calendar, spans)
+def _row(lowered: Lowered, index: int, core_spans: Sequence[Span], finishes: Sequence[int]) -> ScheduledActivity:
+    project, activity, pieces = lowered.project, lowered.project.activities[index], lowered.pieces_of(index)
+    timeline, days = project.timeline, project.resolution.days
+    spans, bookings, cost = list[Span](), list[Booking](), 0.0
+    for piece in pieces:
+        whole, own = lowered.whole_pieces[piece], _with_its_past(lowered, piece, core_spans[piece])
+        mode, calendar = whole.modes[own[0].mode], project.calendar_numbers[whole.calendar]
+        if mode.duration or piece == index:  # a further piece that takes no time only joins the others
+            spans += own
+            bookings += [Booking(span.start, span.padded_end, mode.demands) for span in own]
+            worked = sum(timeline.ticks_between(calendar, span.start, span.padded_end) for span in own)
+            cost += pro_rata_cost(mode, days(worked, whole.calendar))
+    spans = _together(spans) if activity.side_by_side else spans
+    stretches = _stretches(project, project.calendar_numbers[activity.calendar], spans)
     start, end = stretches[0][0], stretches[-1][1]
-    worked = sum(timeline.ticks_between(calendar, *stretch) for stretch in stretches)
+    finish = max(end, finishes[pieces[-1]])
     buffer = sum(timeline.tick_at(PROJECT, span.padded_end) - timeline.tick_at(PROJECT, span.end) for span in spans)
     starts_at, finishes_at = work_dates(project, activity, start, end) if project.start_date else (None, None)
     return ScheduledActivity(
@@ -73,18 +93,40 @@ def _row(project: Project, activity: Activity, spans: tuple[Span, ...], finish: 
         work_finish=timeline.day_of(end) if timeline.day_of(finish) > timeline.day_of(end) else None,
         starts_at=starts_at,
         finishes_at=finishes_at,
-        cost=pro_rata_cost(activity.modes[spans[0].mode], days(worked, activity.calendar)),
+        cost=cost,
         parts=tuple((timeline.day_of(a), timeline.day_of(b)) for a, b in stretches) if len(stretches) > 1 else (),
-        spans=spans,
+        spans=tuple(spans),
         finish_instant=finish,
+        piece_starts=tuple(core_spans[piece].start for piece in pieces),
+        bookings=tuple(bookings),
     )
+
+
+def _with_its_past(lowered: Lowered, piece: int, span: Span) -> tuple[Span, ...]:
+    if piece not in lowered.past:
+        return (span,)
+    past, is_finished = lowered.past[piece]
+    return (past,) if is_finished else (past, span._replace(mode=past.mode))
+
+
+def _together(spans: Sequence[Span]) -> list[Span]:
+    """Of work that goes side by side, the stretches in which any of it goes on."""
+    first, *others = sorted(spans, key=lambda span: span.start)
+    joined = [first]
+    for span in others:
+        last = joined[-1]
+        if span.start < last.padded_end:
+            joined[-1] = last._replace(end=max(last.end, span.end), padded_end=max(last.padded_end, span.padded_end))
+        else:
+            joined.append(span)
+    return joined
 
 
 def _stretches(project: Project, calendar: int, spans: Sequence[Span]) -> list[tuple[int, int]]:
     """Spans with no working time between them are one stretch of work."""
     stretches = [(spans[0].start, spans[0].padded_end)]
     for span in spans[1:]:
-        if project.timeline.ticks_between(calendar, stretches[-1][1], span.start):
+        if project.timeline.ticks_between(calendar, stretches[-1][1], span.start) > 0:
             stretches.append((span.start, span.padded_end))
         else:
             stretches[-1] = stretches[-1][0], span.padded_end

@@ -1,6 +1,7 @@
 """The one step in: each feature that the kernel does not know is rewritten into those that it does."""
 
 from rework_env.model.lowering.core import Lowered
+from rework_env.model.lowering.pieces import in_pieces
 from rework_env.model.lowering.remainders import with_remainders
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
@@ -8,10 +9,17 @@ from rework_env.model.status import Status
 
 
 def lower(project: Project, status: Status | None = None) -> Lowered:
-    return with_remainders(Lowered(project, status, project, status))
+    return with_remainders(in_pieces(project, status))
 
 
 def lower_plan(lowered: Lowered, plan: Schedule) -> tuple[list[int], list[float]]:
-    """By activity of the core: its mode from 0, and the day on which the plan starts it."""
-    modes = [0 if index in lowered.past else row.mode - 1 for index, row in enumerate(plan.activities)]
-    return modes, [float(row.parts[-1][0] if row.parts else row.start) for row in plan.activities]
+    """By activity of the core: a mode from 0 that fits at any time, and the day on which the plan starts it."""
+    core, modes, starts = lowered.core, [], []
+    for piece, owner in enumerate(lowered.owners):
+        row = plan.activities[owner]
+        modes.append(row.mode - 1 if row.mode - 1 in core.usable_modes[piece] else core.first_modes[piece])
+        if owner in lowered.further_pieces and row.piece_starts:
+            starts.append(float(core.timeline.day_of(row.piece_starts[lowered.pieces_of(owner).index(piece)])))
+        else:
+            starts.append(float(row.parts[-1][0] if row.parts else row.start))
+    return modes, starts

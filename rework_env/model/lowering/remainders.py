@@ -2,6 +2,7 @@
 
 Say that B began before its predecessor A had finished, and has 3 days left. Under retained logic the core's B is 3 days
 of work after A. Had B finished, the core's B would be a milestone, so that what follows it still waits for A.
+The remainder of paused work waits in the same way, for the day on which it resumes.
 """
 
 from dataclasses import replace
@@ -13,36 +14,52 @@ from rework_env.model.parts import Activity, Mode
 from rework_env.model.project import Project
 from rework_env.model.rework import pro_rata_cost
 from rework_env.model.schedule import Span
-from rework_env.model.standing import awaits_judgement, remaining_modes, standing, today_of
+from rework_env.model.standing import awaits_judgement, is_paused, remaining_modes, standing, today_of, worked_until
 from rework_env.model.status import OVERRIDDEN, RETAINED, StartedActivity, Status
 
 
 def with_remainders(lowered: Lowered) -> Lowered:
     project, status = lowered.core, lowered.core_status
-    if status is None or not (waiting := waiting_work(project, status)):
+    if status is None:
         return lowered
-    timeline, today = project.timeline, today_of(project, status)
+    today, waiting = today_of(project, status), waiting_work(project, status)
+    paused = {project.index[row.id]: row for row in status.activities if is_paused(project, row, today)}
+    if not waiting and not paused:
+        return lowered
     activities, modes = list(project.activities), list(remaining_modes(project, status)[0])
     past, sunk_cost = {}, 0.0
-    for index, row in waiting.items():
-        activity, stands = activities[index], standing(project, row, today)
-        calendar, stop = project.calendar_numbers[activity.calendar], min(stands.attempt_end, today)
-        worked, left = (
-            timeline.ticks_between(calendar, stands.start, stop),
-            timeline.ticks_between(calendar, stop, stands.attempt_end),
-        )
-        restarts = tuple(timeline.instant_of(day, ending=True) for day in row.restarts)
-        past[index] = Span(row.mode - 1, stands.start, stop, stop, restarts), left == 0
-        sunk_cost += pro_rata_cost(activity.modes[row.mode - 1], project.resolution.days(worked, activity.calendar))
-        activities[index], modes[index] = _remainder(project, row, project.resolution.days(left, activity.calendar)), 0
+    for index, row in (waiting | paused).items():
+        span, worked, left = _so_far(project, row, today)
+        past[index] = span, left == 0
+        sunk_cost += pro_rata_cost(activities[index].modes[span.mode], worked)
+        activities[index], modes[index] = _remainder(project, row, left, index in paused), 0
+
     finished = {project.index[row.id] for row in status.activities if row.finish is not None} - waiting.keys()
-    arcs = [
-        [] if index in finished else [_from_today(project, arc, past, today) for arc in own]
-        for index, own in enumerate(project.arcs)
-    ]
-    others = [row for row in status.activities if project.index[row.id] not in waiting]
+    only_paused, arcs = paused.keys() - waiting.keys(), list[list[Arc]]()
+    for index, own in enumerate(project.arcs):
+        arcs.append([])
+        for arc in own:
+            if index in finished or (index in only_paused and not arc.to_finish):
+                continue
+            if arc.other in only_paused and arc.from_start:
+                activities[index] = _held_by_start(project, activities[index], arc, past[arc.other][0].start)
+            else:
+                arcs[index].append(_from_today(project, arc, past, today))
+    others = [row for row in status.activities if project.index[row.id] not in past]
     core = project.rewritten(activities, arcs, modes)
     return replace(lowered, core=core, core_status=replace(status, activities=others), past=past, sunk_cost=sunk_cost)
+
+
+def _so_far(project: Project, row: StartedActivity, today: int) -> tuple[Span, float, float]:
+    """The work until today; its days; and the days that are left."""
+    timeline, calendar = project.timeline, project.activities[project.index[row.id]].calendar
+    until = worked_until(project, row, today)
+    stands = standing(project, row, until)
+    stop, number = min(stands.attempt_end, until), project.calendar_numbers[calendar]
+    worked = project.resolution.days(timeline.ticks_between(number, stands.start, stop), calendar)
+    left = project.resolution.days(timeline.ticks_between(number, stop, stands.attempt_end), calendar)
+    restarts = tuple(timeline.instant_of(day, ending=True) for day in row.restarts)
+    return Span(row.mode - 1, stands.start, stop, stop, restarts), worked, left
 
 
 def waiting_work(project: Project, status: Status) -> dict[int, StartedActivity]:
@@ -70,15 +87,28 @@ def waiting_work(project: Project, status: Status) -> dict[int, StartedActivity]
     return waiting
 
 
-def _remainder(project: Project, row: StartedActivity, days: float) -> Activity:
+def _remainder(project: Project, row: StartedActivity, days: float, waits: bool) -> Activity:
     activity = project.activities[project.index[row.id]]
     mode = activity.modes[row.mode - 1]
-    capacity = {each.name: each.capacity for each in project.resources}  # a status may run a mode that does not fit
+    capacity = {
+        each.name: each.last_capacity for each in project.resources
+    }  # a status may run a mode that does not fit
     demands = {name: min(units, capacity[name]) for name, units in mode.demands.items()}
     cost = pro_rata_cost(mode, days) if mode.duration else 0.0
     risks = activity.risks[len(row.restarts) :] if awaits_judgement(project, row) else ()
-    spread = activity.spread if days else None
-    return replace(activity, modes=(Mode(days, cost, demands),), rework=risks, spread=spread, not_before=None)
+    spread, resume = (activity.spread, row.resume if waits else None) if days else (None, None)
+    return replace(activity, modes=(Mode(days, cost, demands),), rework=risks, spread=spread, not_before=resume)
+
+
+def _held_by_start(project: Project, activity: Activity, arc: Arc, start: int) -> Activity:
+    """A pause does not move a start, so a link from there is a fixed date."""
+    timeline, ticks, own = project.timeline, project.resolution.ticks, project.calendar_numbers[activity.calendar]
+    bound = timeline.after(project.calendar_numbers[arc.calendar], start, ticks(arc.lag, arc.calendar))
+    length = ticks(min(mode.duration for mode in activity.modes), activity.calendar)
+    bound = timeline.after(own, bound, -length) if arc.to_finish else bound
+    if bound <= (0 if activity.not_before is None else timeline.instant_of(activity.not_before)):
+        return activity
+    return replace(activity, not_before=timeline.when_of(bound, own, ending=not length))
 
 
 def _from_today(project: Project, arc: Arc, past: dict[int, tuple[Span, bool]], today: int) -> Arc:

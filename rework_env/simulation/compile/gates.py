@@ -55,7 +55,7 @@ def build_gates(project: Project, tables: Tables) -> Gates:
         ticks_before=before,
         not_before=np.array(anchors.not_before),
         is_simple=is_simple,
-        is_small=bool(is_simple.all()) and tables.activities <= MOST_ACTIVITIES,
+        is_small=bool(is_simple.all()) and tables.activities <= MOST_ACTIVITIES and not tables.wider.changes.count,
         followers=plain_links([_filled_up([node // 2 for node in own], tables.activities) for own in opens[1::2]]),
     )
 

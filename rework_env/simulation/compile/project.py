@@ -24,8 +24,7 @@ class CompiledProject:
     def __init__(self, project: Project, status: Status | None = None, always_wide: bool = False) -> None:
         self.lowered = lower(project, status)
         self.project, self.status = self.lowered.core, self.lowered.core_status
-        self.tables = build_tables(self.project, always_wide)
-        self.tables.sunk_cost = self.lowered.sunk_cost
+        self.tables = build_tables(self.lowered, always_wide)
         self.sizes = Sizes.of(self.tables)
         self.typical_cost, self.wide = self.tables.typical_cost, self.tables.wide
         self.horizon = self.tables.horizon / project.ticks_per_day

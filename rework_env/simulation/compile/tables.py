@@ -1,7 +1,6 @@
 """From a project to the kernel's tables."""
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,11 +10,11 @@ from numpy.typing import NDArray
 from rework_env.kernel.core.clock import Clock
 from rework_env.kernel.core.tables import (
     FROM_FINISH,
-    MOST_UNITS,
     NO_LAW,
     SCORE_REACH,
     SCORE_STEPS,
     TO_FINISH,
+    Changes,
     Links,
     Packing,
     Tables,
@@ -24,45 +23,56 @@ from rework_env.kernel.core.tables import (
 )
 from rework_env.model.critical_path import earliest_start, early_dates
 from rework_env.model.links import Arc
+from rework_env.model.lowering.core import Lowered
 from rework_env.model.parts import AT_END
 from rework_env.model.project import Project
 from rework_env.model.rework import expected_reworks
 from rework_env.model.spread import expected_overrun
 from rework_env.model.timeline import PROJECT, SharedTimeline
+from rework_env.simulation.compile.resources import (
+    Demands,
+    build_changes,
+    coarse_uses,
+    offsets,
+    packed_demands,
+    packed_rows,
+    packing_of,
+    renewables,
+    uses_of,
+)
 
 MOST_PLAIN_RESOURCES = 50  # past this, it pays to book each word of resources on its own
 _NONE: NDArray[Any] = np.zeros(0, dtype=np.int64)
 _NO_ROWS = _NONE.reshape(0, 0)
 _SCORES = 1024
 
-Demands = list[list[tuple[int, int]]]
-"""For each mode, the resources that it needs with their units."""
-
 
 def needs_wide_kernel(project: Project) -> bool:
     """Ticks, fractions, groups, deadlines and a single calendar do not: they are settled before the kernel."""
     return (
         sum(resource.renewable for resource in project.resources) > MOST_PLAIN_RESOURCES
+        or any(resource.changes for resource in project.resources)
         or isinstance(project.timeline, SharedTimeline)
         or any(each.spread or each.not_before or each.judged == AT_END or each.redo != 1 for each in project.activities)
         or any(arc.lag or arc.type != "FS" for own in project.arcs for arc in own)
     )
 
 
-def build_tables(project: Project, always_wide: bool = False) -> Tables:
-    activities = project.activities
+def build_tables(lowered: Lowered, always_wide: bool = False) -> Tables:
+    project, activities = lowered.core, lowered.core.activities
     wide = always_wide or needs_wide_kernel(project)
     ticks = project.resolution.ticks
     modes = [mode for activity in activities for mode in activity.modes]
-    first_mode = _offsets([activity.modes for activity in activities])
+    first_mode = offsets([activity.modes for activity in activities])
     duration = np.array([ticks(mode.duration, each.calendar) for each in activities for mode in each.modes])
     cost = np.array([mode.cost for mode in modes])
     usable = np.zeros(len(modes), dtype=bool)
     usable[[first_mode[index] + mode for index, own in enumerate(project.usable_modes) for mode in own]] = True
-    capacities, demands = _renewables(project, wide)
-    uses = _uses(demands)
+    over_time, demands = renewables(project, wide)
+    capacities = [max(own.values()) for own in over_time]
+    uses = uses_of(demands)
     capacity = np.array(capacities, dtype=np.int64)
-    packing = _packing(capacities)
+    packing = packing_of(capacities)
     draws = [[round(mode.demands.get(budget.name, 0) * project.unit) for budget in project.budgets] for mode in modes]
     probability, reworks_to_come = _rework_tables(project)
 
@@ -70,6 +80,11 @@ def build_tables(project: Project, always_wide: bool = False) -> Tables:
     shortest = np.minimum.reduceat(np.where(usable, duration, duration.max()), first_mode[:-1])
     horizon = _horizon(project, shortest.tolist(), [demands[mode] for mode in initial_mode], capacities)
     penalty = project.penalty_per_day / project.ticks_per_day
+    wider = _nothing()
+    if wide:
+        changes = build_changes(project, over_time, demands, usable)
+        packed = packed_demands(demands, usable | changes.is_passing, packing)
+        wider = _wider(lowered, duration, first_mode, uses, packed, packing, changes)
     return Tables(
         wide=wide,
         activities=len(activities),
@@ -79,6 +94,7 @@ def build_tables(project: Project, always_wide: bool = False) -> Tables:
         penalty=penalty,
         horizon=horizon,
         typical_cost=float(cost[initial_mode].sum() + 0.05 * penalty * horizon) or 1.0,
+        sunk_cost=lowered.sunk_cost,
         predecessors=_links(project, project.arcs) if wide else plain_links(project.predecessors),
         first_mode=first_mode,
         initial_order=np.array(project.order),
@@ -89,91 +105,14 @@ def build_tables(project: Project, always_wide: bool = False) -> Tables:
         cost=cost,
         usable=usable,
         uses=uses,
-        coarse_uses=_coarse(uses, capacity),
-        packed_demand=_NO_ROWS if wide else _packed_rows(uses, usable, packing),
+        coarse_uses=coarse_uses(uses, capacity),
+        packed_demand=_NO_ROWS if wide else packed_rows(uses, usable, packing),
         draw=np.array(draws, dtype=np.int64).reshape(len(modes), len(project.budgets)),
         capacity=capacity,
         budget=np.array([round(budget.capacity * project.unit) for budget in project.budgets], dtype=np.int64),
         packing=packing,
-        wider=_wider(project, duration, first_mode, uses, _packed(demands, usable, packing), packing)
-        if wide
-        else _nothing(),
+        wider=wider,
     )
-
-
-def _offsets(lists: Sequence[Sequence[Any]]) -> NDArray[np.int64]:
-    return np.cumsum([0, *map(len, lists)])
-
-
-def _renewables(project: Project, wide: bool) -> tuple[list[int], Demands]:
-    """The capacities and demands, in the largest unit of each resource that makes them whole."""
-    modes = [mode for activity in project.activities for mode in activity.modes]
-    in_use = {name for mode in modes for name in mode.demands}
-    renewables = [each for each in project.resources if each.renewable and (each.name in in_use or not wide)]
-    number, unit = {resource.name: index for index, resource in enumerate(renewables)}, project.unit
-    capacities = [round(resource.capacity * unit) for resource in renewables]
-    demands = [
-        [
-            (number[name], round(units * unit))
-            for name, units in mode.demands.items()
-            if mode.duration and name in number
-        ]
-        for mode in modes
-    ]
-    if unit == 1:
-        return capacities, demands
-    common = list(capacities)
-    for resource, units in (demand for own in demands for demand in own):
-        common[resource] = math.gcd(common[resource], units)
-    capacities = [capacity // max(divisor, 1) for capacity, divisor in zip(capacities, common, strict=True)]
-    return capacities, [[(resource, units // common[resource]) for resource, units in own] for own in demands]
-
-
-def _uses(demands: Demands) -> Uses:
-    resource, units = np.array([demand for own in demands for demand in own], dtype=np.int64).reshape(-1, 2).T
-    return Uses(first=_offsets(demands), resource=resource, units=units)
-
-
-def _coarse(uses: Uses, capacities: NDArray[np.int64]) -> Uses:
-    capacity = capacities[uses.resource]
-    units = np.minimum(uses.units, capacity)
-    coarse = (units * MOST_UNITS + capacity // 2) // np.maximum(capacity, 1)
-    return uses.replace(units=np.where(capacity <= MOST_UNITS, units, coarse))
-
-
-def _packing(capacities: list[int]) -> Packing:
-    word, shift, guards, full, used = [], [], [0], [0], 0
-    for capacity in capacities:
-        bits = capacity.bit_length() + 1
-        if used + bits > 63:  # the sign bit stays clear
-            guards.append(0)
-            full.append(0)
-            used = 0
-        word.append(len(guards) - 1)
-        shift.append(used)
-        guards[-1] |= 1 << (used + bits - 1)
-        full[-1] |= guards[-1] | capacity << used
-        used += bits
-    mask = [2 ** capacity.bit_length() - 1 for capacity in capacities]
-    columns = {"word": word, "shift": shift, "mask": mask, "guards": guards, "full": full}
-    return Packing(words=len(guards), **{name: np.array(values) for name, values in columns.items()})
-
-
-def _packed_rows(uses: Uses, usable: NDArray[np.bool_], packing: Packing) -> NDArray[np.int64]:
-    rows = np.zeros((len(usable), packing.words), dtype=np.int64)
-    mode = np.repeat(range(len(usable)), np.diff(uses.first))
-    np.add.at(rows, (mode, packing.word[uses.resource]), (uses.units * usable[mode]) << packing.shift[uses.resource])
-    return rows
-
-
-def _packed(demands: Demands, usable: NDArray[np.bool_], packing: Packing) -> Demands:
-    word, shift, packed = packing.word.tolist(), packing.shift.tolist(), []
-    for own, is_usable in zip(demands, usable.tolist(), strict=True):
-        by_word: dict[int, int] = {}
-        for resource, units in own if is_usable else ():
-            by_word[word[resource]] = by_word.get(word[resource], 0) | units << shift[resource]
-        packed.append(list(by_word.items()))
-    return packed
 
 
 def _rework_tables(project: Project) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -199,13 +138,13 @@ def _horizon(project: Project, shortest: list[int], demands: Demands, capacities
 
 def plain_links(others: Sequence[Sequence[int]]) -> Links:
     other = np.array([other for own in others for other in own], dtype=np.int64)
-    return Links(first=_offsets(others), other=other, kind=_NONE, lag=_NONE, calendar=_NONE)
+    return Links(first=offsets(others), other=other, kind=_NONE, lag=_NONE, calendar=_NONE)
 
 
 def _links(project: Project, arcs: Sequence[Sequence[Arc]]) -> Links:
     flat = [arc for own in arcs for arc in own]
     return Links(
-        first=_offsets(arcs),
+        first=offsets(arcs),
         other=np.array([arc.other for arc in flat]),
         kind=np.array([FROM_FINISH * (not arc.from_start) + TO_FINISH * arc.to_finish for arc in flat]),
         lag=np.array([project.resolution.ticks(arc.lag, arc.calendar) for arc in flat]),
@@ -214,8 +153,15 @@ def _links(project: Project, arcs: Sequence[Sequence[Arc]]) -> Links:
 
 
 def _wider(
-    project: Project, duration: NDArray[Any], first_mode: NDArray[Any], uses: Uses, packed: Demands, packing: Packing
+    lowered: Lowered,
+    duration: NDArray[Any],
+    first_mode: NDArray[Any],
+    uses: Uses,
+    packed: Demands,
+    packing: Packing,
+    changes: Changes,
 ) -> Wider:
+    project = lowered.core
     activities, holds = project.activities, [list[Arc]() for _ in project.activities]
     overrun, points = np.zeros(len(duration)), np.full(packing.words, 2)
     for index, activity in enumerate(activities):
@@ -227,21 +173,25 @@ def _wider(
         # A status may run a mode that is not usable, so those count too.
         used = uses.resource[uses.first[modes.start] : uses.first[modes.stop]]
         points[packing.word[used]] += 2
+    np.add.at(points, packing.word[changes.resource], 2)
     laws = {law: number for number, law in enumerate(project.spreads)}
     factors, variance, scores = _law_tables(tuple(laws))
     return Wider(
         clock=_clock(project),
+        changes=changes,
         correlation=project.correlation,
         gates=_nothing().gates,
         holds=_links(project, holds),
         calendar=np.array([project.calendar_numbers[activity.calendar] for activity in activities]),
         not_before=np.array([earliest_start(project, index) for index in range(len(activities))]),
+        starts_work=np.array([activity.start_milestone for activity in activities]),
+        owner=np.array(lowered.owners),
         at_end=np.array([activity.judged == AT_END for activity in activities]),
         redo=np.array([activity.redo for activity in activities]),
         rounding_loss=np.array([_rounding_loss(activity.redo) for activity in activities]),
         law=np.array([laws[activity.spread] if activity.spread else NO_LAW for activity in activities]),
         overrun=overrun,
-        packed_uses=_uses(packed),
+        packed_uses=uses_of(packed),
         factors=factors,
         variance=variance,
         first_point=np.cumsum([0, *points]),

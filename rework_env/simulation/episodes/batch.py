@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from rework_env.errors import ProjectError
 from rework_env.generator import MOST_PREDECESSORS
+from rework_env.model.lowering.core import Lowered
 from rework_env.model.project import Project
 from rework_env.model.status import Status
 from rework_env.simulation.compile.project import CompiledProject
@@ -85,9 +86,12 @@ class EpisodeBatch:
         return self.simulator.day / self._time_scale
 
     def project(self, slot: int) -> Project:
+        return self.lowered(slot).project
+
+    def lowered(self, slot: int) -> Lowered:
         if slot not in self.simulator.projects and not self.source.is_fixed:
             raise ProjectError("a project is drawn for each episode: call reset first")
-        return self.simulator.projects.get(slot, self.source.example).lowered.project
+        return self.simulator.projects.get(slot, self.source.example).lowered
 
     def outcomes(self, steps: int, seconds: float) -> Outcomes:
         """How the episodes ended."""

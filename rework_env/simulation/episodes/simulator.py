@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rework_env.kernel.batch import BY_ROLLOUTS, NO_CHOICE, PLAIN, REST, Batch, Worker
+from rework_env.kernel.batch import AS_GIVEN, BY_ROLLOUTS, PLAIN, REST, Batch, Worker
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.critic_features import LUCK_FEATURES, write_luck_ahead
 from rework_env.model.scenario import Scenario
@@ -54,9 +54,17 @@ class Simulator(Slots):
     def begin_only_to_plan(self, compiled: CompiledProject, bits: np.random.BitGenerator) -> None:
         """Where there is only one plan, this spares compiling a search."""
         if compiled.wide and compiled.has_no_choice:
-            self.load(0, compiled, NO_CHOICE, *compiled.draw_luck(bits))
+            self.load(0, compiled, AS_GIVEN, *compiled.draw_luck(bits))
         else:
             self.begin(0, compiled, bits)
+
+    def begin_as_given(self, compiled: CompiledProject, plan: Schedule) -> None:
+        """The next `plan` keeps this one's modes and its order. The project must be in the wide variant."""
+        self.load(0, compiled, AS_GIVEN, *compiled.draw_luck(np.random.PCG64(0)))
+        order = rule_of(compiled, plan)
+        for index, row in enumerate(plan.activities):  # a rule gives up a mode that fits only for a while
+            order.modes[index] = 0 if index in compiled.lowered.past else row.mode - 1
+        adopt_plan(self.progress(0), compiled.project, *order)
 
     def begin_from_plan(
         self, compiled: CompiledProject, plan: Schedule, scenarios: Sequence[Scenario], bits: np.random.BitGenerator

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rework_env.errors import require_choice
 from rework_env.kernel import batch as kernel
-from rework_env.kernel.batch import BY_ROLLOUTS, KINDS, NO_CHOICE, OBSERVE, PLAIN, PLAN, REST, STEP, Batch, Worker
+from rework_env.kernel.batch import AS_GIVEN, BY_ROLLOUTS, KINDS, OBSERVE, PLAIN, PLAN, REST, STEP, Batch, Worker
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.compiler.structs import floats, ints
 from rework_env.kernel.core.progress import Progress
@@ -54,7 +54,8 @@ class Slots:
         self.threads = min(size, self.cores)
         self.projects: dict[int, CompiledProject] = {}
         self._allowance, self._sizes = Allowance(effort=self.effort), sizes or example.sizes
-        self._workers = [kernel.new_worker(self._sizes, self._allowance, planner) for _ in range(self.threads)]
+        self._workers = self._new_workers()
+        self._room = [self._sizes] * size  # of each slot
         self._kinds: set[int] = set()  # of episode, that its projects have needed
         self._ticks_per_day = np.ones(size)
         self._is_brief, self._has_whole_days = False, True
@@ -119,8 +120,7 @@ class Slots:
     ) -> None:
         """The next `step` only observes the episode."""
         project, batch = compiled.project, self.batch
-        if compiled.sizes.covering(self._sizes) != self._sizes:  # the kernel would write out of bounds
-            raise RuntimeError(f"{project!r} is larger than this simulator has room for")
+        self._make_room(slot, compiled)
         begin_episode(batch.episodes[slot], compiled, luck, planner_seed, foresight)
         self.projects[slot], batch.kind[slot] = compiled, kind
         self._kinds.add(kind)
@@ -175,9 +175,25 @@ class Slots:
 
         return [functools.partial(work, worker) for worker in self._workers]
 
+    def _new_workers(self) -> list[Worker]:
+        return [kernel.new_worker(self._sizes, self._allowance, self.planner) for _ in range(self.threads)]
+
+    def _make_room(self, slot: int, compiled: CompiledProject) -> None:
+        """A status may need more than its project does: a pause gives a plain project a date to wait for."""
+        sizes = compiled.sizes.covering(self._sizes)
+        if sizes.activities > self._sizes.activities:  # the kernel would write out of bounds
+            raise RuntimeError(f"{compiled.project!r} is larger than this simulator has room for")
+        if sizes != self._sizes:
+            self._sizes = sizes
+            self._workers = self._new_workers()
+        if self._room[slot] is not self._sizes:
+            episodes, self._room[slot] = list(self.batch.episodes), self._sizes
+            episodes[slot] = new_episode(compiled.tables, sizes)
+            self.batch.episodes = tuple(episodes)
+
     def _entry_point(self, kind: int) -> Callable[..., None]:
-        if kind == NO_CHOICE:
-            return threads.ready(kernel.plan_without_choice, Batch, Worker, wide=True)
+        if kind == AS_GIVEN:
+            return threads.ready(kernel.decode_as_given, Batch, Worker, wide=True)
         entry = kernel.run_rollouts if kind == BY_ROLLOUTS else kernel.ENTRY_POINTS[self.planner]
         return threads.ready(entry, Batch, Worker, wide=kind != PLAIN)
 

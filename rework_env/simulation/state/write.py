@@ -34,6 +34,8 @@ def begin_episode(
     episode: Episode, compiled: CompiledProject, scenario: Scenario, planner_seed: int = 0, foresight: bool = False
 ) -> None:
     project, tables = compiled.project, compiled.tables
+    if compiled.lowered.further_pieces and scenario.quantile is not None:
+        scenario = scenario._replace(quantile=scenario.quantile[compiled.lowered.owners])
     if foresight:
         tables = with_foresight(tables, scenario, factors_of(project, scenario))
     progress, (count, attempts) = episode.progress, scenario.at.shape
