@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 from rework_cli.console import Table
 from rework_cli.reports.days import day_text, today_text
@@ -18,6 +19,7 @@ from rework_env.model.status import Status
 from rework_env.plots.text import days, units
 
 _TITLES = {FILE: "In the file", LINKS: "On links alone", RESOURCES: "Levelled", BUFFERS: "With buffers"}
+_CAUSES = {LINKS: "links and progress", RESOURCES: "levelling the resources", BUFFERS: "buffers against risk"}
 _MUCH = 0.05  # of the time that is left on links alone
 _MOST_NAMED = 3
 
@@ -48,8 +50,18 @@ class Explanation:
             [_TITLES.get(each.step, each.step), day_text(each.finish, each.finish_date), _added(before, each)]
             for before, each in zip([None, *shown], shown, strict=False)
         ]
-        remarks = " ".join([*self._on_the_file(), *self._on_levelling(), *self._on_the_cost()])
+        remarks = " ".join(
+            [*self._against_the_file(), *self._on_the_file(), *self._on_levelling(), *self._on_the_cost()]
+        )
         return Section("How the finish comes about", remarks, Table(["Step", "Finish", "Days added"], rows, labels=2))
+
+    def _against_the_file(self) -> Iterator[str]:
+        if FILE not in self._finish:
+            return
+        later = round(self._finish[BUFFERS] - self._finish[FILE], 2)
+        causes = [f"{_added(a, b)} for {_CAUSES[b.step]}" for a, b in pairwise(self.steps) if _added(a, b) != "0"]
+        when = f"{_working_days(abs(later))} {'after' if later > 0 else 'before'}" if later else "on"
+        yield f"The plan ends {when} the file's date" + (f": {', '.join(causes)}." if causes else ".")
 
     def _on_the_file(self) -> Iterator[str]:
         listing = self._as_read.listing
@@ -70,7 +82,7 @@ class Explanation:
             return
         worst = overbookings(self._project, self.early.activities, today)[:_MOST_NAMED]
         named = [f"{each.resource} (a peak of {units(each.peak)} against {units(each.capacity)})" for each in worst]
-        yield f"Levelling adds {days(added)} working days, most of all for {', '.join(named)}."
+        yield f"Levelling adds {_working_days(added)}, most of all for {', '.join(named)}."
         if self._as_read.listing and "Primavera" in self._as_read.listing.program:
             yield "P6's capacities are often placeholders that no one has set."
         if self._as_read.listing:
@@ -79,6 +91,10 @@ class Explanation:
     def _on_the_cost(self) -> Iterator[str]:
         if self._plan.penalty_cost and not self._plan.activity_cost:
             yield "The work has no costs, so the cost is all penalty for being late."
+
+
+def _working_days(count: float) -> str:
+    return "1 working day" if count == 1 else f"{days(count)} working days"
 
 
 def _added(before: FinishStep | None, step: FinishStep) -> str:

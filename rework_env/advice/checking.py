@@ -54,8 +54,10 @@ def compare_dates(project: Project, listing: TaskList, early: Sequence[Scheduled
             continue
         compared += 1
         finish = last_worked(task.finish) if task.finish > task.start else task.finish.date()
-        ours, theirs = (row.start_date, row.finish_date), (task.start.date(), finish)
-        gaps = (task.start, row.starts_at), (task.finish, row.finishes_at or row.starts_at)
+        is_held = task.done and row.work_finish is not None  # its program would put its last work off until then
+        ends = project.timeline.end_at(row.finish_instant) if is_held else row.finishes_at or row.starts_at
+        ours, theirs = (row.start_date, last_worked(ends) if is_held else row.finish_date), (task.start.date(), finish)
+        gaps = (task.start, row.starts_at), (task.finish, ends)
         first = 1 if task.done else 0  # the start of running work is a fact
         if ours[first:] != theirs[first:] and any(workdays.days_between(*gap, task.calendar) for gap in gaps[first:]):
             follows = not moved.isdisjoint(project.predecessors[index])

@@ -20,7 +20,8 @@ from rework_env import (
     load_project,
     plan,
 )
-from tests.support.wide import task, wide_projects
+from tests.support.samples import task
+from tests.support.wide import wide_projects
 
 EXPONENTIAL, UNIFORM = Spread("exponential"), Spread("uniform", 0, 2)
 METHODS = pytest.mark.parametrize("method", ["dispatch", "replan"])

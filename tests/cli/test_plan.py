@@ -97,6 +97,7 @@ def test_the_report_in_a_browser(rework, hostile):
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     page = run(CHROMIUM, "--headless", *quiet, *as_root, "--dump-dom", Path("plan.html").resolve().as_uri()).stdout
     assert re.findall(r"<h2>(.*?)</h2>", page) == [
+        "How the finish comes about",
         "Start now",
         "Cost and finish",
         "What to pay for",
@@ -105,7 +106,7 @@ def test_the_report_in_a_browser(rework, hostile):
         "Rework that costs most",
         "Cost against finish",
         "Gantt chart",
-        "Resource use",
+        "Load on the resources",
         "Precedence network",
         "Schedule",
     ]

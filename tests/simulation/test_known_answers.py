@@ -26,7 +26,8 @@ from rework_env import (
 )
 from tests.support import DATA, PLANNERS, play
 from tests.support.reference_wide import factor
-from tests.support.wide import CALENDARS, SPREADS, task
+from tests.support.samples import task
+from tests.support.wide import CALENDARS, SPREADS
 
 EXPONENTIAL, UNIFORM = Spread("exponential"), Spread("uniform", 0, 2)
 MONDAY = datetime(2027, 1, 4)

@@ -82,7 +82,3 @@ def draw_scenario(project, random):
         }
         for each in project.activities
     }
-
-
-def task(key, days, *links, cost=0.0, demands=None, **more):
-    return Activity(key, [Mode(days, cost, demands or {})], links, **more)

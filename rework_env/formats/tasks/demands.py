@@ -15,6 +15,7 @@ from rework_env.formats.tasks.workdays import Workdays
 from rework_env.model import limits
 from rework_env.model.parts import Part, in_thousandths
 
+_NEARLY = 0.1  # dates that miss a duration by more than this share of it are out of date
 _SAME_UNITS = 0.01  # a demand within this share of the nominal units differs only by the file's rounding
 
 
@@ -104,6 +105,8 @@ class _Cutter:
         stretches = [self._stretch(each, window) for each in self.task.assignments for window in each.windows]
         stretches = [each for each in stretches if each.work != 0]
         gaps = _holes(stretches) if self.listing.shows_splits and self.span > self.length else []
+        if not gaps and 0 < abs(self.span - self.length) <= _NEARLY * self.length:
+            stretches, self.span = [self._fitted(each) for each in stretches], self.length
         parts = self._parts(stretches, gaps)
         if self.span - sum(end - begin for begin, end in gaps) != self.length or len(parts) > limits.MAX_PARTS:
             parts = self._evenly(stretches, gaps)
@@ -126,6 +129,11 @@ class _Cutter:
             end = begin + round(work / assignment.units) if work and assignment.units else end
         end = min(end, self.span)
         return _Stretch(begin, end, assignment, work) if begin < end else _Stretch(0, self.span, assignment, work)
+
+    def _fitted(self, stretch: _Stretch) -> _Stretch:
+        """To a duration that the task's dates miss by a little."""
+        end = self.length if stretch.end == self.span else min(stretch.end, self.length)
+        return stretch._replace(begin=stretch.begin if stretch.begin < end else 0, end=end)
 
     def _parts(self, stretches: Sequence[_Stretch], gaps: Sequence[tuple[int, int]]) -> list[Part]:
         cuts = sorted({0, self.span, *(minute for each in stretches for minute in each[:2])})

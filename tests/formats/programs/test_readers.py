@@ -29,7 +29,7 @@ def dates(project):
     return {row.id: f"{row.start_date:%d}-{row.finish_date:%d}" for row in early_schedule(project).activities}
 
 
-@pytest.mark.parametrize(("name", "count"), [("site.xer", 4), ("site.xml", 6), ("site.gan", 4)])
+@pytest.mark.parametrize(("name", "count"), [("site.xer", 5), ("site.xml", 6), ("site.gan", 4)])
 def test_a_file_is_known_by_its_content_and_gives_its_own_dates(rework, name, count):
     shutil.copy(PROGRAMS / name, "download.dat")
     assert rework("check", "download.dat", "--json").json["dates"] == {
@@ -105,7 +105,7 @@ def test_check_names_the_first_difference_and_what_is_amiss(rework, changed):
         "",
     )
     said = rework("check", path).out
-    assert "3 of 4 unstarted activities equal" in said
+    assert "4 of 5 unfinished activities equal" in said
     assert "A40: 2027-03-17 to 2027-03-23 here, 2027-03-18 to 2027-03-24 in the file" in said
     assert "it was levelled" in said
     assert "level-of-effort activities are not work" in said.partition("Left out")[2]

@@ -44,7 +44,7 @@ def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:
     titled = [sheet for sheet in sheets if sheet.title is not None]
     others = [sheet for sheet in titled if all(sheet is not used for used, _ in tables.values())]
     text = " ".join(str(row.cells) for sheet in others if header_with(sheet, "userdata") for row in sheet.rows())
-    if unused := [quoted(sheet.title) for sheet in others if not header_with(sheet, "userdata")]:
+    if unused := [quoted(sheet.title) for sheet in others if header_with(sheet) and not header_with(sheet, "userdata")]:
         listing.notes.leave_out("other sheets were not used", *unused)
     settings = dict(re.findall(r"(DurationQtyType|DateFormat)=([\w/.-]+)", text))
     return [_under_one_header(sheet, header, settings) for sheet, header in tables.values()]

@@ -1,0 +1,273 @@
+"""What the pictures draw, read back from their own elements."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+
+from rework_env import Activity, Link, Mode, Part, Project, Resource, StartedActivity, Status, load_project, plan
+from rework_env.model.lowering.lift import early_schedule
+from rework_env.plots import curves, odds, style
+from rework_env.plots.bars import bars_of
+from rework_env.plots.gantt import gantt_figure
+from rework_env.plots.load import load_figure
+from rework_env.plots.network import network_figure
+from rework_env.plots.text import days, distinct_labels, gantt_text, printable, units
+from rework_env.plots.time_axis import axis_marks
+from tests.support import DATA
+from tests.support.samples import CREW, MONDAY, shed, task
+
+ENDS, COSTS = np.repeat([9, 13, 17, 21], [8, 6, 3, 3]), np.repeat([560, 990, 1430, 1870], [8, 6, 3, 3])
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
+
+
+def boxes(axes):
+    """By kind: the left, right and middle height of each."""
+    return {
+        each.get_label(): [
+            (*path.get_extents().intervalx, path.get_extents().intervaly.mean()) for path in each.get_paths()
+        ]
+        for each in axes.collections
+    }
+
+
+def named_lines(axes):
+    return {line.get_label(): list(line.get_xdata()) for line in axes.lines if not line.get_label().startswith("_")}
+
+
+def test_a_gantt_chart_has_its_labels_in_the_order_of_its_bars():
+    project = replace(shed(None), activities=shed().activities[::-1])
+    status = Status(1, [StartedActivity("A", 1, 0)])
+    [axes] = gantt_figure(project, plan(project, status=status), 1).axes
+    assert texts(axes.get_yticklabels()) == ["A Dig", "B Order", "C Build", "M Keys"]
+    assert (list(axes.get_yticks()), axes.get_ylim(), axes.get_xlabel()) == ([0, 1, 2, 3], (3.6, -0.6), "Day")
+    assert boxes(axes) == {
+        "Done": [(0, 1, 0)],
+        "Lost work": [],
+        "Planned": [(1, 2, 0), (2, 5, 1), (5, 9, 2)],
+        "Buffer": [(9, 13, 2)],
+    }
+    assert named_lines(axes) == {"Milestone": [13], "Today (1)": [1, 1], "Due (10)": [10, 10]}
+    assert axes.get_xlim() == pytest.approx((-0.065, 13.26))
+
+
+@pytest.mark.parametrize(("due", "right", "is_drawn"), [(20, 20.4, True), (21, 10.2, False)])
+def test_a_remote_due_date_is_not_drawn(due, right, is_drawn):
+    project = Project([task("A", 10)], due_date=due, start_date=MONDAY)
+    [axes] = gantt_figure(project, plan(project), 0).axes
+    assert ("Due" in named_lines(axes), axes.get_xlim()[1], axes.get_xlabel()) == (is_drawn, pytest.approx(right), "")
+    assert axes.get_xticklabels()[0].get_text() == "1 Mar\n2027"
+
+
+def test_a_frame_keeps_the_projects_order_and_thins_out_its_labels():
+    project = Project([task(f"T{n}", 1, not_before=9 - n) for n in range(10)])
+    [axes] = gantt_figure(project, plan(project), 0, height=2.0).axes
+    assert texts(axes.get_yticklabels()) == ["T0", "T2", "T4", "T6", "T8"]
+
+
+@pytest.mark.parametrize(
+    ("redo", "restarts", "expected"),
+    [
+        (1, [10], [("Lost work", 0, 10), ("Done", 10, 13), ("Planned", 13, 30)]),
+        (0.1, [10], [("Done", 0, 9), ("Lost work", 9, 10), ("Done", 10, 13), ("Planned", 13, 21)]),
+        # The second verdict undoes 4 of 7 days: the last 2, and 2 more of the first attempt.
+        (
+            0.5,
+            [10, 12],
+            [
+                ("Done", 0, 3),
+                ("Lost work", 3, 5),
+                ("Lost work", 5, 10),
+                ("Lost work", 10, 12),
+                ("Done", 12, 13),
+                ("Planned", 13, 29),
+            ],
+        ),
+    ],
+)
+def test_only_the_work_that_was_undone_is_drawn_as_lost(redo, restarts, expected):
+    project = Project([task("A", 20, rework=[0.5] * len(restarts), redo=redo)])
+    [row] = plan(project, status=Status(13, [StartedActivity("A", 1, 0, restarts)])).activities
+    assert bars_of(project, row, 13) == expected
+
+
+def test_a_gap_is_left_open_and_a_held_finish_is_drawn_as_waiting():
+    project = Project([task("A", 3, parts=[Part(1), Part(2, gap=4)]), task("B", 2, Link("A", "FF"))])
+    split, held = plan(project, status=Status(0, [StartedActivity("B", 1, 0)])).activities
+    assert bars_of(project, split, 0) == [("Planned", 0, 1), ("Planned", 5, 7)]
+    assert bars_of(project, held, 0) == [("Planned", 0, 2), ("Waiting", 2, 7)]
+
+
+def test_the_text_chart():
+    project = Project(
+        [task("A", 30, rework=[1], judged="at_end", name="Dig"), task("B", 10, Link("A", "FF")), task("M", 0)],
+        due_date=5,
+    )
+    schedule = plan(project, status=Status(10, [StartedActivity("A", 1, 0), StartedActivity("B", 1, 0, finish=10)]))
+    assert gantt_text(project, schedule, 10).splitlines() == [
+        "project: day 10, due on day 5",
+        f"A Dig              |{'#' * 10}{'=' * 20}{'.' * 30}| mode 1, 0-60",
+        f"B                  |{'#' * 10}{'-' * 50}| mode 1, 0-60",
+        f"M                  |{' ' * 10}*{' ' * 49}| mode 1, 10-10",
+        "# done   x lost   = planned   . buffer   * milestone or brief   - waiting",
+    ]
+
+
+def test_the_load_chart_has_the_demand_before_and_after_and_the_capacity_over_time():
+    project = replace(shed(None), resources=[Resource("Crew", 1, changes=[(6, 3), (99, 1)])])
+    figure = load_figure(project, early_schedule(project), plan(project), 0)
+    [axes] = figure.axes
+    assert {each.get_label(): [list(part) for part in each.get_data()[:2]] for each in axes.patches} == {
+        "In the plan": [[1, 1], [0, 2, 5]],
+        "Before levelling": [[1, 2, 1], [0, 1, 2, 4]],
+        "Capacity": [[1, 3], [0, 6, 13]],
+    }
+    assert (axes.get_title("left"), axes.get_xlabel(), axes.get_ylim()) == ("Crew", "Day", (0, pytest.approx(3.3)))
+
+
+def test_the_busiest_resources_are_those_with_most_days_of_work_to_come():
+    """Past has had most, but is done. Roomy has the most work, but ten times the capacity."""
+    activities = [task(f"T{n}", n, demands={f"R{n}": 1}) for n in range(1, 7)]
+    activities += [task("P", 50, demands={"Past": 1}), task("Q", 5, demands={"Roomy": 5})]
+    resources = [Resource("Past", 1), Resource("Roomy", 10), *(Resource(f"R{n}", 1) for n in range(1, 7))]
+    project = Project(activities, resources, status=Status(50, [StartedActivity("P", 1, 0, finish=50)]))
+    figure = load_figure(project, early_schedule(project), plan(project), 50)
+    assert [axes.get_title("left") for axes in figure.axes] == ["R6", "R5", "R4", "R3", "Roomy", "R2"]
+
+
+@pytest.mark.parametrize(
+    ("start", "span", "expected"),
+    [
+        (None, (0, 13), {0: "0", 2: "2", 4: "4", 6: "6", 8: "8", 10: "10", 12: "12"}),
+        (None, (1100, 5000), {1500: "1,500", **{day: f"{day:,}" for day in range(2000, 5001, 500)}}),
+        (MONDAY, (0, 5), {0: "1 Mar", 1: "2 Mar", 2: "3 Mar", 3: "4 Mar", 4: "5 Mar", 5: "8 Mar"}),
+        (datetime(2027, 3, 3), (0, 20), {3: "8 Mar", 8: "15 Mar", 13: "22 Mar", 18: "29 Mar"}),
+        (MONDAY, (1, 110), {23: "1 Apr", 45: "1 May", 66: "1 Jun", 88: "1 Jul", 110: "1 Aug"}),
+        (MONDAY, (0, 400), {23: "1 Apr", 88: "1 Jul", 154: "1 Oct", 220: "1 Jan", 285: "1 Apr", 350: "1 Jul"}),
+    ],
+)
+def test_marks_fall_on_round_days_and_dates(start, span, expected):
+    marks = axis_marks(Project([task("A", 1)], start_date=start), *span)
+    assert {position: label.split("\n")[0] for position, label in marks} == expected
+
+
+def test_with_several_calendars_days_off_take_room():
+    project = load_project(DATA / "figures" / "weekend.json")  # it starts on a Monday at 08:00
+    assert axis_marks(project, 0, 7)[4] == (pytest.approx(4 + 2 / 3), "16 Jan\n2027")
+    assert bars_of(project, early_schedule(project).activities[1], 0) == [("Planned", 5, pytest.approx(5 + 1 / 3))]
+    assert axis_marks(replace(project, start_date=None), 0, 8)[-2:] == [
+        (pytest.approx(4 + 1 / 3), "4"),
+        (pytest.approx(7 + 1 / 3), "5"),
+    ]
+
+
+def test_the_s_curves_mark_each_level_at_its_value():
+    left, right = odds.s_curves(shed(None), ENDS, COSTS).axes
+    assert {each.get_text(): each.xy for each in left.texts} == {
+        "P10": (9, 0.1),
+        "P50": (13, 0.5),
+        "P80": (17, 0.8),
+        "P90": (21, 0.9),
+    }
+    assert [each.xy[0] for each in right.texts] == [560, 990, 1430, 1870]
+    assert (left.patches[0].get_x(), left.patches[0].get_width(), named_lines(left)) == (9, 12, {"Due": [10, 10]})
+    finish, chance = left.lines[0].get_data()
+    assert [chance[finish == day].max() for day in (9, 13, 17)] == pytest.approx([0.4, 0.7, 0.85], abs=0.003)
+    assert (left.yaxis.get_major_formatter()(0.4), right.xaxis.get_major_formatter()(1430.2)) == ("40%", "1,430")
+
+
+def test_a_date_on_an_axis_of_finishes_stands_at_the_end_of_that_day():
+    [axes] = odds.cost_against_finish(shed(), np.array([1, 2, 5]), np.array([1.0, 2, 3])).axes
+    marks = dict(zip(texts(axes.get_xticklabels()), axes.get_xticks(), strict=True))
+    assert (marks["1 Mar\n2027"], marks["5 Mar\n2027"], axes.yaxis.get_major_formatter()(2)) == (1, 5, "2.00")
+
+
+def test_cost_against_finish_has_a_dot_for_each_episode_and_the_p80():
+    [axes] = odds.cost_against_finish(replace(shed(None), due_date=99), ENDS, COSTS).axes
+    dots, level = axes.lines
+    assert (dots.get_xydata().tolist(), level.get_ydata()) == (np.c_[ENDS, COSTS].tolist(), [1430, 1430])
+
+
+def test_a_tornado_bar_reaches_one_deviation_to_each_side():
+    left, right = odds.tornado([("A", 3), ("B", 1)], [("B", 50)]).axes
+    assert [(bar.get_x(), bar.get_width(), bar.get_center()[1]) for bar in left.patches] == [(-3, 6, 0), (-1, 2, 1)]
+    assert (texts(left.get_yticklabels()), texts(right.get_yticklabels()), right.get_ylim()) == (
+        ["A", "B"],
+        ["B"],
+        (1.6, -0.6),
+    )
+
+
+def test_a_difference_is_coloured_by_whether_it_is_clear():
+    [axes] = curves.differences_figure([("a", -3, 2), ("b", 2, 2), ("c", 3, 1)], "base").axes
+    assert [(to_hex(bar.lines[0].get_color()), *bar.lines[0].get_xydata()[0]) for bar in axes.containers] == [
+        (style.DONE, -3, 0),
+        (style.MUTED, 2, 1),
+        (style.LOST, 3, 2),
+    ]
+    assert (texts(axes.get_yticklabels()), axes.get_ylim(), axes.lines[-1].get_xdata()) == (
+        ["a", "b", "c"],
+        (2.6, -0.6),
+        [0, 0],
+    )
+
+
+def test_a_cost_curve_has_its_interval_as_a_band():
+    [axes] = curves.multiplier_figure({"p": {"paper": [(2, 30, 5), (0, 10, 1)]}}).axes
+    assert axes.lines[0].get_xydata().tolist() == [[0, 10], [2, 30]]
+    assert {*map(tuple, axes.collections[0].get_paths()[0].vertices)} == {(0, 9), (0, 11), (2, 25), (2, 35)}
+
+
+def test_a_learning_curve_marks_the_weights_that_were_kept():
+    history = [{"steps": n, "cost": cost, "difference_ci95": 1, "base": 7 + n} for n, cost in enumerate([9, 5, 6])]
+    [axes] = curves.learning_curve(history, "M = 1", "base").axes
+    assert (axes.lines[1].get_ydata(), axes.lines[2].get_xydata().tolist()) == ([7, 7], [[1, 5]])
+    assert tuple(axes.collections[0].get_paths()[0].get_extents().intervaly) == (4, 10)
+
+
+def test_the_network_is_laid_out_in_layers_and_untangled():
+    project = Project(
+        [task("A", 1), task("B", 1), task("C", 1, "B", rework=[0.5]), task("D", 1, "A"), task("E", 1, "C")]
+    )
+    [axes] = network_figure(project).axes
+    places = {text.get_text(): text.get_position() for text in axes.texts}
+    assert places == {"A": (0, 0.5), "B": (0, -0.5), "C": (1, -0.5), "D": (1, 0.5), "E": (2, 0)} or places == {
+        "A": (0, -0.5), "B": (0, 0.5), "C": (1, 0.5), "D": (1, -0.5), "E": (2, 0),
+    }  # fmt: skip
+    joined = {(tuple(path[0]), tuple(path[-1])) for path in axes.collections[0].get_segments()}
+    assert joined == {(places[a], places[b]) for a, b in ("BC", "AD", "CE")}
+    assert [
+        text.get_text() for text in axes.texts if to_hex(text.get_bbox_patch().get_facecolor()) == style.BUFFER
+    ] == ["C"]
+    assert (len(axes.patches), axes.get_xlim(), axes.get_ylim()) == (3, (-0.5, 2.5), (1.1, -1.1))
+    assert all(path[0][0] < path[1][0] < path[2][0] < path[3][0] for path in axes.collections[0].get_segments())
+
+
+def test_a_long_link_is_led_past_the_boxes_between_and_names_are_shown():
+    [axes] = network_figure(Project([task("A", 1, name="Dig"), task("B", 1, "A"), task("C", 1, "A", "B")])).axes
+    assert texts(axes.texts) == ["A\nDig", "B\n", "C\n"]
+    assert len(axes.collections[0].get_segments()) == 4
+    assert abs(axes.texts[1].get_position()[1]) == pytest.approx(0.175)
+
+
+def test_a_network_too_large_to_read_is_not_drawn():
+    assert (
+        network_figure(Project([Activity(str(n), [Mode(1, 0, CREW)]) for n in range(201)], [Resource("Crew", 1)]))
+        is None
+    )
+
+
+def test_numbers_and_names_as_text():
+    assert [days(2.0), days(10), days(1 / 3), units(0.1 + 0.2), units(1000)] == ["2", "10", "0.33", "0.3", "1,000"]
+    assert [printable("a\nb\x1b\u202e"), printable("abcde", 5), printable("abcdef", 5)] == [
+        "a b\\x1b\\u202e",
+        "abcde",
+        "abcd…",
+    ]
+    assert distinct_labels(["PRJ-A-100", "PRJ-A-200", "short"], 5) == ["P…100", "P…200", "short"]
+    assert distinct_labels(["North-wall", "South-wall"], 4) == ["N…ll", "S…ll"]
