@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+MUTANTS ?= 300
+SEED ?= 0
 
-.PHONY: demo test format
+.PHONY: demo test format mutation
 
 demo: .venv/installed
 	$(BIN)/rework evaluate paper-1 --episodes 400
@@ -16,6 +18,13 @@ test: .venv/installed-dev
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+mutation: .venv/installed-dev
+	$(BIN)/pip install --quiet cosmic-ray pytest-cov
+	mkdir -p build/mutation
+	COVERAGE_FILE=build/mutation/coverage $(BIN)/pytest -n auto --junitxml=build/mutation/tests.xml --cov-report= \
+		--cov-context=test --cov=rework_env --cov=rework_cli --cov=policies --ignore=tests/train --ignore=tests/packaging
+	$(BIN)/python -m benchmarks.mutation $(MUTANTS) $(SEED)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

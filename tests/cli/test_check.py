@@ -158,7 +158,8 @@ def test_a_difference_has_both_dates_and_a_reason(rework):
     assert section(rework("check", FAULTS / "running-stale.xer").out, "Early dates") == [
         "Early dates: 1 of 2 unfinished activities equal the file's",
         "The first that differs is A20: 2027-03-04 to 2027-03-18 here, 2027-03-04 to 2027-03-10 in the file",
-        "Likely reason: it is running, and its finish in the file does not follow from the work that remains after today",
+        "Likely reason: it is running, and its finish in the file does not follow "
+        "from the work that remains after today",
     ]
 
 

@@ -164,3 +164,34 @@ def test_reproduce_writes_the_same_tables_every_time(rework):
     assert sum(float(row["total_cost"]) for row in episodes[40:60]) / 20 == pytest.approx(
         float(rows[2]["total_cost"]), abs=0.05
     )
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--due-date=soon", "--due-date soon: expected a day number, or a date such as 2027-03-01"),
+        ("--column=duration", '--column duration: expected ROLE=HEADING, as in duration="Tg bth"'),
+        ("--capacity=R1=1.2.3", "--capacity R1=1.2.3: expected NAME=N with a number, as in Crew=7"),
+        ("--capacity==3", "--capacity =3: expected NAME=N with a number, as in Crew=7"),
+        ("--project-id=X", "paper-1: --project-id is for P6 files, which can hold several projects"),
+        ("--day=2027-03-01", "--day is a date, but the project has no start date; give --start-date"),
+        ("--out=a.pdf", "a.pdf: cannot write this format; end the name in .xlsx or .csv or .tsv or .json or .xml"),
+    ],
+)
+def test_a_wrong_flag_is_named(rework, flags, message):
+    assert rework("plan", "paper-1", flags) == (2, "", f"error: {message}\n")
+
+
+def test_flags_override_the_file(rework):
+    flags = "--capacity", "r1=99.5", "--due-date=2027-03-05", "--start-date=2027-03-01", "--holiday=2027-03-02"
+    result = rework("convert", "paper-1", "a.json", "--penalty=3", "--correlation=0.5", *flags)
+    saved = json.loads(Path("a.json").read_text())
+    assert (saved["resources"][0]["capacity"], saved["due_date"], saved["penalty_per_day"]) == (99.5, 4, 3)
+    assert (saved["correlation"], result.err) == (0.5, "Wrote a.json: 20 activities.\n")
+
+
+def test_generate_takes_ranges_and_keeps_a_network_whole(rework):
+    assert len(rework("generate", "--activities=3..3", "--modes=2").json["activities"]) == 3
+    assert rework("generate", "--modes=x").err == "error: modes: expected a number, or a range LOW..HIGH, not 'x'\n"
+    assert "--from keeps the file's network" in rework("generate", "--from=paper-1", "--modes=2").err
+    assert "so flags such as --penalty do not apply" in rework("evaluate", "random", "--penalty=2").err

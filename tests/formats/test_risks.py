@@ -84,3 +84,29 @@ def test_names_stay_text(rework):
     rework("risks", "p.json", "--out=risks.xlsx")
     assert {cell.data_type for row in openpyxl.load_workbook("risks.xlsx").active for cell in row} == {"s", "n"}
     assert rework("plan", "p.json", "--risks=risks.xlsx").err.count("warning") == 0
+
+
+@pytest.mark.parametrize(
+    ("cells", "low", "high"),
+    [
+        ("8,15", 0.8, 1.5),
+        ("-20%,+50%", 0.8, 1.5),
+        ("80%,50%", 0.8, 1.5),
+        (",100%", None, None),
+        ("4h,", 0.05, 1),
+        (",3 wks", 1, 1.5),
+    ],
+)
+def test_the_best_and_the_worst_of_ten_days(read, tmp_path, cells, low, high):
+    (tmp_path / "r.csv").write_text(f"ID,Best duration,Worst duration\nA,{cells}")
+    spread = read("a.csv", "ID,Duration\nA,10", risks="r.csv").project.activities[0].spread
+    assert (spread and spread.low, spread and spread.high) == pytest.approx((low, high))
+
+
+@pytest.mark.parametrize(("cells", "modes"), [("7.5,30,50%,25%", [(7.5, 230), (5, 250)]), ("10,30,1%,0", [(1, 200)])])
+def test_faster_modes_of_ten_days_that_cost_200(read, tmp_path, cells, modes):
+    (tmp_path / "r.csv").write_text(
+        f"ID,Faster duration,Faster extra cost,Fastest duration,Fastest extra cost\nA,{cells}"
+    )
+    [activity] = read("a.csv", "ID,Duration,Cost\nA,10,200", risks="r.csv").project.activities
+    assert [(mode.duration, mode.cost) for mode in activity.modes[1:]] == modes

@@ -139,7 +139,7 @@ def test_running_work_overruns_into_a_drop_and_what_waits_starts_at_the_next_ris
     )
     env = ReworkEnv(project)
     steps = play(env, 0, options={"scenario": {"A": {"quantile": 0.5}}})
-    assert (spans(env.outcome()), [step[4]["day"] for step in steps]) == ({"A": (0, 20), "B": (7, 8)}, [7, 20])
+    assert (spans(env.outcome()), [step[4]["day"] for step in steps]) == ({"A": (0, 20), "B": (7, 8)}, [7, 20, 20])
 
 
 @pytest.mark.parametrize("planner", PLANNERS)

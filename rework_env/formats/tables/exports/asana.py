@@ -81,12 +81,19 @@ class _Export:
 
     def _called(self, name: str, row: Row) -> Row | None:
         """Of several with one name, the nearest above."""
-        numbered = re.fullmatch(r"(?:.*\()?(\d{6,})\)?", name)
         namesakes = [each for each in self.by_name.get(name, ()) if each is not row] if name else []
         if len(namesakes) > 1:
             self.notes.assume("tasks share a name, so the nearest above was taken to be meant", quoted(name))
         above = [each for each in namesakes if each.number < row.number]
-        return next(iter(above[-1:] or namesakes), numbered and self.by_id.get(numbered[1]))
+        return next(iter(above[-1:] or namesakes), None) or self._numbered(name)
+
+    def _numbered(self, text: str) -> Row | None:
+        """`1203` or `Paint (1203)`; but not `Dig, Paint (1203)`, which is two tasks."""
+        found = re.fullmatch(r"(?:(.*)\()?(\d{6,})\)?", text)
+        if not found or not (row := self.by_id.get(found[2])):
+            return None
+        name = (found[1] or "").strip()
+        return row if "," not in name or name == self._text(row, "name") else None
 
     def _text(self, row: Row, heading: str) -> str:
         return as_text(row.cell(self.columns.get(heading)))
