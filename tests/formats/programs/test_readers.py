@@ -113,7 +113,7 @@ def test_check_names_the_first_difference_and_what_is_amiss(rework, changed):
     assert rework("check", path, "--json").json["overbooked"] == [
         {"resource": "Crew", "capacity": 3, "peak": 4, "first_day": 12}
     ]
-    assert rework("plan", path).err.count("1 of 4 early dates differ") == 1
+    assert rework("plan", path).err.count("1 of 5 early dates differ") == 1
 
 
 DEEP = "".join(f"<Task><UID>9{n}</UID><Name>a</Name><OutlineLevel>{n}</OutlineLevel></Task>" for n in range(2, 300))
