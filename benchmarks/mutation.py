@@ -4,6 +4,7 @@
 run its line, and only for a while, so the share that is killed is a lower bound. It needs `fork`, as on Linux.
 """
 
+import ast
 import importlib
 import importlib.machinery
 import multiprocessing
@@ -38,7 +39,7 @@ _SWAPS = {
 OPERATORS = [f"{kind}_{swap}" for kind, swaps in _SWAPS.items() for swap in swaps.split()]
 OPERATORS += ["AddNot", "NumberReplacer", "ZeroIterationForLoop", "ReplaceAndWithOr", "ReplaceOrWithAnd"]
 OPERATORS += ["ReplaceTrueWithFalse", "ReplaceFalseWithTrue", "ReplaceBreakWithContinue", "ReplaceContinueWithBreak"]
-_SECONDS_OF_TESTS, _HANGS_AFTER, _MOST_BYTES = 25, 90, 8 * 2**30
+_SECONDS_OF_TESTS, _HANGS_AFTER, _MOST_BYTES = 20, 90, 8 * 2**30
 _IMPORTED_ONCE = "numba scipy.special matplotlib.figure openpyxl hypothesis gymnasium typer jinja2 holidays"
 
 
@@ -80,9 +81,13 @@ def seconds_by_test() -> dict[str, float]:
 def tests_for(mutant: Mutant, data: coverage.CoverageData, seconds: dict[str, float]) -> list[str]:
     """Quick ones first, and above all those of its own folder. A line that runs on import counts for its whole file."""
     by_line = data.contexts_by_lineno(str(Path(mutant.path).resolve()))
-    contexts = by_line.get(mutant.line) or by_line.get(max((n for n in by_line if n < mutant.line), default=0), [])
-    contexts = [each for own in by_line.values() for each in own] if "" in contexts else contexts
     home = "tests/" + mutant.folder.removeprefix("rework_env/").removeprefix("rework_")
+    if statement := _statement_at(mutant):
+        contexts = [each for line in statement for each in by_line.get(line, ())]
+    else:
+        contexts = [each for own in by_line.values() for each in own] + [
+            f"{each}|" for each in seconds if each.startswith(home)
+        ]
     tests = sorted({each.rpartition("|")[0] for each in contexts} & seconds.keys())
     cases_before, rank = Counter[str](), {}
     for test in tests:  # a table's hundredth case says less than another test's first
@@ -96,6 +101,16 @@ def tests_for(mutant: Mutant, data: coverage.CoverageData, seconds: dict[str, fl
             chosen.append(test)
             total += seconds[test]
     return chosen
+
+
+def _statement_at(mutant: Mutant) -> range:
+    """Its lines; none if it runs on import."""
+    functions = (
+        each for each in ast.walk(ast.parse(Path(mutant.path).read_text())) if isinstance(each, ast.FunctionDef)
+    )
+    inside = (node for function in functions for own in function.body for node in ast.walk(own))
+    spans = (range(node.lineno, node.end_lineno + 1) for node in inside if isinstance(node, ast.stmt))
+    return min((span for span in spans if mutant.line in span), key=len, default=range(0))
 
 
 class _InOrder:

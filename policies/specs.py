@@ -22,8 +22,8 @@ from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.simulation.settings import DISPATCH, PLANNERS
 
 _FORMS = (
-    "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, rule:lft, rule:tuned, rule:plan, "
-    "pretrained-dispatch, optimal, a policy.npz, sb3:FILE.zip, or module:object"
+    "constant:M, f1:M to f6:M, best-constant, best-single, random, pretrained, rule:lft, rule:tuned, rule:adaptive, "
+    "rule:plan, pretrained-dispatch, optimal, a policy.npz, sb3:FILE.zip, or module:object"
 )
 OUR_PACKAGES = ("policies", "train", "rework_env", "rework_torch", "rework_cli")
 
@@ -34,6 +34,7 @@ class WithPlanner:
 
     policy: Policy
     planner: str
+    effort: float | None = None
 
     def act(self, obs: Any, env: Any) -> Any:
         if env.planner != self.planner:
@@ -62,9 +63,9 @@ class FunctionPolicy:
 def from_spec(spec: str) -> Policy:
     """The policy that a command line would mean by `--policy SPEC`."""
     spec = spec.strip()
-    if found := re.fullmatch(r"(.+)@([\w-]*)", spec):
+    if found := re.fullmatch(r"(.+)@([\w-]*)(?::(\d+\.?\d*(?:e-?\d+)?))?", spec):
         require_choice("planner", found[2], (*PLANNERS, DISPATCH))
-        return WithPlanner(from_spec(found[1]), found[2])
+        return WithPlanner(from_spec(found[1]), found[2], float(found[3]) if found[3] else None)
     named: dict[str, Policy] = {
         "best-constant": Tuned(spec),
         "best-single": Tuned(spec, shared=True),
@@ -77,7 +78,9 @@ def from_spec(spec: str) -> Policy:
         return named[spec]
     if spec == PRETRAINED:
         return pretrained_dispatch()
-    if spec.startswith(("rule:lft", "rule:plan", "rule:tuned")) or (kind == "rule" and not Path("rule.py").is_file()):
+    if spec.startswith(("rule:lft", "rule:plan", "rule:adaptive", "rule:tuned")) or (
+        kind == "rule" and not Path("rule.py").is_file()
+    ):
         return Rule(spec)
     if spec in SCHEDULES and spec != "constant":
         return Tuned(spec, schedule=spec)

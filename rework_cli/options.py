@@ -22,10 +22,10 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained page.")]
 
 POLICY_HELP = (
-    "constant:M, f1:M to f6:M, best-constant, random, pretrained, rule:lft, rule:tuned, rule:plan, "
+    "constant:M, f1:M to f6:M, best-constant, random, pretrained, rule:lft, rule:tuned, rule:adaptive, rule:plan, "
     "pretrained-dispatch, optimal, a policy.npz, module:object, "
     "or sb3:FILE.zip (a pickle: only one that you trust). "
-    "SPEC@PLANNER sets its planner; @dispatch plays RCPSPDispatch-v0."
+    "SPEC@PLANNER or SPEC@PLANNER:EFFORT sets its planner; @dispatch plays RCPSPDispatch-v0."
 )
 RESUME_HELP = "Finished work is kept: run the same command again to resume."
 

@@ -1,4 +1,4 @@
-"""Priority rules: at each event, start whatever is ready and fits, in a fixed order and in fixed modes."""
+"""Priority rules: at each event, start whatever is ready and fits, in a fixed order."""
 
 import functools
 import itertools
@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policies.dispatch.base import DispatchPolicy
-from rework_env.advice.forecast.methods import PLAN_RULE, Dispatching, dispatching, has_modes_to_choose
+from rework_env.advice.forecast.methods import (
+    ADAPTIVE_RULE,
+    PLAN_RULE,
+    Dispatching,
+    adapting,
+    dispatching,
+    has_modes_to_choose,
+)
 from rework_env.advice.forecast.odds import USUAL_EPISODES
 from rework_env.advice.planning import quiet_plan, todays_plan
 from rework_env.errors import ProjectError, quoted
@@ -20,20 +27,22 @@ from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.episodes.dispatch import DispatchBatch
 from rework_env.simulation.episodes.sources import Projects, ProjectSource
 from rework_env.simulation.outcomes import Outcomes
+from rework_env.simulation.rules.feedback import chosen_modes
 from rework_env.simulation.rules.fixed_order import rule_of, turns_of
 from rework_env.simulation.rules.play import PriorityRule, RuleTrials
 from rework_env.simulation.rules.tuning import Tuner, default_schedules, tuned_priorities
 
 _PLAN_WORK = 20_000  # the plan whose modes tuning may begin from gets this over the square of the size as its effort
 _PLAN_MULTIPLIER = 1.4
+_NO_TURNS = np.zeros((0, 2), dtype=np.int64)
 
 
 class Rule(DispatchPolicy):
-    """`rule:lft`, `rule:tuned`, `rule:tuned:N` for a budget of N schedules, or `rule:plan` as a forecast dispatches."""
+    """`rule:lft`, `rule:tuned`, `rule:tuned:N` for a budget of N schedules, `rule:adaptive` or `rule:plan`."""
 
     def __init__(self, spec: str) -> None:
-        if not (found := re.fullmatch(r"rule:(?:lft|plan|tuned(?::([0-9]+))?)", spec)):
-            known = "rule:lft, rule:plan, rule:tuned, rule:tuned:SCHEDULES"
+        if not (found := re.fullmatch(r"rule:(?:lft|plan|adaptive|tuned(?::([0-9]+))?)", spec)):
+            known = "rule:lft, rule:adaptive, rule:plan, rule:tuned, rule:tuned:SCHEDULES"
             raise ProjectError(f"unknown rule {quoted(spec)}; choose from: {known}")
         self.name = spec
         self._schedules = limits.whole_number("the schedules", int(found[1][:20]), 10**9) if found[1] else None
@@ -63,13 +72,20 @@ class Rule(DispatchPolicy):
         actions, rule_and_turns = [], functools.cache(self._rule_and_turns)
         for slot in slots.tolist():
             rule, turns = rule_and_turns(episodes.simulator.projects[slot])
-            own = 1 + np.arange(len(rule.modes)) * episodes.width + rule.modes
-            priority = np.where(episodes.simulator.legal[slot, own], rule.priority, np.inf)
-            priority[turns[~episodes.simulator.progress(slot).started[turns[:, 0]], 1]] = np.inf
+            progress, legal, modes = episodes.simulator.progress(slot), episodes.simulator.legal[slot], rule.modes
+            if rule.feedback:
+                modes = chosen_modes(
+                    rule.feedback, episodes.simulator.projects[slot], progress, legal[1:].reshape(-1, episodes.width)
+                )
+            own = 1 + np.arange(len(modes)) * episodes.width + modes
+            priority = np.where(legal[own] & (modes >= 0), rule.priority, np.inf)
+            priority[turns[~progress.started[turns[:, 0]], 1]] = np.inf
             actions.append(own[priority.argmin()] if priority.min() < np.inf else 0)
         return np.array(actions)
 
     def _rule_and_turns(self, compiled: CompiledProject) -> tuple[PriorityRule, NDArray[np.int64]]:
+        if self.name == ADAPTIVE_RULE and compiled.status:  # it measures lateness against a plan from then on
+            return _rule_for(compiled.lowered.project, self.name, None, None, compiled.lowered.status).rule, _NO_TURNS
         how = self.rule_for(compiled.lowered.project)
         rule = how.rule._replace(modes=how.rule.modes.copy())
         rule.modes[list(compiled.lowered.past)] = 0  # a remainder has only the mode in which it began
@@ -77,9 +93,13 @@ class Rule(DispatchPolicy):
 
 
 @functools.lru_cache(maxsize=128)
-def _rule_for(project: Project, spec: str, schedules: int | None, workers: int | None) -> Dispatching:
-    compiled = CompiledProject(project, always_wide=True)
+def _rule_for(
+    project: Project, spec: str, schedules: int | None, workers: int | None, status: Status | None = None
+) -> Dispatching:
+    compiled = CompiledProject(project, status, always_wide=True)
     has_choice = has_modes_to_choose(project, Status(0))
+    if spec == ADAPTIVE_RULE and (has_choice or status):
+        return adapting(compiled, todays_plan(project, status or Status(0), "scenario", 1.0, 1.0, seed=0), workers)
     if spec == PLAN_RULE:
         first = todays_plan(project, Status(0), "scenario", 1.0, 1.0, seed=0) if has_choice else None
         return dispatching(compiled, first, USUAL_EPISODES, workers)

@@ -33,7 +33,9 @@ class Contender:
         policy: Any = from_spec(given) if isinstance(given, str) else as_policy(given)
         asked_for = planner if planner == DISPATCH else None
         while isinstance(policy, WithPlanner):
-            policy, planner, asked_for = policy.policy, policy.planner, policy.planner
+            planner = asked_for = policy.planner
+            effort = effort if policy.effort is None else policy.effort
+            policy = policy.policy
         if isinstance(policy, RandomPolicy) and asked_for == DISPATCH:
             policy = RandomStarts()
         if isinstance(policy, Pretrained):

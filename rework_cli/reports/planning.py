@@ -1,6 +1,7 @@
 """The answer of `rework plan`: for the terminal, as a file, and as a page."""
 
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from rework_cli.reports.explanation import Explanation
 from rework_cli.reports.odds import OddsView
 from rework_cli.reports.page import Fact, Section, render_page
 from rework_cli.reports.plan_rows import PlanRows, Record, group_table
+from rework_env.advice.bounds import lower_bound
 from rework_env.advice.forecast.methods import events_to_come
 from rework_env.advice.states import DONE, PLANNED, START_NOW
 from rework_env.formats.notes import Notes
@@ -24,6 +26,7 @@ from rework_env.model.status import Status
 
 _LONG = 60  # activities; of more, the terminal shows the groups and what is near
 _NEAR = 25  # rows
+_LOOSE = 0.1  # a bound that lies further under the cost says more about itself than about the plan
 
 
 class PlanView:
@@ -31,6 +34,7 @@ class PlanView:
         self.explanation = Explanation(as_read, project, status, plan)
         self.project, self.status, self.plan = project, status, plan
         self.has_risk = events_to_come(project, status) > 0
+        self.lower_bound = lower_bound(project, status, plan)
         self.odds: OddsView | None = None
         self.rows = PlanRows(project, status, plan)
 
@@ -38,6 +42,7 @@ class PlanView:
         return self.plan.to_dict() | {
             "finish_date": self.plan.finish_date and str(self.plan.finish_date),
             "finish_steps": [step.to_dict() for step in self.explanation.steps],
+            "lower_bound": self.lower_bound,
             "project": self.project.name,
             "day": self.status.day,
             "start_now": [record["Activity"] for record in self.rows.in_state(START_NOW)],
@@ -134,4 +139,9 @@ class PlanView:
 
     def _planned_cost(self) -> Fact:
         penalties = amount(self.plan.penalty_cost, like=self.plan.total_cost)
-        return Fact("Planned cost", amount(self.plan.total_cost), f"{penalties} of it in penalties")
+        detail, cost = f"{penalties} of it in penalties", self.plan.total_cost
+        if cost and self.lower_bound == cost:
+            detail += "; no plan costs less"
+        elif self.lower_bound and cost <= (1 + _LOOSE) * self.lower_bound:
+            detail += f"; at most {math.ceil(1000 * (cost / self.lower_bound - 1)) / 10:g}% above the best possible"
+        return Fact("Planned cost", amount(cost), detail)

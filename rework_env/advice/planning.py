@@ -17,8 +17,10 @@ from rework_env.model.validation import when_text
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.episodes.rollouts import is_only_sequencing
 from rework_env.simulation.episodes.simulator import Simulator
+from rework_env.simulation.tradeoff.planning import TradeOff, is_large_tradeoff
 
 _EXTRA_EFFORT = 25  # of today's plan over one in an episode
+_EXTRA_IN_WINDOWS = 8
 _FULL_EFFORT_TASKS = 60  # with more, that falls as the square, which keeps the time about level
 
 
@@ -40,6 +42,8 @@ def todays_plan(
     extra = _EXTRA_EFFORT * (_FULL_EFFORT_TASKS / tasks) ** 2
     if planner == "scenario" and is_only_sequencing(project):
         extra = max(extra, 1)  # that search grows with the size, and not with its square
+    if planner != "paper" and is_large_tradeoff(project, status):
+        extra = _EXTRA_IN_WINDOWS
     return plan(
         project, planner, multiplier, time_limit, seed, effort=min(effort * extra, limits.MAX_EFFORT), status=status
     )
@@ -101,13 +105,17 @@ def quiet_plan(
     bits = np.random.PCG64(limits.whole_number("the seed", seed))
     bits.random_raw()  # an episode first draws its project; skipping that makes this the plan of its first step
     began = time.perf_counter()
-    compiled = CompiledProject(project, status)
+    is_large = planner != "paper" and is_large_tradeoff(project, status)
+    compiled = CompiledProject(project, status, always_wide=is_large)
     wanted = [wanted[owner] for owner in compiled.lowered.owners] if len(wanted) > 1 else wanted
-    simulator = Simulator(1, compiled, planner, effort, workers=1, multiplier_columns=len(wanted) * (len(wanted) > 1))
-    simulator.begin_only_to_plan(compiled, bits)
     if time_limit is not None:
         # Setting up is part of the time, and reading the answer out takes no longer than that did.
-        time_limit = max(0.99 * time_limit - 2 * (time.perf_counter() - began), 1e-4)
+        time_limit = max(0.99 * time_limit - (4 if is_large else 2) * (time.perf_counter() - began), 1e-4)
+    if is_large:
+        effort = limits.positive_number("the effort", effort, limits.MAX_EFFORT)
+        return TradeOff(compiled, planner, wanted, bits).best_plan(effort, time_limit)
+    simulator = Simulator(1, compiled, planner, effort, workers=1, multiplier_columns=len(wanted) * (len(wanted) > 1))
+    simulator.begin_only_to_plan(compiled, bits)
     simulator.plan(wanted, time_limit)
     return simulator.schedule(0)
 

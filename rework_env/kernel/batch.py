@@ -10,6 +10,7 @@ from rework_env.kernel.decode.setup import set_up
 from rework_env.kernel.execute.follow import accrued_activity_cost, advance, last_attempt_end
 from rework_env.kernel.execute.follow_wide import Follower, follow, new_follower
 from rework_env.kernel.observation import Outlook, new_outlook, survey, write_activities, write_summary
+from rework_env.kernel.planners.anneal import set_scales
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.paper import plan_as_the_paper
 from rework_env.kernel.planners.rollouts import Rollouts, new_rollouts, plan_by_rollouts
@@ -22,6 +23,7 @@ from rework_env.kernel.planners.search import (
     decode_champion,
     new_search,
 )
+from rework_env.kernel.planners.windows import Windows, anneal_in_windows
 from rework_env.kernel.scenario.realised import Luck
 
 # What a call does to each episode:
@@ -123,16 +125,37 @@ def run_rollouts(batch: Batch, worker: Worker) -> None:
 def decode_as_given(batch: Batch, worker: Worker) -> None:
     """The last plan's order and modes, with no search. It compiles far sooner, and serves where there is no choice."""
     while _take_episode(batch, worker, AS_GIVEN):
-        search, progress = worker.search, batch.episodes[worker.slot].progress
-        if batch.samples_buffers:
-            set_up_by_sampling(search, worker.futures, progress)
-        else:
-            set_up(search.problem, progress, progress.multiplier)
-        resume_last_plan(search.problem, search.champion)
-        decode_champion(search)
-        adopt_champion(search, progress)
-        for activity in range(progress.tables.activities):
-            progress.extra[activity] = extra_to_come(progress, activity)
+        _resume(batch, worker)
+        _adopt(batch, worker)
+
+
+@entry_point
+def run_windows(batch: Batch, worker: Worker, windows: Windows) -> None:
+    """The same with a search that suits a large project."""
+    while _take_episode(batch, worker, AS_GIVEN):
+        _resume(batch, worker)
+        anneal_in_windows(worker.search, windows)
+        _adopt(batch, worker)
+
+
+@inlined
+def _resume(batch: Batch, worker: Worker) -> None:
+    search, progress = worker.search, batch.episodes[worker.slot].progress
+    if batch.samples_buffers:
+        set_up_by_sampling(search, worker.futures, progress)
+    else:
+        set_up(search.problem, progress, progress.multiplier)
+        set_scales(search)
+    resume_last_plan(search.problem, search.champion)
+
+
+@inlined
+def _adopt(batch: Batch, worker: Worker) -> None:
+    search, progress = worker.search, batch.episodes[worker.slot].progress
+    decode_champion(search)
+    adopt_champion(search, progress)
+    for activity in range(progress.tables.activities):
+        progress.extra[activity] = extra_to_come(progress, activity)
 
 
 ENTRY_POINTS = {"paper": run_paper, "improved": run_improved, "scenario": run_scenario}

@@ -1,6 +1,8 @@
 """A first choice of modes that stays within the non-renewable budgets."""
 
-from collections.abc import Sequence
+import contextlib
+import os
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,13 +52,11 @@ def _by_integer_programming(
 
     ones = np.ones(len(owner))
     one_mode_each = sparse.csr_matrix((ones, (owner, np.arange(len(owner)))))
-    result = optimize.milp(
-        np.zeros(len(owner)),
-        constraints=[optimize.LinearConstraint(one_mode_each, 1, 1), optimize.LinearConstraint(table.T, ub=limits)],
-        integrality=ones,
-        bounds=optimize.Bounds(0, 1),
-        options={"time_limit": _SOLVER_SECONDS},
-    )
+    rows = [optimize.LinearConstraint(one_mode_each, 1, 1), optimize.LinearConstraint(table.T, ub=limits)]
+    with solver_silenced():
+        result = optimize.milp(
+            0 * ones, constraints=rows, integrality=ones, bounds=(0, 1), options={"time_limit": _SOLVER_SECONDS}
+        )
     if result.status == 2:  # proven infeasible
         return None
     if result.x is not None:
@@ -64,3 +64,15 @@ def _by_integer_programming(
         if (table[chosen].sum(axis=0) <= limits).all():  # the solver has tolerances; budgets have none
             return chosen
     raise ProjectError(f"the budgets are so tight that no choice of modes within them was found in {_SOLVER_SECONDS} s")
+
+
+@contextlib.contextmanager
+def solver_silenced() -> Iterator[None]:
+    """HiGHS's integer solver prints remarks that no option turns off, and they would spoil JSON on standard output."""
+    with contextlib.ExitStack() as undo:
+        with contextlib.suppress(OSError):  # there may be no standard output
+            kept = os.dup(1)
+            undo.callback(os.close, kept)
+            undo.callback(os.dup2, kept, 1)
+            os.dup2(undo.enter_context(open(os.devnull, "wb")).fileno(), 1)
+        yield

@@ -32,11 +32,16 @@ def link_bounds(project: Project, index: int, start: Sequence[int], finish: Sequ
 
 
 def early_dates(
-    project: Project, ticks: Sequence[int], today: int = 0, started: Mapping[int, tuple[int, int]] | None = None
+    project: Project,
+    ticks: Sequence[int],
+    today: int = 0,
+    started: Mapping[int, tuple[int, int]] | None = None,
+    may_wait: bool = False,
 ) -> tuple[list[int], list[int]]:
     """The instants at which the activities start and finish, if each takes so many ticks.
 
-    `started` has the start and the end of the work of those that have begun by `today`.
+    `started` has the start and the end of the work of those that have begun by `today`. With `may_wait`, work starts
+    as soon as it can, though a link then holds its finish back: no schedule is earlier than that.
     """
     timeline, numbers = project.timeline, project.calendar_numbers
     start, finish = [0] * len(ticks), [0] * len(ticks)
@@ -48,12 +53,12 @@ def early_dates(
             continue
         own = numbers[project.activities[index].calendar]
         if ticks[index] == 0:
-            instant = max(ready, held)
+            instant = ready if may_wait else max(ready, held)
             if project.activities[index].start_milestone:
                 instant = timeline.begin_of(own, timeline.tick_at(own, instant))
-            start[index] = finish[index] = instant
+            start[index], finish[index] = instant, max(instant, held)
             continue
-        first = max(timeline.tick_at(own, ready), timeline.tick_at(own, held) - ticks[index])
+        first = max(timeline.tick_at(own, ready), 0 if may_wait else timeline.tick_at(own, held) - ticks[index])
         start[index] = timeline.begin_of(own, first)
         finish[index] = max(timeline.end_of(own, first + ticks[index]), held)
     return start, finish

@@ -74,6 +74,9 @@ class Sampler:
         workers = [self._worker(compiled) for _ in range(thread_count(self.workers))]
         for own in workers:
             own.rule.mode[:], own.rule.activity[:] = modes, orders_of(rule.priority, tables.duration[modes] == 0)
+            if rule.feedback:
+                own.rule.adapts = True
+                own.rule.guide, own.rule.settings, own.rule.weight = rule.feedback
         run = threads.ready(tally_futures, Tally, TallyWorker, wide=True)
         at_once = len(workers) * max(1, min(_WORK_A_CALL // size, _MOST_SUMS_A_CALL) // count // len(workers))
         seeds = self._bits().random_raw(-(-self.episodes // size)).astype(np.int64)
@@ -89,11 +92,8 @@ class Sampler:
         simulator = Simulator(size, compiled, planner, effort, self.workers)
         blank, worker = self._blank_tally(compiled), self._worker(compiled)
         run = threads.ready(tally_episodes, Tally, TallyWorker, Batch, wide=compiled.wide)
-        # The verdicts that have been given are certain, or the later ones would be too rare.
-        is_past = np.arange(compiled.tables.probability.shape[1]) < blank.progress.attempt[:, None]
-        probability = np.where(is_past, 1.0, compiled.tables.probability)
         for first in range(0, self.episodes, size):
-            scenarios, common = Scenario.stratified(compiled.project, probability, bits, size)
+            scenarios, common = self._scenarios(bits)
             scenarios = scenarios[: self.episodes - first]
             tally = self._tally(blank, len(scenarios), ints(1))
             tally.common[:] = common[: len(scenarios)]
@@ -102,6 +102,16 @@ class Sampler:
                 simulator.step(np.full(size, multiplier))
             run(tally, worker, simulator.batch)
             yield from self._blocks(tally, size)
+
+    def first_scenarios(self) -> list[Scenario]:
+        """Those of the first block that `replanned` plays."""
+        return self._scenarios(self._bits())[0]
+
+    def _scenarios(self, bits: np.random.BitGenerator) -> tuple[list[Scenario], NDArray[np.float64]]:
+        # The verdicts that have been given are certain, or the later ones would be too rare.
+        chances, attempts = self.compiled.tables.probability, progress_today(self.compiled).attempt
+        chances = np.where(np.arange(chances.shape[1]) < attempts[:, None], 1.0, chances)
+        return Scenario.stratified(self.compiled.project, chances, bits, self._block_size())
 
     def _bits(self) -> np.random.BitGenerator:
         return np.random.PCG64(episode_seeds(self.seed, 1, "validation")[0])

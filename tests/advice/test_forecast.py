@@ -106,11 +106,7 @@ def test_it_is_what_the_command_line_gives_on_any_number_of_threads(rework):
 
 def test_a_large_project_is_dispatched_and_says_so():
     figures = forecast(ProjectGenerator(activities=400).generate(0), 100).to_dict()
-    assert (figures["method"], "never replan" in figures["caution"], len(figures["criticality"])) == (
-        "dispatch",
-        True,
-        400,
-    )
+    assert (figures["method"], figures["policy"], len(figures["criticality"])) == ("dispatch", "rule:adaptive", 400)
 
 
 def test_a_project_with_no_risk_is_never_called_certain(rework):

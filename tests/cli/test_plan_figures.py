@@ -202,7 +202,7 @@ def test_a_plan_without_risk_gives_its_cost_and_its_budgets(planned):
     said = planned(
         Project(activities, [Resource("Steel", 0.3, False)], 1, 100, ticks_per_day=2), "--report=p.html", "--out=p.xlsx"
     )
-    assert lines(said.out)[2] == "Planned cost: 1,650 (150 of it in penalties)"
+    assert lines(said.out)[2] == "Planned cost: 1,650 (150 of it in penalties; no plan costs less)"
     assert section(said.out, STEPS) == [
         f"{STEPS}.",
         "Step | Finish | Days added",
@@ -240,7 +240,7 @@ def test_on_a_saturday_only_one_of_two_that_need_the_crane_starts_now(rework):
 def test_an_offer_compares_one_policy_with_itself(rework):
     flags = "plan", FIGURES / "offer.json", "--method=dispatch", "--what-to-pay", "--episodes=64"
     odds = rework(*flags, "--json").json["forecast"]
-    assert [(each["id"], each["saving"], each["days_saved"]) for each in odds["what_to_pay_for"]] == [("Aside", -1, 0)]
+    assert odds["what_to_pay_for"] == []
     assert odds["policy"] == "rule:plan"
     assert section(rework(*flags).out, "What to pay for") == [
         "What to pay for. No faster mode, and no further unit of a resource, clearly saves anything."

@@ -1,4 +1,4 @@
-"""How the episodes behind a forecast are played: replanned at every event where that is affordable, or dispatched."""
+"""How the episodes behind a forecast are played: dispatched by a rule, or replanned where that does better."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,18 +14,18 @@ from rework_env.model.status import Status
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.episodes.rollouts import order_without_risk
 from rework_env.simulation.monte_carlo import Sample, Sampler
-from rework_env.simulation.rules.fixed_order import in_order_of, order_beats_rule, rule_of
-from rework_env.simulation.rules.play import PriorityRule
-from rework_env.simulation.rules.tuning import Tuner, default_schedules, tuned_priorities
+from rework_env.simulation.rules.adaptive import AdaptiveTuner
+from rework_env.simulation.rules.fixed_order import in_order_of, on_trial, order_beats_rule, rule_of
+from rework_env.simulation.rules.play import FUTURES_IN_A_BLOCK, PriorityRule, RuleTrials
+from rework_env.simulation.rules.tuning import default_schedules, tuned_priorities
 
 METHODS = ("auto", "replan", "dispatch")
-# The work is estimated in seconds of one core, and not read off a clock, so that a call always gives the same forecast.
-_USUAL_SECONDS = 2.0  # for a thousand episodes
-_MOST_SECONDS = 60.0  # past this, the episodes dispatch
-_LEAST_EFFORT = 0.04  # one sweep of the search
-_LARGE, _LEAST_IF_LARGE = 30, 0.07  # two sweeps: a larger project's costs lie closer together, so a bias shows more
+PLAN_RULE, ADAPTIVE_RULE = "rule:plan", "rule:adaptive"
+_MOST_REPLANNED = 45  # activities. With more, replanning at an effort that can be afforded is no better than a rule
+_FULL_EFFORT_TASKS, _LEAST_EFFORT = 7, 0.04  # that is one sweep of the search
+_TRIAL_EPISODES, _TRIAL_SEED = 128, 2**20  # on which replanning and dispatching are compared
+_TRIAL_WORK = 100_000  # activities played, to compare two rules
 _TUNING_AN_EPISODE = 20  # schedules, so that tuning grows with the precision that is asked for
-PLAN_RULE = "rule:plan"
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,8 @@ class Replanning:
 
     def to_dict(self) -> dict[str, Any]:
         said = {"method": "replan", "caution": f"They replan at every event, at effort {self.effort:g}."}
-        return said | {"policy": f"constant:{self.multiplier:.12g}", "planner": self.planner, "effort": self.effort}
+        policy = f"constant:{self.multiplier:.12g}@{self.planner}:{self.effort:.12g}"
+        return said | {"policy": policy, "planner": self.planner, "effort": self.effort}
 
 
 @dataclass(frozen=True)
@@ -78,16 +79,43 @@ def has_modes_to_choose(project: Project, status: Status) -> bool:
     return any(len(modes) > 1 and index not in started for index, modes in enumerate(project.usable_modes))
 
 
-def affordable_effort(project: Project, status: Status, planner: str, effort: float) -> tuple[float, bool]:
-    """The effort for the replans, and whether even that is affordable."""
-    tasks = len(project.activities) - len(status.activities)
-    seconds = (events_to_come(project, status) + 4) * (20 + 20 * tasks + 1.6 * tasks**2) * 1e-3
-    seconds *= 2 if planner == "scenario" else 0.15
-    least = _LEAST_IF_LARGE if tasks > _LARGE else _LEAST_EFFORT
-    if planner != "scenario":  # the others start afresh, or nearly
-        least = 1.0
-    chosen = min(effort, float(f"{max(least, _USUAL_SECONDS / seconds):.1g}"))
-    return chosen, seconds * chosen <= _MOST_SECONDS
+def replanning(
+    project: Project, status: Status, plan: Schedule, planner: str, effort: float, multiplier: float
+) -> Replanning:
+    """The scenario planner goes on from its last plan, so it can do with less effort as the project grows."""
+    if planner == "scenario":
+        share = (_FULL_EFFORT_TASKS / max(len(project.activities) - len(status.activities), 1)) ** 3
+        effort = min(effort, float(f"{max(share, _LEAST_EFFORT):.1g}"))
+    return Replanning(plan, planner, effort, multiplier)
+
+
+def the_better(sampler: Sampler, replanned: Replanning) -> Replanning | Dispatching:
+    """By a trial on the same scenarios. A planner other than `scenario` is one that the user has asked about."""
+    compiled, workers = sampler.compiled, sampler.workers
+    is_small = compiled.sizes.activities - len(compiled.status.activities if compiled.status else ()) <= _MOST_REPLANNED
+    if is_small and replanned.planner != "scenario":
+        return replanned
+    dispatched = with_modes(compiled, replanned.plan, workers)
+    if not is_small:
+        return dispatched
+    trial = replace(sampler, episodes=_TRIAL_EPISODES, seed=_TRIAL_SEED, watched=())
+    by_rule = RuleTrials(dispatched.playable(compiled), workers=1).on_scenarios(
+        dispatched.rule, trial.first_scenarios()
+    )
+    by_planner = Sample.join(replanned.play(trial)).outcomes
+    return replanned if by_planner.total_cost.mean() < by_rule.total_cost.mean() * (1 - 1e-9) else dispatched
+
+
+def adapting(compiled: CompiledProject, plan: Schedule, workers: int | None) -> Dispatching:
+    how = "They dispatch by priority, and pick each mode as its work starts, by how late the project then looks."
+    return Dispatching(AdaptiveTuner(compiled, plan, workers).adaptive(), ADAPTIVE_RULE, how)
+
+
+def with_modes(compiled: CompiledProject, plan: Schedule, workers: int | None) -> Dispatching:
+    """The adaptive rule, unless keeping to the plan costs less, as it may where little is uncertain."""
+    blocks = int(np.clip(_TRIAL_WORK / compiled.sizes.activities / FUTURES_IN_A_BLOCK, 4, 128))
+    candidates = adapting(compiled, plan, workers), dispatching(compiled, plan, 0, workers)
+    return min(candidates, key=lambda each: on_trial(each.playable(compiled), each.rule, blocks).total_cost.mean())
 
 
 def dispatching(compiled: CompiledProject, plan: Schedule | None, episodes: int, workers: int | None) -> Dispatching:
@@ -96,8 +124,8 @@ def dispatching(compiled: CompiledProject, plan: Schedule | None, episodes: int,
         rule = PriorityRule(np.array(compiled.project.first_modes), np.zeros(compiled.sizes.activities))
         return Dispatching(rule, "rule:lft", "They start each activity as soon as its links allow.")
     if plan is not None:
-        order, tuner = rule_of(compiled, plan), Tuner(compiled, workers)
-        rule, policy = tuner.best_of([order, tuner.latest_finish(order.modes)]), PLAN_RULE
+        order = rule = rule_of(compiled, plan)
+        policy = PLAN_RULE
     else:
         order, lowered = order_without_risk(compiled), compiled.lowered
         schedules = min(default_schedules(compiled), _TUNING_AN_EPISODE * episodes)

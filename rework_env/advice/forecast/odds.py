@@ -14,9 +14,11 @@ from rework_env.advice.forecast.methods import (
     METHODS,
     Dispatching,
     Replanning,
-    affordable_effort,
     dispatching,
     has_modes_to_choose,
+    replanning,
+    the_better,
+    with_modes,
 )
 from rework_env.advice.forecast.what_if import Offer, offers
 from rework_env.advice.planning import todays_plan, usual_multiplier
@@ -53,8 +55,8 @@ def forecast(
 ) -> Forecast:
     """Simulate the rest of a project, from `status` or else from the progress in its file.
 
-    The episodes "replan" at every event if there are modes to choose and that is affordable, with at most this
-    `effort`; otherwise they "dispatch" by priority. Both go on from `plan`, by default that of `rework plan`.
+    The episodes "dispatch" by a rule, or "replan" at every event with at most this `effort`. By default they do
+    what costs less in a trial. Both go on from `plan`, by default that of `rework plan`.
     """
     project = project if isinstance(project, Project) else load_project(project)
     episodes = limits.whole_number("the number of episodes", episodes, _MOST_EPISODES, least=1)
@@ -67,16 +69,15 @@ def forecast(
     compiled, seed = CompiledProject(project, status), limits.whole_number("the seed", seed)
     watched = [compiled.lowered.pieces_of(index)[-1] for index in milestones[: sensitivity.MOST_WATCHED]]
     sampler = Sampler(compiled, episodes, seed, watched, workers)
-    has_choice = has_modes_to_choose(project, status)
-    replan_effort, is_affordable = affordable_effort(project, status, planner, effort)
-    replans = method == "replan" or (method == "auto" and has_choice and is_affordable)
-    plan = (plan or todays_plan(project, status, planner, multiplier, effort, seed)) if replans or has_choice else None
     how: Replanning | Dispatching
-    if replans and plan:
-        how = Replanning(plan, planner, replan_effort, multiplier)
+    if method != "replan" and not has_modes_to_choose(project, status):
+        how = dispatching(compiled, None, episodes, workers)
     else:
-        how = dispatching(compiled, plan, episodes, workers)
-    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones, effort)
+        plan = plan or todays_plan(project, status, planner, multiplier, effort, seed)
+        how = replanning(project, status, plan, planner, effort, multiplier)
+        if method != "replan":
+            how = the_better(sampler, how) if method == "auto" else with_modes(compiled, plan, workers)
+    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones)
 
 
 def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> Iterator[Sample]:
@@ -91,10 +92,7 @@ def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> I
 class Forecast:
     """What `forecast` returns. Days are working days, and `to_dict()` is the "forecast" of `rework plan --json`."""
 
-    def __init__(
-        self, sampler: Sampler, how: Replanning | Dispatching, sample: Sample, milestones: list[int], effort: float
-    ) -> None:
-        self._effort = effort  # that was asked for
+    def __init__(self, sampler: Sampler, how: Replanning | Dispatching, sample: Sample, milestones: list[int]) -> None:
         self._sampler, self._how, self._sample, self._milestones = sampler, how, sample, milestones
         self._lowered, self._project = sampler.compiled.lowered, sampler.compiled.lowered.project
         self._criticality = sensitivity.criticality_of(self._lowered, sample)
@@ -159,6 +157,4 @@ class Forecast:
             "milestones": sensitivity.milestone_odds(self._lowered, self._milestones, sample),
             "rework": [asdict(each) for each in sensitivity.rework_risks(project, sample)],
         }
-        if isinstance(self._how, Replanning) and self._how.effort < self._effort:
-            document["caution"] += f" Replanning at effort {self._effort:g} may do better."
         return document if self._offers is None else document | {"what_to_pay_for": [*map(asdict, self._offers)]}

@@ -1,6 +1,6 @@
 """What to pay for: the faster modes, and the one more unit of a resource, that save most."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +17,7 @@ from rework_env.model.project import Project
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.monte_carlo import Sample, Sampler
 from rework_env.simulation.outcomes import Outcomes
+from rework_env.simulation.rules.feedback import refitted
 
 FASTER_MODES, ONE_MORE_UNIT = "faster modes", "one more unit"
 _MOST_ACTIVITIES, _MOST_RESOURCES = 5, 3  # each offer costs a simulation of its own
@@ -93,13 +94,15 @@ class _Trial:
     def _without_and_with_faster_modes(self, index: int, as_it_is: Outcomes) -> tuple[Outcomes, Outcomes] | None:
         project, cheapest = self.project, self._cheapest(index)
         if isinstance(self.method, Dispatching):
-            modes, is_slow = self.method.rule.modes.copy(), self.method.rule.modes[index] == cheapest
-            modes[index] = self._fastest(index) if is_slow else cheapest
-            if self.sampler.compiled.project.affordable_modes(dict(enumerate(modes.tolist()))) is None:
+            rule = self.method.rule
+            is_slow = rule.feedback is None and rule.modes[index] == cheapest
+            mode = self._fastest(index) if is_slow else cheapest
+            if (
+                self.sampler.compiled.project.affordable_modes(dict(enumerate(rule.modes.tolist())) | {index: mode})
+                is None
+            ):
                 return None
-            other = Sample.join(
-                replace(self.method, rule=self.method.rule._replace(modes=modes)).play(self.sampler)
-            ).outcomes
+            other = self._play(project, {index: mode})
             return (as_it_is, other) if is_slow else (other, as_it_is)
         activities = list(project.activities)
         slow = activities[index].modes[cheapest]
@@ -110,15 +113,18 @@ class _Trial:
         except ProjectError:  # the budgets leave no such choice
             return None
 
-    def _play(self, project: Project) -> Outcomes:
-        """Each variant gets a first plan of its own, made in the same way."""
-        sampler, method = replace(self.sampler, compiled=CompiledProject(project, self.status)), self.method
+    def _play(self, project: Project, modes: Mapping[int, int] | None = None) -> Outcomes:
+        """A variant is played by the same rule, held to these modes; or from a first plan made in the same way."""
+        compiled = self.sampler.compiled if project is self.project else CompiledProject(project, self.status)
+        sampler, method = replace(self.sampler, compiled=compiled), self.method
         if isinstance(method, Replanning):
             effort = _PLAN_WORK / max(len(project.activities), 20) ** 2
             first = quiet_plan(
                 project, method.planner, method.multiplier, None, sampler.seed, effort=effort, status=self.status
             )
             method = replace(method, plan=first)
+        else:
+            method = replace(method, rule=refitted(method.rule, compiled, modes or {}))
         return Sample.join(method.play(sampler)).outcomes
 
     def _open(self) -> list[int]:

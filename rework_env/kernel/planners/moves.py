@@ -134,6 +134,20 @@ def _shift(search: Search, plan: Plan, position: int) -> bool:
     return True
 
 
+@compiled
+def shift_far(search: Search, plan: Plan, position: int, reach: int) -> None:
+    """Move the task at this position either way, by up to so many places, as far as its links allow. For good."""
+    problem, task, step = search.problem, plan.order[position], 2 * below(search.random, 2) - 1
+    for _ in range(1 + below(search.random, reach)):
+        if not 0 <= position + step < problem.tasks:
+            return
+        other = plan.order[position + step]
+        if _waits_for(problem, other, task) or _waits_for(problem, task, other):
+            return
+        plan.order[position], plan.order[position + step] = other, task
+        position += step
+
+
 @inlined
 def _waits_for(problem: Problem, task: int, other: int) -> bool:
     links, found = problem.forward.waits_for, False

@@ -13,7 +13,7 @@ from rework_env.kernel.decode.profile import Profile, new_profile
 from rework_env.kernel.decode.serial import decode, start_of
 
 MOST_CHANGES = 6
-MOST_MEMBERS = 200
+MOST_MEMBERS = 300
 WORK_PER_SECOND = 2.5e7  # tasks placed; a rough figure, by which a timed search picks its method
 
 
@@ -43,7 +43,10 @@ class Population(Struct):
     order: IntGrid
     choice: IntGrid
     value: Floats
-    fingerprint: Ints
+    start: IntGrid
+    makespan: Ints
+    work: Floats  # by option
+    load: Floats  # by resource
 
 
 class Search(Struct):
@@ -88,7 +91,10 @@ def new_search(sizes: Sizes, allowance: Allowance) -> Search:
             order=ints(MOST_MEMBERS, count),
             choice=ints(MOST_MEMBERS, count),
             value=floats(MOST_MEMBERS),
-            fingerprint=ints(MOST_MEMBERS),
+            start=ints(MOST_MEMBERS, count),
+            makespan=ints(MOST_MEMBERS),
+            work=floats(sizes.modes),
+            load=floats(sizes.resources),
         ),
         marks=ints(count + 2),
         queue=ints(count + 2),

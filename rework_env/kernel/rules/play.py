@@ -12,6 +12,7 @@ from rework_env.kernel.core.links import (
 from rework_env.kernel.core.progress import Progress, is_uncertain
 from rework_env.kernel.core.tables import NEVER, Tables
 from rework_env.kernel.rules.dates import has_room_ahead, next_chance
+from rework_env.kernel.rules.feedback import begin_feedback, choose_mode, note_end, note_start
 from rework_env.kernel.rules.holding import hold, pass_changes, release
 from rework_env.kernel.rules.play_small import play_small
 from rework_env.kernel.rules.queues import (
@@ -23,7 +24,7 @@ from rework_env.kernel.rules.queues import (
     take_first_that_fits,
     wait_at,
 )
-from rework_env.kernel.rules.state import NOBODY, Player, Rule
+from rework_env.kernel.rules.state import NOBODY, Player, Rule, Waiting
 
 
 @compiled
@@ -65,7 +66,7 @@ def play(player: Player, progress: Progress, rule: Rule) -> None:
     player.now = progress.today
     player.makespan = player.first_makespan
     player.ended_count = 0
-    if not player.needs_resources:
+    if not (player.needs_resources or rule.adapts):
         _follow_links(player, progress, rule)
         return
     for position in range(player.running_count):
@@ -128,7 +129,9 @@ def _play_events(player: Player, progress: Progress, rule: Rule) -> None:
             activity = take_first_that_fits(player, tables, rule)
             if activity == NOBODY:
                 break
-            if _may_start(player, progress, rule, activity):
+            if rule.adapts and rule.guide.has_choice[activity]:
+                _start_in_best_mode(player, progress, rule, activity)
+            elif _may_start(player, progress, rule, activity):
                 _start(player, tables, rule, activity)
         if player.change < tables.wider.changes.count:
             player.now = min(player.events[1] >> NODE_BITS, instant_of_change(tables, player.change))
@@ -137,9 +140,7 @@ def _play_events(player: Player, progress: Progress, rule: Rule) -> None:
             return
         else:
             player.now = player.events[1] >> NODE_BITS if player.event_count else player.now + 1
-        while player.put_off_count > 0:
-            player.put_off_count -= 1
-            _put_opened(player, 2 * player.put_off[player.put_off_count])
+        _reopen(player)
         while player.events[1] >> NODE_BITS == player.now:
             node = take_event(player)
             if node & 1:
@@ -162,6 +163,8 @@ def _begin(player: Player, progress: Progress, rule: Rule) -> None:
         player.free[word], player.waiting.from_block[word] = packing.full[word], player.waiting.blocks + 1
     for resource in range(tables.resources):
         player.held[resource] = 0
+    if rule.adapts:
+        begin_feedback(player, progress, rule)
     player.change = 0
     pass_changes(player, tables)
     for position in range(player.running_count):
@@ -215,12 +218,33 @@ def _handle_opened(player: Player, progress: Progress, rule: Rule) -> None:
             _put_off(player, activity)
             return
     rank, use = rule.rank[activity], uses.first[rule.mode[activity]]
-    if use == uses.first[rule.mode[activity] + 1]:
+    if rule.adapts and rule.guide.has_choice[activity]:
+        _queue(waiting, rule.guide.least_word[activity], rank, rule.guide.least_demand[activity])
+    elif use == uses.first[rule.mode[activity] + 1]:
         _start_at_once(player, progress, rule, activity)
     else:
-        waiting.demand[rank] = uses.units[use]
-        wait_at(waiting, uses.resource[use], rank)
-        mark_changed(waiting, uses.resource[use], rank >> 6)
+        _queue(waiting, uses.resource[use], rank, uses.units[use])
+
+
+@inlined
+def _queue(waiting: Waiting, word: int, rank: int, demand: int) -> None:
+    waiting.demand[rank] = demand
+    wait_at(waiting, word, rank)
+    mark_changed(waiting, word, rank >> 6)
+
+
+@compiled
+def _start_in_best_mode(player: Player, progress: Progress, rule: Rule, activity: int) -> None:
+    if _must_wait(player, progress, rule, activity):
+        return
+    mode = choose_mode(player, progress, rule, activity)
+    if mode == NOBODY:
+        _put_off(player, activity)
+        return
+    rule.mode[activity] = mode
+    _start(player, progress.tables, rule, activity)
+    if progress.tables.budgets > 0:  # what it left of them may open a mode to those that wait
+        _reopen(player)
 
 
 @compiled
@@ -273,6 +297,13 @@ def _put_off(player: Player, activity: int) -> None:
 
 
 @inlined
+def _reopen(player: Player) -> None:
+    while player.put_off_count > 0:
+        player.put_off_count -= 1
+        _put_opened(player, 2 * player.put_off[player.put_off_count])
+
+
+@inlined
 def _start(player: Player, tables: Tables, rule: Rule, activity: int) -> None:
     mode, now, uses = rule.mode[activity], player.now, tables.wider.packed_uses
     end = after(tables.wider.clock, tables.wider.calendar[activity], now, player.ticks[mode])
@@ -281,6 +312,8 @@ def _start(player: Player, tables: Tables, rule: Rule, activity: int) -> None:
     else:
         for use in range(uses.first[mode], uses.first[mode + 1]):
             player.free[uses.resource[use]] -= uses.units[use]
+    if rule.adapts:
+        note_start(player, tables, rule, activity)
     _open_after(player, tables, 2 * activity)
     player.start[activity], player.work_end[activity] = now, end
     add_event(player, end, 2 * activity + 1)
@@ -291,6 +324,8 @@ def _end_work(player: Player, progress: Progress, rule: Rule, activity: int) -> 
     tables, uses = progress.tables, progress.tables.wider.packed_uses
     player.ended[player.ended_count] = activity
     player.ended_count += 1
+    if rule.adapts:
+        note_end(player, rule, activity)
     if progress.started[activity]:
         release(player, tables, progress.mode[activity])
     elif tables.wider.changes.count > 0:

@@ -22,7 +22,9 @@ def complete_rule(rule: Rule, tables: Tables) -> None:
         rule.rank[rule.activity[rank]] = rank
     for resource in range(tables.resources):
         rule.first_level[resource], levels = levels, levels + tables.capacity[resource] + 1
-    rule.is_small = tables.wider.gates.is_small and tables.packing.words == 1 and levels <= MOST_LEVELS
+    rule.is_small = (
+        tables.wider.gates.is_small and tables.packing.words == 1 and levels <= MOST_LEVELS and not rule.adapts
+    )
     if not rule.is_small:
         return
     for level in range(2 * levels):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rework_env.kernel.compiler.structs import Int32s, IntGrid, Ints, Struct, ints, zeros
+from rework_env.kernel.compiler.structs import Flags, Floats, Int32s, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.compiler.vectors import BLOCK, SHORT
 from rework_env.kernel.core.tables import Sizes
 from rework_env.kernel.scenario.realised import Luck, new_luck
@@ -11,12 +11,59 @@ NOBODY = -1
 MOST_LEVELS = 1024
 
 
+class Guide(Struct):
+    """What an adaptive rule knows of a project beforehand, from a plan. Time is in the project's ticks."""
+
+    # By mode, with the rework and overruns that are expected:
+    length: Floats
+    cost: Floats
+    usage: Floats  # its share of the resources, of which the scarce ones count most
+    is_allowed: Flags
+    # By activity:
+    planned_mode: Ints
+    has_choice: Flags
+    is_held_today: Flags  # it could start today, but the plan has it wait
+    least_word: Ints  # one of the resources' words, and
+    least_demand: Ints  # what all its modes need of that
+    share: Floats  # of the time that is left
+    path: Floats  # the longest, from its start to the end
+    by_path: Ints  # the activities with work left, longest first
+    path_scale: float = 0.0  # from a path to the time that the plan takes
+    work: float = 0.0  # the sum of the shares
+    spare: Ints  # by budget
+
+
+class Prospect(Struct):
+    """How an episode stands, as an adaptive rule sees it."""
+
+    has_ended: Flags
+    spare: Ints
+    running: int = 0
+    last_end: int = 0
+    work_left: float = 0.0
+    first_open: int = 0  # in `by_path`
+    is_stale: bool = False  # work has ended since the next two were worked out
+    path: float = 0.0
+    price: float = 0.0  # of a tick
+
+
+NO_GUIDE = Guide.empty()
+_MOST_SETTINGS = 16
+
+
 class Rule(Struct):
+    _borrowed = ("guide",)
+
     # By activity:
     mode: Ints
     rank: Ints  # 0 goes first
     # By rank:
     activity: Ints
+    # Only if it picks each mode as the work starts:
+    adapts: bool = False
+    guide: Guide
+    settings: Floats
+    weight: Floats  # by activity: the share of its length that reaches the finish in any case
     # Only for the fast path:
     is_small: bool = False
     demand: Ints  # by rank
@@ -61,6 +108,7 @@ class Player(Struct):
     held: Ints
     change: int = 0  # the first change of capacity that is still to come
     waiting: Waiting
+    prospect: Prospect
     ends: Int32s  # in place of `events`, on the fast path
     # How every episode begins, given today's progress:
     first_makespan: int = 0
@@ -87,6 +135,9 @@ def new_rule(sizes: Sizes) -> Rule:
         mode=ints(count),
         rank=ints(count + 1),
         activity=ints(count),
+        guide=NO_GUIDE,
+        settings=floats(_MOST_SETTINGS),
+        weight=floats(count),
         demand=ints(count),
         bit=ints(2 * count + 2),
         first_level=ints(sizes.resources),
@@ -116,6 +167,7 @@ def new_player(sizes: Sizes) -> Player:
         free=ints(words),
         held=ints(words),
         waiting=waiting,
+        prospect=Prospect(has_ended=zeros((count,), np.bool_), spare=ints(sizes.budgets)),
         ends=zeros((SHORT,), np.int32),
         **by_activity | by_node,  # type: ignore[arg-type]
     )

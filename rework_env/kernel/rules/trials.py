@@ -4,10 +4,11 @@ from rework_env.kernel.compiler.compiling import entry_point, inlined
 from rework_env.kernel.compiler.struct_access import take_ticket
 from rework_env.kernel.compiler.structs import FloatGrid, IntGrid, Ints, Struct
 from rework_env.kernel.core.progress import Progress, day_number
+from rework_env.kernel.rules.feedback import SETTINGS
 from rework_env.kernel.rules.futures import Strata, activity_cost, begin_block, imagine_future, realise_luck
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
-from rework_env.kernel.rules.state import Player, Rule
+from rework_env.kernel.rules.state import Guide, Player, Rule
 
 
 class Trial(Struct):
@@ -17,6 +18,11 @@ class Trial(Struct):
     # By rule, and activity or rank:
     modes: IntGrid
     orders: IntGrid
+    # The same for adaptive rules:
+    adapts: bool = False
+    guide: Guide
+    settings: FloatGrid
+    weights: FloatGrid
     seeds: Ints  # by block of futures
     blocks: int
     imagined: bool  # if not, the one future is the luck that the player holds
@@ -63,4 +69,9 @@ def try_rules(trial: Trial, worker: TrialWorker) -> None:
 def _load(rule: Rule, trial: Trial, row: int) -> None:
     for index in range(trial.progress.tables.activities):
         rule.mode[index], rule.activity[index] = trial.modes[row, index], trial.orders[row, index]
+    rule.adapts, rule.guide = trial.adapts, trial.guide
+    for index in range(trial.progress.tables.activities if trial.adapts else 0):
+        rule.weight[index] = trial.weights[row, index]
+    for setting in range(SETTINGS if trial.adapts else 0):
+        rule.settings[setting] = trial.settings[row, setting]
     complete_rule(rule, trial.progress.tables)

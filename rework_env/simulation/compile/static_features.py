@@ -17,9 +17,7 @@ _PRICE_QUANTILES = (0.3, 0.65)  # of what a tick costs between neighbouring mode
 def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
     """The tables are the wide variant's."""
     owner, wider = np.repeat(np.arange(tables.activities), np.diff(tables.first_mode)), tables.wider
-    rework = tables.reworks_to_come[:, 0] * wider.redo * np.where(wider.at_end, 1, 0.5)
-    factor = (1 + rework)[owner] + wider.overrun / np.maximum(tables.duration, 1)
-    ticks, cost = tables.duration * factor * wider.clock.pace[wider.calendar][owner], tables.cost * factor
+    rework, (ticks, cost) = _rework_shares(tables), expected_ticks_and_costs(tables)
     prices = _prices(tables, owner, ticks, cost)
     paced = np.stack([_best_modes(tables, owner, cost + price * ticks) for price in (1e-9, *prices, 1e9)], axis=1)
     usual = paced[:, USUAL]
@@ -28,7 +26,7 @@ def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
     length, cost = ticks / time_unit, cost / cost_unit
     tails = [-latest_finishes(project, tables, own - tables.first_mode[:-1]) / time_unit for own in paced.T]
 
-    largest_share, pressure = _shares(tables, usual, length)
+    largest_share, pressure = resource_shares(tables, usual, length)
     variance = (rework * (0.67 + rework) + np.append(wider.variance, 0)[wider.law]) * (
         tables.duration[usual] / time_unit
     ) ** 2
@@ -61,6 +59,17 @@ def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
     )
 
 
+def _rework_shares(tables: Tables) -> NDArray[np.float64]:
+    return tables.reworks_to_come[:, 0] * tables.wider.redo * np.where(tables.wider.at_end, 1, 0.5)
+
+
+def expected_ticks_and_costs(tables: Tables) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """By mode, with its rework and overrun. The ticks are the project's."""
+    owner, wider = np.repeat(np.arange(tables.activities), np.diff(tables.first_mode)), tables.wider
+    factor = (1 + _rework_shares(tables))[owner] + wider.overrun / np.maximum(tables.duration, 1)
+    return tables.duration * factor * wider.clock.pace[wider.calendar][owner], tables.cost * factor
+
+
 def _table(columns: list[NDArray[Any]]) -> NDArray[np.float32]:
     return np.stack(columns, axis=1).clip(-BOUND, BOUND).astype(np.float32)
 
@@ -81,7 +90,9 @@ def _best_modes(tables: Tables, owner: NDArray[np.int64], score: NDArray[np.floa
     return np.lexsort((score, ~tables.usable, owner))[tables.first_mode[:-1]]
 
 
-def _shares(tables: Tables, usual: NDArray[np.int64], length: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+def resource_shares(
+    tables: Tables, usual: NDArray[np.int64], length: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], ...]:
     """By mode: its largest share of any resource, and its mean share with the busiest counting most."""
     uses, modes = tables.uses, len(length)
     mode = np.repeat(np.arange(modes), np.diff(uses.first))

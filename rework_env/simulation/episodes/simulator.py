@@ -64,7 +64,7 @@ class Simulator(Slots):
         order = rule_of(compiled, plan)
         for index, row in enumerate(plan.activities):  # a rule gives up a mode that fits only for a while
             order.modes[index] = 0 if index in compiled.lowered.past else row.mode - 1
-        adopt_plan(self.progress(0), compiled.project, *order)
+        adopt_plan(self.progress(0), compiled.project, order.modes, order.priority)
 
     def begin_from_plan(
         self, compiled: CompiledProject, plan: Schedule, scenarios: Sequence[Scenario], bits: np.random.BitGenerator
@@ -77,7 +77,8 @@ class Simulator(Slots):
         for slot, scenario in enumerate(scenarios):
             self.begin(slot, compiled, bits, scenario)
             if slot == 0:
-                adopt_plan(episodes[0].progress, compiled.project, *rule_of(compiled, plan))
+                order = rule_of(compiled, plan)
+                adopt_plan(episodes[0].progress, compiled.project, order.modes, order.priority)
             copy_last_plan(episodes[0].progress, episodes[slot].progress)
         self.batch.command[:] = REST
         return np.array([each.luck.work_end if compiled.wide else each.progress.attempt_end for each in episodes])

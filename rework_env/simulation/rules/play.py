@@ -10,8 +10,9 @@ from rework_env.kernel.batch import Episode
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.compiler.structs import floats, ints
 from rework_env.kernel.core.progress import new_progress
+from rework_env.kernel.rules.feedback import SETTINGS
 from rework_env.kernel.rules.futures import new_strata
-from rework_env.kernel.rules.state import new_player, new_rule
+from rework_env.kernel.rules.state import NO_GUIDE, Guide, new_player, new_rule
 from rework_env.kernel.rules.trials import Trial, TrialWorker, try_rules
 from rework_env.model import limits
 from rework_env.model.scenario import Scenario
@@ -21,11 +22,23 @@ from rework_env.simulation.state.write import begin_episode, progress_today
 FUTURES_IN_A_BLOCK = 8
 
 
+class Feedback(NamedTuple):
+    """What lets a rule pick each mode as the work starts. See `kernel/rules/feedback.py`."""
+
+    guide: Guide
+    settings: NDArray[np.float64]
+    weight: NDArray[np.float64]
+
+
+_NO_FEEDBACK = Feedback(NO_GUIDE, np.zeros(0), np.zeros(0))
+
+
 class PriorityRule(NamedTuple):
     """By activity: its mode, from 0, and its priority. The least goes first. A leading axis makes it several rules."""
 
     modes: NDArray[np.int64]
     priority: NDArray[Any]
+    feedback: Feedback | None = None
 
 
 class Played(NamedTuple):
@@ -86,7 +99,12 @@ class RuleTrials:
         if not fits or rules.modes.min() < 0 or (rules.modes >= np.diff(tables.first_mode)).any():
             raise RuntimeError("too many rules, or a mode that does not exist")  # the kernel would write out of bounds
         modes = np.where(progress.started, progress.mode, tables.first_mode[:-1] + modes)
+        feedback = rules.feedback or _NO_FEEDBACK
         return Trial(
+            adapts=rules.feedback is not None,
+            guide=feedback.guide,
+            settings=feedback.settings.reshape(-1, SETTINGS),
+            weights=feedback.weight.reshape(-1, tables.activities),
             progress=progress,
             rules=count,
             stride=count * is_by_seed,

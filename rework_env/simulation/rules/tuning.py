@@ -82,9 +82,9 @@ class Tuner:
         for generation in range(generations):
             changes = self._perturbations(pairs, traits)
             steps = self._random.standard_normal(changes.shape) if has_modes else np.zeros((1, 1))
-            modes = self._modes_at(_mirrored(position, _MODE_NOISE * steps)) if has_modes else start.modes
+            modes = self._modes_at(mirrored(position, _MODE_NOISE * steps)) if has_modes else start.modes
             rate = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** (generation / generations)
-            weights = self._uphill(PriorityRule(modes, _mirrored(priority, _NOISE * changes)), rate / pairs)
+            weights = self._uphill(PriorityRule(modes, mirrored(priority, _NOISE * changes)), rate / pairs)
             priority = priority - _NOISE * (weights * changes).sum(axis=0)
             position = (position - _MODE_NOISE * (weights * steps).sum(axis=0)).clip(-0.5, self._last_option + 0.5)
         modes = self._modes_at(position)
@@ -97,9 +97,9 @@ class Tuner:
         own = own_share * self._random.standard_normal((pairs, count), np.float32)
         return own + _TRAIT_NOISE * np.einsum("pt,ta->pa", self._random.standard_normal((pairs, len(traits))), traits)
 
-    def _uphill(self, mirrored: PriorityRule, scale: float) -> NDArray[np.float64]:
+    def _uphill(self, pairs: PriorityRule, scale: float) -> NDArray[np.float64]:
         """By pair: how much dearer its first rule is than its second."""
-        costs = self._costs(mirrored, self._seeds(len(mirrored.priority)))
+        costs = self._costs(pairs, self._seeds(len(pairs.priority)))
         gaps = (costs[:, ::2] - costs[:, 1::2]).ravel()
         return scale * gaps[:, None] / (np.sqrt(np.mean(gaps**2)) or 1)
 
@@ -149,6 +149,6 @@ class Tuner:
         return list(choices.values())
 
 
-def _mirrored(centre: NDArray[Any], changes: NDArray[Any]) -> NDArray[np.float64]:
+def mirrored(centre: NDArray[Any], changes: NDArray[Any]) -> NDArray[np.float64]:
     """Two pairs for each block of futures."""
     return np.stack([centre + changes, centre - changes], axis=1).reshape(-1, _RULES_A_BLOCK, len(centre))
