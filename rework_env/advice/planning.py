@@ -17,7 +17,7 @@ from rework_env.model.validation import when_text
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.episodes.rollouts import is_only_sequencing
 from rework_env.simulation.episodes.simulator import Simulator
-from rework_env.simulation.tradeoff.planning import TradeOff, is_large_tradeoff
+from rework_env.simulation.tradeoff.planning import LARGE_WITH_RESOURCES, TradeOff, is_large_tradeoff
 
 _EXTRA_EFFORT = 25  # of today's plan over one in an episode
 _EXTRA_IN_WINDOWS = 8
@@ -44,6 +44,8 @@ def todays_plan(
         extra = max(extra, 1)  # that search grows with the size, and not with its square
     if planner != "paper" and is_large_tradeoff(project, status):
         extra = _EXTRA_IN_WINDOWS
+    elif planner == "improved" and tasks <= LARGE_WITH_RESOURCES:
+        extra = _EXTRA_EFFORT
     return plan(
         project, planner, multiplier, time_limit, seed, effort=min(effort * extra, limits.MAX_EFFORT), status=status
     )

@@ -86,10 +86,10 @@ def test_a_wide_network_comes_close_to_its_bound(count):
 
 
 def test_with_resources_the_windows_do_as_well_as_a_search_of_the_whole(monkeypatch):
-    project = ProjectGenerator(activities=120, rework_share=0, tightness=0.8).generate(0)
+    project = ProjectGenerator(activities=200, rework_share=0, tightness=0.75).generate(1)
     in_windows = plan(project, effort=8)
     assert not faults(project, spans_of(in_windows))
-    monkeypatch.setattr(planning, "LARGE", 999)
+    monkeypatch.setattr(planning, "LARGE_WITH_RESOURCES", 999)
     assert in_windows.total_cost <= 1.02 * plan(project, effort=8).total_cost
 
 

@@ -17,10 +17,11 @@ from rework_env.kernel.decode.profile_wide import copy_bookings, point_at
 from rework_env.kernel.decode.serial import decode, decode_from
 from rework_env.kernel.decode.serial_wide import place_from
 from rework_env.kernel.planners.anneal import MOVES_PER_POSITION, value_of
+from rework_env.kernel.planners.justify import justify
 from rework_env.kernel.planners.moves import propose, undo
 from rework_env.kernel.planners.search import Search, out_of_time
 
-_MOVABLE = 7  # positions
+_MOVABLE = 5  # positions
 _LOOK_BACK = 4  # positions: how far before its turn a task may fill a gap
 _STEERING = 0.015  # of the plan's length: the lateness at which a day's price is e times as high
 _EXACT_FROM = 0.85  # of the cooling: from then on, the price of a day goes over to the true one
@@ -61,6 +62,8 @@ def anneal_in_windows(search: Search, windows: Windows) -> None:
     while (windows.sweeps == 0 or sweep < windows.sweeps) and not out_of_time(search):
         sweep += 1
         cooled = sweep / windows.sweeps if windows.sweeps else min(1.05 * search.allowance.elapsed, 1.0)
+        if sweep % 2:
+            justify(search, plan, 0.0)
         _sort_by_start(search, windows)
         _measure_from_the_end(search, windows)
         temperature = search.step_cost * windows.hot * (windows.cold / windows.hot) ** cooled
@@ -127,8 +130,8 @@ def _after_finish(search: Search, windows: Windows, task: int, link: int) -> int
 
 
 @inlined
-def _open_window(search: Search, windows: Windows, position: int, fixed: int, end: int) -> None:
-    """Give each task in it a `tail`. That of one which can move counts only its links to those that cannot."""
+def _open_window(search: Search, windows: Windows, position: int, end: int) -> None:
+    """Give each task in it a `tail`. For all but the last few, it counts only the links that leave the window."""
     problem, plan, links = search.problem, search.current, search.problem.backward.waits_for
     floor, bookings = (
         windows.start[plan.order[max(position - _LOOK_BACK - windows.margin // 2, 0)]],
@@ -142,7 +145,7 @@ def _open_window(search: Search, windows: Windows, position: int, fixed: int, en
         task, tail = plan.order[place], 0
         if problem.tables.resources:
             problem.forward.release[task] = max(windows.release[task], floor)
-        if place >= fixed:
+        if end < problem.tasks and place >= end - windows.margin // 3:
             tail = windows.tail[task]
         else:
             for link in range(links.first[task], links.first[task + 1]):
@@ -171,7 +174,7 @@ def _sweep(search: Search, windows: Windows, temperature: float, exactness: floa
     for position in range(tasks):
         fixed = min(position + _MOVABLE, tasks)
         end = min(fixed + windows.margin, tasks)
-        _open_window(search, windows, position, fixed, end)
+        _open_window(search, windows, position, end)
         floor = _forced_from(windows, tasks, end)
         finish = _end_with(search, position, end, floor, NEVER - 1)
         if position == 0:  # the ends that windows show are a little off that of the whole plan

@@ -1,6 +1,7 @@
 """A plan for a large project with modes to pay for: the linear programme, rounded, and then annealed in windows."""
 
 import functools
+import math
 import time
 from collections.abc import Sequence
 
@@ -20,18 +21,21 @@ from rework_env.simulation.episodes.slots import Slots
 from rework_env.simulation.state.write import adopt_plan
 from rework_env.simulation.tradeoff.programme import Programme, Relaxation
 
-LARGE = 60  # activities still to start. With fewer, a search of the whole plan is quick enough, and sees more
+# Activities still to start. With fewer, a search of the whole plan is quick enough, and sees more.
+LARGE, LARGE_WITH_RESOURCES = 60, 150
 _CLOSE_ENOUGH = 0.004  # above the programme's cost, so that the integer programme is not worth its time
+_NEARLY_EXACT = 0.02  # the same, so that a search has only to polish
 _WORK_A_TASK = 600  # at effort 1: sweeps, times the tasks in a window's margin
 _LEAST_MARGIN, _MOST_MARGIN, _MARGIN_IN_DURATIONS = 16, 128, 5
 _RESERVE = 2  # mean buffers
-_HOT, _COLD = 0.2, 0.005  # temperatures, in what a step to the next mode costs
+_HOT, _COLD, _FROZEN = 0.28, 0.02, 0.001  # temperatures, in what a step to the next mode costs
 
 
 def is_large_tradeoff(project: Project, status: Status | None) -> bool:
     started = {row.id for row in status.activities} if status else set()
     open_ones = [each for each in project.activities if each.id not in started]
-    return len(open_ones) > LARGE and any(len({mode.cost for mode in each.modes}) > 1 for each in open_ones)
+    most = LARGE_WITH_RESOURCES if any(each.renewable for each in project.resources) else LARGE
+    return len(open_ones) > most and any(len({mode.cost for mode in each.modes}) > 1 for each in open_ones)
 
 
 class TradeOff(Slots):
@@ -60,24 +64,39 @@ class TradeOff(Slots):
         run = threads.ready(run_windows, Batch, Worker, Windows, wide=True)
         began = time.perf_counter()
         self._keep_a_reserve()
-        programme = Programme(self.problem, self._compiled)
-        relaxed, windows = programme.relaxed(), new_windows(self._compiled.sizes)
+        programme, first_modes = Programme(self.problem, self._compiled), self.progress(0).mode.copy()
+        relaxed = programme.relaxed()
         if relaxed:
             self._start_from(programme, relaxed)
-        champion, is_shared = self._search.champion, bool(self._compiled.tables.resources)
-        side_by_side = self.problem.duration[champion.choice[: self.problem.tasks]].sum() / max(champion.makespan, 1)
-        margin = int(np.clip(_MARGIN_IN_DURATIONS * side_by_side * is_shared, _LEAST_MARGIN, _MOST_MARGIN))
-        sweeps = 1 + int(effort * _WORK_A_TASK / margin / (1 if is_shared else 10))
-        windows.margin, windows.sweeps = margin, 0 if seconds else sweeps
-        # Where the programme is nearly exact, its prices tell apart far finer than a random search could.
-        windows.hot, windows.cold = (
-            (1e-3, 1e-3) if relaxed and self._gap(relaxed) < 5 * _CLOSE_ENOUGH else (_HOT, _COLD)
-        )
+        is_nearly_exact = relaxed is not None and self._gap(relaxed) < _NEARLY_EXACT
+        rounded_modes, rounded_cost = self.progress(0).mode.copy(), self._planned_cost()
+        if self._is_shared and not is_nearly_exact:
+            # The programme cannot see what fits side by side, and a search from its modes seldom finds that out.
+            self._decode(first_modes)
+        windows = self._windows(0 if seconds else effort, is_nearly_exact)
         windows.price = max(relaxed.day_price if relaxed else 0, self._search.day_price / 2)
         self.batch.command[:], self.batch.queues[AS_GIVEN].next[0] = PLAN, 0
         left = seconds and max(seconds - (time.perf_counter() - began), 1e-4)
         threads.run_watched([functools.partial(run, self.batch, self._workers[0], windows)], self._allowance, left)
+        if relaxed and rounded_cost < self._planned_cost():
+            self._decode(rounded_modes)
         return self.schedule(0)
+
+    @property
+    def _is_shared(self) -> bool:
+        return bool(self._compiled.tables.resources)
+
+    def _windows(self, effort: float, is_nearly_exact: bool) -> Windows:
+        """With no effort, they cool by the clock."""
+        champion, windows = self._search.champion, new_windows(self._compiled.sizes)
+        side_by_side = self.problem.duration[champion.choice[: self.problem.tasks]].sum() / max(champion.makespan, 1)
+        windows.margin = int(
+            np.clip(_MARGIN_IN_DURATIONS * side_by_side * self._is_shared, _LEAST_MARGIN, _MOST_MARGIN)
+        )
+        windows.sweeps = math.ceil(effort * _WORK_A_TASK / windows.margin / (1 if self._is_shared else 10))
+        # The prices of a nearly exact programme tell modes apart far finer than a random search could.
+        windows.hot, windows.cold = (_FROZEN, _FROZEN) if is_nearly_exact else (_HOT, _COLD)
+        return windows
 
     def _keep_a_reserve(self) -> None:
         """Nothing can make up for rework in the last activities, so the plan aims to end before the due date."""
@@ -98,8 +117,7 @@ class TradeOff(Slots):
                 costs.append(self._decode(candidates[-1]))
 
         try_options(programme.rounded(relaxed))
-        needs_no_resource = not self._compiled.tables.resources
-        if len(costs) == 1 or (needs_no_resource and self._gap(relaxed) > _CLOSE_ENOUGH):
+        if len(costs) == 1 or (not self._is_shared and self._gap(relaxed) > _CLOSE_ENOUGH):
             try_options(programme.solved_near(relaxed))
         self._decode(candidates[int(np.argmin(costs))])
 
