@@ -12,6 +12,7 @@ from rework_env.formats.projects import load_project, save_project
 from rework_env.formats.statuses import load_status
 from rework_env.generator import ProjectGenerator
 from rework_env.model.calendar import Calendar
+from rework_env.model.events import Event, Response
 from rework_env.model.parts import Activity, CapacityChange, Group, Link, Mode, Part, Resource
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule, ScheduledActivity
@@ -37,6 +38,7 @@ __all__ = [
     "CapacityChange",
     "DispatchEnv",
     "DispatchVectorEnv",
+    "Event",
     "Forecast",
     "Group",
     "Link",
@@ -47,6 +49,7 @@ __all__ = [
     "ProjectGenerator",
     "ProjectWarning",
     "Resource",
+    "Response",
     "ReworkEnv",
     "ReworkVectorEnv",
     "Schedule",

@@ -77,19 +77,36 @@ class Rule(DispatchPolicy):
                 modes = chosen_modes(
                     rule.feedback, episodes.simulator.projects[slot], progress, legal[1:].reshape(-1, episodes.width)
                 )
+            modes, priority = _with_repeats(episodes, slot, modes, rule.priority)
             own = 1 + np.arange(len(modes)) * episodes.width + modes
-            priority = np.where(legal[own] & (modes >= 0), rule.priority, np.inf)
+            priority = np.where(legal[own] & (modes >= 0), priority, np.inf)
             priority[turns[~progress.started[turns[:, 0]], 1]] = np.inf
             actions.append(own[priority.argmin()] if priority.min() < np.inf else 0)
         return np.array(actions)
 
     def _rule_and_turns(self, compiled: CompiledProject) -> tuple[PriorityRule, NDArray[np.int64]]:
-        if self.name == ADAPTIVE_RULE and compiled.status:  # it measures lateness against a plan from then on
-            return _rule_for(compiled.lowered.project, self.name, None, None, compiled.lowered.status).rule, _NO_TURNS
+        # The adaptive rule measures lateness against a plan from then on, and a status changes which repeats may come.
+        if compiled.status and (self.name == ADAPTIVE_RULE or compiled.lowered.project.loops):
+            spec = ADAPTIVE_RULE if self.name == PLAN_RULE else self.name
+            lowered = compiled.lowered
+            return _rule_for(lowered.project, spec, self._schedules, None, lowered.status).rule, _NO_TURNS
         how = self.rule_for(compiled.lowered.project)
         rule = how.rule._replace(modes=how.rule.modes.copy())
         rule.modes[list(compiled.lowered.past)] = 0  # a remainder has only the mode in which it began
         return rule, np.array(turns_of(compiled, rule) if how.keeps_order else [], dtype=np.int64).reshape(-1, 2)
+
+
+def _with_repeats(
+    episodes: DispatchBatch, slot: int, modes: NDArray[np.int64], priority: NDArray[np.float64]
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """A repeat goes before other work, in the mode of its original."""
+    compiled, progress = episodes.simulator.projects[slot], episodes.simulator.progress(slot)
+    first, modes, priority = compiled.tables.first_mode, modes.copy(), priority.astype(float)
+    for piece, repeat in compiled.lowered.repeats.items():
+        usable = compiled.lowered.project.usable_modes[repeat.original]
+        own = progress.mode[repeat.original] - first[repeat.original]
+        modes[piece], priority[piece] = 1 + next((mode for mode in usable if mode >= own), usable[0]), -np.inf
+    return modes, priority
 
 
 @functools.lru_cache(maxsize=128)
@@ -107,9 +124,9 @@ def _rule_for(
         rule = Tuner(compiled, workers).latest_finish()
     elif has_choice:
         effort = _PLAN_WORK / max(len(project.activities), 20) ** 2
-        first = quiet_plan(project, multiplier=_PLAN_MULTIPLIER, effort=effort, status=Status(0))
+        first = quiet_plan(project, multiplier=_PLAN_MULTIPLIER, effort=effort, status=status or Status(0))
         rule = Tuner(compiled, workers).tuned(schedules or default_schedules(compiled), rule_of(compiled, first).modes)
     else:
-        priority = tuned_priorities(project, None, schedules or default_schedules(compiled), workers)
+        priority = tuned_priorities(project, status, schedules or default_schedules(compiled), workers)
         rule = PriorityRule(np.array(compiled.project.first_modes), priority)
     return Dispatching(rule, spec, "")

@@ -22,6 +22,8 @@ def check_solvable(project: Project) -> None:
     longest = sum(ticks(max(mode.duration for mode in each.modes)) * (1 + len(each.risks)) for each in activities)
     if any(each.changes for each in project.resources) or any(each.parts for each in activities):
         raise _refusal(project, "it needs capacities that do not change, and activities that are not in parts")
+    if project.events:
+        raise _refusal(project, "it cannot take risk events")
     if not _is_the_papers_model(project):
         raise _refusal(
             project, "it needs plain finish-to-start links, one calendar, no spreads, and the paper's rework"

@@ -15,6 +15,7 @@ from policies.evaluation.seeding import seeded_generators
 from policies.evaluation.tuning import best_constants
 from rework_env.callbacks import OnProgress
 from rework_env.generator import ProjectGenerator
+from rework_env.model.lowering.core import Lowered
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 
@@ -65,7 +66,7 @@ def log_episode(
         instants.append(simulator.progress(0).today)
         started = np.flatnonzero(states[-1][0] & ~states[-2][0]).tolist()
         started = [index for index in started if index < len(env.project.activities)]  # not its further parts
-        news = _news(env.project, *states[-2:])
+        news = _news(env.face.episodes.lowered(0), *states[-2:])
         steps.append(Step(span, info.get("planned_finish", 0), info["day"], -reward, news, started))
         if keep_plans and has_plan:
             plans.append((instants[-2], simulator.schedule_as_planned(0, instants[-2])))
@@ -79,12 +80,14 @@ def log_episode(
     return EpisodeLog(env.project, contender, steps, [*plans, (instants[-1], outcome)], outcome)
 
 
-def _news(project: Project, before: list[Any], after: list[Any]) -> list[tuple[str, bool]]:
+def _news(lowered: Lowered, before: list[Any], after: list[Any]) -> list[tuple[str, bool]]:
     """Who was judged in a step: each one's label, and whether it was sent back."""
     (had_started, attempts_before, was_awaiting), (started, attempts, awaiting) = before, after
     news = []
-    for index, activity in enumerate(project.activities):
-        was_due = was_awaiting[index] if had_started[index] else started[index] and bool(activity.risks)
+    for index, piece in enumerate(lowered.core.activities):
+        activity, repeat = lowered.project.activities[lowered.owners[index]], lowered.repeats.get(index)
+        is_judged = bool(piece.risks) and (repeat is None or attempts[repeat.trigger] > 0)
+        was_due = was_awaiting[index] if had_started[index] else started[index] and is_judged
         if attempts[index] > attempts_before[index]:
             news.append((activity.label, True))
         elif was_due and not awaiting[index] and any(mode.duration for mode in activity.modes):

@@ -23,6 +23,10 @@ def check_modelled(project: Project) -> None:
     if any(each.changes for each in project.resources) or any(each.parts for each in project.activities):
         cause = "exact hindsight cannot model changes of capacity, or activities in parts"
         raise ProjectError(f"{project.name}: {cause}; use plain --hindsight")
+    if project.loops:
+        raise ProjectError(
+            f"{project.name}: exact hindsight cannot model work that is sent back by other work; use plain --hindsight"
+        )
     if _has_risk(project) and any(_is_lead(arc) for own in project.arcs for arc in own):
         cause = "a lead counts from an expected date, which exact hindsight cannot model"
         warnings.warn(
@@ -31,7 +35,7 @@ def check_modelled(project: Project) -> None:
 
 
 def _has_risk(project: Project) -> bool:
-    return any(activity.risks or activity.spread for activity in project.activities)
+    return bool(project.events) or any(activity.risks or activity.spread for activity in project.activities)
 
 
 def _is_lead(arc: Arc) -> bool:
@@ -41,7 +45,7 @@ def _is_lead(arc: Arc) -> bool:
 def lower_bound(project: Project, known: KnownProblem) -> tuple[float, bool]:
     """The bound, and whether it is the optimum."""
     cp_model = import_extra("ortools.sat.python.cp_model", "exact")
-    if len(project.timeline.calendars) > 1:  # only some of a family may have them
+    if len(project.timeline.calendars) > 1 or project.loops:  # only some of a family may have them
         check_modelled(project)
     model, all_modes = cp_model.CpModel(), [mode for activity in project.activities for mode in activity.modes]
     first_mode = [0, *accumulate(len(activity.modes) for activity in project.activities)]
@@ -98,4 +102,6 @@ def lower_bound(project: Project, known: KnownProblem) -> tuple[float, bool]:
     solver.parameters.catch_sigint_signal = False
     status = solver.solve(model)
     is_whole_problem = leads_hold or not any(_is_lead(arc) for own in project.arcs for arc in own)
-    return max(solver.best_objective_bound, 0.0) / scale, bool(status == cp_model.OPTIMAL) and is_whole_problem
+    return known.fixed_cost + max(solver.best_objective_bound, 0.0) / scale, bool(
+        status == cp_model.OPTIMAL
+    ) and is_whole_problem

@@ -35,6 +35,8 @@ def generate(
     correlation: Annotated[str | None, _setting("Of those durations. Default: 0.")] = None,
     calendars: Annotated[str | None, _setting("Calendars, up to 4. Default: 0.")] = None,
     groups: Annotated[str | None, _setting("Summary tasks. Default: 0.")] = None,
+    events: Annotated[str | None, _setting("Risk events. Default: 0.")] = None,
+    loops: Annotated[str | None, _setting("Activities that send earlier work back. Default: 0.")] = None,
 ) -> None:
     """Make a random project in the paper's style, or add rework to a network."""
     from rework_env import ProjectError, ProjectGenerator, load_project, save_project
@@ -49,7 +51,7 @@ def generate(
     given = shape | risk | {"penalty_per_day": penalty}
     given |= {"ticks_per_day": ticks_per_day, "lag_share": lag_share, "date_share": date_share, "groups": groups}
     given |= {"fraction_share": fraction_share, "inspection_share": inspection_share, "calendars": calendars}
-    given |= {"redo": redo, "spread_share": spread_share, "correlation": correlation}
+    given |= {"redo": redo, "spread_share": spread_share, "correlation": correlation, "events": events, "loops": loops}
     generator = ProjectGenerator(**{name: _range(name, text) for name, text in given.items() if text is not None})
     if source is None:
         project = generator.generate(seed)

@@ -32,7 +32,7 @@ def plan(
     workers: options.Workers = None,
     method: Annotated[str, Option(help="How those episodes are played: replan, dispatch or auto.")] = "auto",
     what_to_pay: Annotated[
-        bool, Option("--what-to-pay", help="Price faster modes and more resources. On with --report.")
+        bool, Option("--what-to-pay", help="Price faster modes, resources and responses. On with --report.")
     ] = False,
     every_row: Annotated[bool, Option("--all", help="Print every row of a long schedule.")] = False,
     status_sheet: Annotated[str | None, Option(help="As --sheet, for the status.")] = None,
@@ -47,6 +47,7 @@ def plan(
     from rework_env.advice.planning import todays_plan, usual_multiplier
     from rework_env.errors import require_choice
     from rework_env.formats.files import refuse_to_replace, write_bytes
+    from rework_env.model.lowering.repeats import unrolled
     from rework_env.simulation.settings import EnvSettings
 
     refuse_to_replace([out, report], [project, status, reading.risks])
@@ -54,7 +55,7 @@ def plan(
     options.check_output(report, ".html", ".htm")
     as_read = reading.loaded(project)
     loaded = reading.adjusted(as_read.project)
-    state = _status(loaded, status, status_sheet, reading)
+    loaded, state = unrolled(loaded, _status(loaded, status, status_sheet, reading))
     multiplier = usual_multiplier(planner) if multiplier is None else multiplier
     require_choice("method", method, METHODS)
     EnvSettings(planner, effort)  # refuses wrong ones
@@ -74,7 +75,7 @@ def plan(
             odds = forecast(loaded, episodes or USUAL_EPISODES, seed, **how)
             if what_to_pay or report:
                 odds.what_to_pay_for(progress)
-        view.odds = OddsView(loaded, odds)
+        view.odds = OddsView(loaded, odds, state.events)
     if as_json:
         console.say_json(view.to_dict())
     else:

@@ -14,7 +14,7 @@ def risks(
     *,
     reading: Reading,
 ) -> None:
-    """Write a sheet in which to give each activity's risks and faster modes.
+    """Write a sheet in which to give each activity's risks and faster modes, and the risk events.
 
     With --risks, what is filled in there is carried over. A filled-in sheet is never overwritten.
     """
@@ -23,6 +23,6 @@ def risks(
 
     refuse_to_replace([out], [project, reading.risks])
     options.check_output(out, ".xlsx", ".csv", ".tsv")
-    loaded = reading.loaded(project).project
-    write_risk_sheet(loaded, out, reading.risks)
+    loaded, listing = reading.loaded(project)
+    write_risk_sheet(loaded, out, reading.risks, listing.register if listing else ())
     console.tell(f"Wrote {out}: {len(loaded.activities):,} activities. Fill it in, then plan with --risks {out}.")

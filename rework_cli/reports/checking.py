@@ -13,6 +13,7 @@ from rework_env.advice.health import health_of
 from rework_env.errors import LeftOutWarning, ProjectWarning, some_of
 from rework_env.formats.projects import Loaded
 from rework_env.model.lowering.lift import early_schedule
+from rework_env.model.lowering.repeats import unrolled
 from rework_env.model.project import Project
 from rework_env.model.standing import today_of
 from rework_env.model.status import Status
@@ -23,6 +24,8 @@ _MOST_RESOURCES = 15
 
 class CheckView:
     def __init__(self, source: str, loaded: Loaded, project: Project, remarks: Sequence[WarningMessage]) -> None:
+        if loaded.project.status:
+            loaded = loaded._replace(project=unrolled(loaded.project, loaded.project.status)[0])
         self.project, self.program = project, loaded.listing.program if loaded.listing else "project"
         self.source, self.early = source, early_schedule(loaded.project)
         self.dates = (

@@ -1,11 +1,13 @@
 """A forecast in words, tables and pictures."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from rework_cli.console import Table, amount, share
 from rework_cli.reports.days import day_text, due_instant
 from rework_cli.reports.page import Fact, Section
+from rework_env.advice.forecast.events import RESPONSE
 from rework_env.advice.forecast.odds import Forecast
 from rework_env.advice.forecast.what_if import FASTER_MODES
 from rework_env.formats.tables.writers import Header
@@ -13,12 +15,18 @@ from rework_env.model.project import Project
 from rework_env.model.variations import TYPICAL_SPREAD
 from rework_env.plots.text import days
 
-_TOP, _FEW = 8, 5  # rows of a ranking
+_TOP, _FEW, _MOST_EVENTS = 8, 5, 15  # rows of a ranking
+_TRACK_RECORD = (  # from benchmarks/backtest.py
+    "On 83 real projects, such a P80 from the typical spread came true 79 times in 100 before the start, "
+    "and 80 times in 100 at updates."
+)
 
 
 class OddsView:
-    def __init__(self, project: Project, forecast: Forecast) -> None:
+    def __init__(self, project: Project, forecast: Forecast, settled: Mapping[str, bool]) -> None:
         self.project, self.forecast, self.figures = project, forecast, forecast.to_dict()
+        self._events_by_id = {event.id: event for event in project.events}
+        self._chances = {event.id: float(settled.get(event.id, event.chance)) for event in project.events}
 
     def facts(self) -> list[Fact]:
         due = self.project.timeline.finish_date(due_instant(self.project)) or f"day {days(self.project.due_date)}"
@@ -34,11 +42,11 @@ class OddsView:
         return date.fromisoformat(self.figures["finish_date"][level]) if "finish_date" in self.figures else None
 
     def tables(self) -> list[Section]:
-        return _filled([self._levels(), self._offers(), self._drivers(), *self._rankings()])
+        return _filled([self._levels(), self._offers(), self._events(), self._drivers(), *self._rankings()])
 
     def pictures(self) -> list[Section]:
         """The same for the page."""
-        from rework_env.plots.odds import cost_against_finish, s_curves, tornado
+        from rework_env.plots.odds import cost_against_finish, event_bars, s_curves, tornado
 
         episodes = self.project, self.forecast.finish_instants, self.forecast.costs
         levels = self._levels()._replace(figure=s_curves(*episodes))
@@ -48,7 +56,11 @@ class OddsView:
         drivers = self._drivers()._replace(table=None, figure=tornado(*bars)) if any(bars) else self._drivers()
         text = "Each dot is an episode. The lines are the due date, and the P80 of cost."
         dots = Section("Cost against finish", text, figure=cost_against_finish(*episodes))
-        return _filled([levels, self._offers(), drivers, *self._rankings(), dots])
+        events, ranked = self._events(), self.forecast.events[:_MOST_EVENTS]
+        if ranked:
+            rows = [(self._events_by_id[each.id].label, each.days, each.cost) for each in ranked]
+            events = events._replace(figure=event_bars(rows))
+        return _filled([levels, self._offers(), events, drivers, *self._rankings(), dots])
 
     def _rankings(self) -> list[Section]:
         return [self._criticality(), self._milestones(), self._rework()]
@@ -73,14 +85,27 @@ class OddsView:
         moves = {each["id"]: [round(each["finish"], 2), round(each["cost"], 2)] for each in self.figures["drivers"]}
         critical = [[key, chance, *moves.get(key, [0, 0])] for key, chance in self.figures["criticality"].items()]
         heading = Header(["Activity", "Criticality", "Moves the finish by", "Moves the cost by"])
-        return {"Rework": rework, "Criticality": [heading, *critical]}
+        sheets = {"Rework": rework, "Criticality": [heading, *critical]}
+        events = [
+            [each.id, self._events_by_id[each.id].name, round(each.days, 2), round(each.cost, 2)]
+            for each in self.forecast.events
+        ]
+        return sheets | (
+            {"Events": [Header(["Event", "Name", "Days saved without it", "Cost saved without it"]), *events]}
+            if events
+            else {}
+        )
 
     def _levels(self) -> Section:
         figures, error = self.figures, self._money(self.figures["expected_cost_ci95"] or 0)
         text = f"From {figures['episodes']:,} simulated episodes. {figures['caution']} "
         text += f"The expected cost has a sampling error of at most ±{error}."
+        if pace := figures["pace"]:
+            text += (
+                f" Work has taken {pace['so_far']:.2f} times its plan, and the rest is expected at {pace['rest']:.2f}."
+            )
         if TYPICAL_SPREAD in self.project.spreads:
-            text += " The typical spread rests on only sixteen finished projects; your own estimates are better."
+            text += f" {_TRACK_RECORD}"
         rows = [
             [
                 level.upper(),
@@ -93,21 +118,39 @@ class OddsView:
 
     def _offers(self) -> Section:
         rows = []
-        for each in (each for each in self.figures.get("what_to_pay_for", ()) if each["saving"] > 0):
-            what = (
-                f"Faster modes of {self._label(each['id'])}"
-                if each["kind"] == FASTER_MODES
-                else f"One more {each['id']}"
-            )
+        for each in (
+            each for each in self.figures.get("what_to_pay_for", ()) if each["saving"] > (each["saving_ci95"] or 0)
+        ):
             sooner = amount(each["days_saved"], each["days_saved_ci95"], like=10)
-            rows.append([what, self._money(each["saving"], each["saving_ci95"]), sooner])
+            rows.append([self._offer_name(each), self._money(each["saving"], each["saving_ci95"]), sooner])
         text = "With it and without, on the same episodes; ± is a 95% interval. "
-        text += "Faster modes are net of their price. One more unit is worth paying up to its saving."
+        text += "Faster modes and responses are net of their price. One more unit is worth paying up to its saving."
         if not rows and "what_to_pay_for" in self.figures:
             return Section(
-                "What to pay for", "No faster mode, and no further unit of a resource, clearly saves anything."
+                "What to pay for", "No faster mode, further unit of a resource or response clearly saves anything."
             )
         return Section("What to pay for", text, Table(["Having", "Saves", "Days sooner"], rows))
+
+    def _offer_name(self, offer: dict[str, Any]) -> str:
+        if offer["kind"] == RESPONSE:
+            return f"The response to {self._events_by_id[offer['id']].label}"
+        return (
+            f"Faster modes of {self._label(offer['id'])}"
+            if offer["kind"] == FASTER_MODES
+            else f"One more {offer['id']}"
+        )
+
+    def _events(self) -> Section:
+        offers = {each["id"]: each for each in self.figures.get("what_to_pay_for", ()) if each["kind"] == RESPONSE}
+        rows = []
+        for each in self.forecast.events:
+            event, offer = self._events_by_id[each.id], offers.get(each.id)
+            response = [self._money(offer["saving"], offer["saving_ci95"]) if offer else "-"] if offers else []
+            rows.append(
+                [event.label, share(self._chances[each.id]), f"{each.days:z.1f}", self._money(each.cost), *response]
+            )
+        heading = ["Event", "Chance", "Days", "Cost", *(["Its response saves"] if offers else [])]
+        return Section("Risk events", "What would be saved on average if each could not happen.", Table(heading, rows))
 
     def _top_drivers(self, what: str) -> list[dict[str, Any]]:
         return sorted((each for each in self.figures["drivers"] if each[what] > 0), key=lambda each: -each[what])[:_TOP]
@@ -148,6 +191,8 @@ class OddsView:
             costs = self._money(risk["lost_work_cost"]), self._money(risk["effect"], risk["effect_ci95"])
             rows.append([self._label(risk["id"]), share(risk["chance"]), f"{risk['lost_days']:.1f}", *costs])
         text = "Expected values. The effect adds delay, and time bought back, to the lost work."
+        if self.project.loops:
+            text += " An activity that sends other work back is charged with all the repeats."
         heading = ["Activity", "Sent back", "Lost days", "Lost work", "Effect on total cost"]
         return Section("Rework that costs most", text, Table(heading, rows))
 

@@ -15,7 +15,7 @@ from rework_env.simulation.tradeoff.planning import TradeOff
 
 def lower_bound(project: Project, status: Status, plan: Schedule) -> float | None:
     """The plan says only what the work that has begun costs. None if risk is left."""
-    if events_to_come(project, status):
+    if events_to_come(project, status) or any(status.events.values()):
         return None
     bound = _cheapest_and_fastest(project, status, plan)
     has_choice = has_modes_to_choose(project, status) or bool(project.resources)

@@ -109,7 +109,8 @@ def quiet_plan(
     began = time.perf_counter()
     is_large = planner != "paper" and is_large_tradeoff(project, status)
     compiled = CompiledProject(project, status, always_wide=is_large)
-    wanted = [wanted[owner] for owner in compiled.lowered.owners] if len(wanted) > 1 else wanted
+    if len(wanted) > 1:  # a repeat that the status tells of has no multiplier of its own
+        wanted = [wanted[owner] if owner < len(wanted) else max(wanted) for owner in compiled.lowered.owners]
     if time_limit is not None:
         # Setting up is part of the time, and reading the answer out takes no longer than that did.
         time_limit = max(0.99 * time_limit - (4 if is_large else 2) * (time.perf_counter() - began), 1e-4)

@@ -16,6 +16,7 @@ from rework_env.formats.sources import ProjectLike, resolve_all
 from rework_env.model import limits
 from rework_env.simulation.episodes.dispatch import ACTIVITY, BOUND, MODE, SUMMARY, DispatchBatch, DispatchSimulator
 from rework_env.simulation.settings import DISPATCH, DispatchSettings
+from rework_env.simulation.state.read import open_repeats
 
 DISPATCH_FEATURES = {"summary": SUMMARY, "activities": ACTIVITY, "modes": MODE}
 
@@ -60,6 +61,10 @@ class DispatchView(View):
     def action_for(self, activity: str, mode: int = 1) -> int:
         """The action that starts this activity, or its next part, in this mode, which counts from 1."""
         project = self.project
+        for piece, key in self._open_repeats().items():
+            if key == activity:
+                modes = len(self.face.episodes.lowered(self.slot).core.activities[piece].modes) - 1
+                return piece * self.face.episodes.width + 1 + limits.whole_number("the mode", mode, modes, 1)
         if activity not in project.index:
             raise ProjectError(f"unknown activity {quoted(activity)}; {suggestion(str(activity), project.index)}")
         index, lowered = project.index[activity], self.face.episodes.lowered(self.slot)
@@ -72,8 +77,15 @@ class DispatchView(View):
         """The activity and the mode that an action starts, or goes on with; None for the one that waits."""
         width, lowered = self.face.episodes.width, self.face.episodes.lowered(self.slot)
         piece, mode = divmod(limits.whole_number("the action", action, len(lowered.owners) * width) - 1, width)
+        if piece in lowered.repeats:
+            return self._open_repeats().get(piece, self.project.activities[lowered.owners[piece]].id), mode
         mode = lowered.past[piece][0].mode if piece in lowered.past else mode
         return (self.project.activities[lowered.owners[piece]].id, mode + 1) if action else None
+
+    def _open_repeats(self) -> dict[int, str]:
+        simulator = self.face.simulator
+        compiled = simulator.projects.get(self.slot)
+        return open_repeats(simulator.progress(self.slot), compiled) if compiled else {}
 
 
 class DispatchEnv(DispatchView, SingleEnv):

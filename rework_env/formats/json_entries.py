@@ -85,6 +85,26 @@ class ActivityEntry(GroupEntry):
     start_milestone: bool = False
     parts: Annotated[list[PartEntry], FailFast()] = []
     side_by_side: bool = False
+    sends_back: Annotated[list[_Id], FailFast()] = []
+
+
+class ResponseEntry(_Entry):
+    cost: float = 0.0
+    chance: float | None = None
+    days: _Number = None
+    factor: _Number = None
+    activities: Annotated[list[_Id], FailFast()] | None = None
+
+
+class EventEntry(_Entry):
+    id: _Id
+    name: str = ""
+    chance: float
+    activities: Annotated[list[_Id], FailFast()]
+    days: _Number = None
+    factor: _Number = None
+    cost: _Number = None
+    response: Any = None
 
 
 class CalendarEntry(_Entry):
@@ -105,12 +125,14 @@ class StartedEntry(_Entry):
     finished_at: str | None = None
     resume: _Number = None
     stop: _Number = None
+    planned: float | None = None
 
 
 class StatusEntry(_Entry):
     day: float
     at: str | None = None
     logic: str = "overridden"
+    events: dict[str, bool] = {}
     activities: list[Any] = []
 
 
@@ -127,6 +149,7 @@ class FileEntry(_Entry):
     hours_per_day: float | None = None
     calendars: Annotated[list[CalendarEntry], FailFast()] = []
     groups: Annotated[list[GroupEntry], FailFast()] = []
+    events: list[Any] = []
     status: Any = None
 
 
@@ -193,6 +216,7 @@ def check_counts(document: dict[str, Any]) -> None:
     limits.check_count("activities", len(listed(document, "activities")), limits.MAX_ACTIVITIES)
     limits.check_count("resources", len(listed(document, "resources")), limits.MAX_RESOURCES)
     limits.check_count("groups", len(listed(document, "groups")), limits.MAX_ACTIVITIES)
+    limits.check_count("events", len(listed(document, "events")), limits.MAX_EVENTS)
     limits.check_count("calendars", len(listed(document, "calendars")), limits.MAX_CALENDARS)
     for activity in listed(document, "activities"):
         owner = f"of activity {quoted(activity.get('id'))}" if isinstance(activity, dict) else ""

@@ -8,8 +8,8 @@ class Notes:
     def __init__(self) -> None:
         self._subjects: dict[tuple[type[ProjectWarning], str], dict[str, None]] = {}
 
-    def __bool__(self) -> bool:
-        return bool(self._subjects)
+    def has(self, beginning: str) -> bool:
+        return any(message.startswith(beginning) for _, message in self._subjects)
 
     def assume(self, message: str, *subjects: str) -> None:
         self._subjects.setdefault((ProjectWarning, message), {}).update(dict.fromkeys(subjects))

@@ -10,6 +10,7 @@ from rework_env.formats import json_entries as entries
 from rework_env.formats.draft import Draft
 from rework_env.formats.json_entries import dated, validated
 from rework_env.model.calendar import Calendar
+from rework_env.model.events import Event, Response
 from rework_env.model.parts import Activity, CapacityChange, Group, Link, Mode, Part, Resource
 from rework_env.model.project import Project, scope_of
 from rework_env.model.spread import Spread
@@ -39,6 +40,7 @@ def read(text: str, name: str) -> Draft:
     activities = [clean_activity(index, _activity(index, entry), scope) for index, entry in enumerate(file.activities)]
     groups = [Group(each.id, each.name, each.group, _links(each, f"group {quoted(each.id)}")) for each in file.groups]
     wider = time | {"correlation": file.correlation, "groups": groups, "status": _status(file.status)}
+    wider["events"] = [_event(index, entry) for index, entry in enumerate(file.events)]
     name = name if file.name is None else file.name
     return Draft(name, activities, resources, file.due_date, file.penalty_per_day, wider=wider)
 
@@ -74,7 +76,16 @@ def _activity(index: int, entry: Any) -> Activity:
         start_milestone=own.start_milestone,
         parts=[Part(**dict(part)) for part in own.parts],
         side_by_side=own.side_by_side,
+        sends_back=own.sends_back,
     )
+
+
+def _event(index: int, entry: Any) -> Event:
+    place = f"event {quoted(entry['id']) if isinstance(entry, dict) and 'id' in entry else index + 1}"
+    own = dict(validated(entries.EventEntry, entry, place))
+    if own["response"] is not None:
+        own["response"] = Response(**dict(validated(entries.ResponseEntry, own["response"], place, "its response")))
+    return Event(**own)
 
 
 def _links(owner: entries.GroupEntry, place: str) -> list[str | Link]:
@@ -108,13 +119,20 @@ def _status(entry: Any) -> Status | None:
         dates: dict[str, Any] = {"started_at": moment(own.started_at), "finished_at": moment(own.finished_at)}
         dates |= {"stop": dated(own.stop, "status"), "resume": dated(own.resume, "status")}
         rows.append(StartedActivity(**dict[str, Any](own) | dates))
-    return Status(status.day, rows, at=moment(status.at), logic=status.logic)
+    return Status(status.day, rows, at=moment(status.at), logic=status.logic, events=status.events)
 
 
 def format_of(project: Project) -> int:
     status = project.status or Status(0)
-    is_waiting = status.logic != OVERRIDDEN or any(row.resume is not None for row in status.activities)
-    if is_waiting or has_availability(project):
+    has_new_rows = any(row.resume is not None or row.planned is not None for row in status.activities)
+    if has_new_rows or status.logic != OVERRIDDEN or project.events or project.loops:
+        return 3
+    return table_format_of(project)
+
+
+def table_format_of(project: Project) -> int:
+    """A table holds no status, events or loops."""
+    if has_availability(project) or any(spread.law == "skewed" for spread in project.spreads):
         return 3
     return 1 if is_plain(project) else 2
 
@@ -178,7 +196,8 @@ def _set_fields(part: Any, only_keywords: bool = False) -> dict[str, Any]:
     """The fields that are not at their default."""
     own = [field for field in fields(part) if field.kw_only or not only_keywords]
     values = [(field, getattr(part, field.name)) for field in own]
-    return {field.name: value for field, value in values if field.default is MISSING or value != field.default}
+    given = {field.name: value for field, value in values if field.default is MISSING or value != field.default}
+    return {name: value for name, value in given.items() if name != "events" or value}
 
 
 def plain(number: float) -> float:

@@ -151,6 +151,8 @@ def save_project(project: Project, path: StrPath) -> None:
             data = write_mspdi(project, None, notes)
         elif suffix in writers.SUFFIXES:
             data = writers.write_tables({"Project": project_rows.project_rows(project)}, suffix)
+            if project.events or project.loops:
+                notes.leave_out("a project table holds no risk events, and not what is sent back; JSON keeps them")
             if project.status:
                 notes.leave_out("a project table does not hold the progress; save as JSON to keep it")
         else:

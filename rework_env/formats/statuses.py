@@ -8,6 +8,7 @@ from typing import Any
 
 from rework_env.errors import ProjectError, ProjectWarning, quoted
 from rework_env.formats.files import StrPath, naming, warn
+from rework_env.model.lowering.repeats import unrolled
 from rework_env.model.project import Project
 from rework_env.model.standing import departures
 from rework_env.model.status import StartedActivity, Status
@@ -26,7 +27,8 @@ def load_status(
 
     with naming(path):
         status = status_table.read(workbook.read_sheets(path, encoding), sheet, path, project, day)
-    for message in departures(project, status):
+        with_repeats = unrolled(project, status)
+    for message in departures(*with_repeats):
         warn(path, message)
     return status
 
@@ -44,15 +46,16 @@ def resolve_status(project: Project, given: Any, day: float | None) -> Status | 
         raise ProjectError(f"the status is of day {status.day}, not of day {day}")
     project.check_status(status)
     if not isinstance(given, Status):  # whoever made a Status has been told by `load_status`, or knows
-        for message in departures(project, status):
+        for message in departures(*unrolled(project, status)):
             warnings.warn(f"status: {message}", ProjectWarning, stacklevel=2)
     return status
 
 
 def _from_mapping(given: Any, day: float | None) -> Status:
     try:
-        if isinstance(given, Mapping) and set(given) <= {"day", "activities"}:
-            return Status(given.get("day", day), [StartedActivity(**row) for row in given.get("activities", ())])
+        if isinstance(given, Mapping) and set(given) <= {"day", "activities", "events"}:
+            rows = [StartedActivity(**row) for row in given.get("activities", ())]
+            return Status(given.get("day", day), rows, events=given.get("events", {}))
     except TypeError as error:
         raise ProjectError(f"a row of the status is not valid: {error}") from None
     raise ProjectError(f"a status is a Status, a path, or a mapping of 'day' and 'activities', not {quoted(given)}")

@@ -1,5 +1,6 @@
 """Seeded random projects."""
 
 from rework_env.generator.family import ATTEMPTS, GENERATORS, MOST_PREDECESSORS, ProjectGenerator
+from rework_env.generator.risks import MOST_SENT_BACK
 
-__all__ = ["ATTEMPTS", "GENERATORS", "MOST_PREDECESSORS", "ProjectGenerator"]
+__all__ = ["ATTEMPTS", "GENERATORS", "MOST_PREDECESSORS", "MOST_SENT_BACK", "ProjectGenerator"]

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 from rework_env.errors import ProjectError
 from rework_env.generator.draws import Dice
 from rework_env.generator.extensions import widened
+from rework_env.generator.risks import with_events, with_loops
 from rework_env.model import limits
 from rework_env.model.network import successors_of
 from rework_env.model.parts import Activity, Mode, Resource
@@ -30,9 +31,11 @@ _RANGES = {
     "ticks_per_day": (1, 100),
     "calendars": (0, 4),
     "groups": (0, limits.MAX_ACTIVITIES),
+    "events": (0, limits.MAX_EVENTS),
+    "loops": (0, 1000),
 }
-_WHOLE = ("activities", "modes", "resources", "ticks_per_day", "calendars", "groups")
-_WIDER_STREAM = 2**70
+_WHOLE = ("activities", "modes", "resources", "ticks_per_day", "calendars", "groups", "events", "loops")
+_WIDER_STREAM, _LOOP_STREAM, _EVENT_STREAM = 2**70, 2**71, 2**72
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,8 @@ class ProjectGenerator:
     correlation: float | tuple[float, float] = 0.0
     calendars: int | tuple[int, int] = 0
     groups: int | tuple[int, int] = 0
+    events: int | tuple[int, int] = 0
+    loops: int | tuple[int, int] = 0
 
     def __post_init__(self) -> None:
         for setting in fields(self):
@@ -122,7 +127,14 @@ class ProjectGenerator:
 
     def _widened(self, project: Project, seed: int) -> Project:
         """With dice of its own, so that the project underneath stays as it is."""
-        return widened(project, self.range_of, Dice(_WIDER_STREAM + seed)) if self.wider_settings else project
+        settings = set(self.wider_settings)
+        if settings - {"loops", "events"}:
+            project = widened(project, self.range_of, Dice(_WIDER_STREAM + seed))
+        for setting, add, stream in ("loops", with_loops, _LOOP_STREAM), ("events", with_events, _EVENT_STREAM):
+            if setting in settings:
+                dice = Dice(stream + seed)
+                project = add(project, dice.whole(*self.range_of(setting)), dice)
+        return project
 
     def _with_rework(
         self, dice: Dice, project: Project, activities: Sequence[Activity], usable_modes: Sequence[Sequence[int]]

@@ -24,6 +24,7 @@ from rework_env.kernel.planners.search import (
     new_search,
 )
 from rework_env.kernel.planners.windows import Windows, anneal_in_windows
+from rework_env.kernel.scenario.events import accrued_event_cost
 from rework_env.kernel.scenario.realised import Luck
 
 # What a call does to each episode:
@@ -211,6 +212,10 @@ def charge(batch: Batch, slot: int) -> None:
     """Bring the costs up to today. The reward is minus what that adds."""
     progress, ended = batch.episodes[slot].progress, batch.ended[slot]
     tables, activity_cost = progress.tables, accrued_activity_cost(progress)
+    if WIDE and tables.wider.events.count:
+        progress.event_cost = accrued_event_cost(progress, batch.episodes[slot].luck)
+        progress.events_are_charged = True
+        activity_cost += progress.event_cost
     penalty_cost = tables.penalty * max(0, (batch.makespan[slot] if ended else batch.day[slot]) - tables.due_date)
     batch.reward[slot] = (batch.activity_cost[slot] - activity_cost) + (batch.penalty_cost[slot] - penalty_cost)
     batch.activity_cost[slot], batch.penalty_cost[slot] = activity_cost, penalty_cost

@@ -15,6 +15,7 @@ from rework_env.kernel.rules.futures import Strata, begin_block, imagine_future,
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
 from rework_env.kernel.rules.state import Player, Rule
+from rework_env.kernel.scenario.events import total_event_cost
 from rework_env.kernel.scenario.realised import Luck, true_length
 
 # What is summed over the episodes for each activity. An extra is what it took, or cost, beyond its mode.
@@ -58,6 +59,8 @@ class TallyWorker(Struct):
     # By activity:
     worked: Ints
     lost: Ints
+    looped: Ints  # the ticks of the repeats that it asked for
+    looped_pay: Floats
 
 
 @entry_point
@@ -78,7 +81,7 @@ def tally_futures(tally: Tally, own: TallyWorker) -> None:
                 activity = tally.risky[position]
                 own.lost[activity] = _lost(own, progress, player.luck, activity, player.luck.work_end[activity])
             tally.common[episode] = own.strata.common
-            _add_episode(tally, own, block, episode)
+            _add_episode(tally, own, player.luck, block, episode)
         block = take_ticket(tally.queue)
 
 
@@ -102,7 +105,7 @@ def tally_episodes(tally: Tally, own: TallyWorker, batch: Batch) -> None:
         for position in range(tally.risky_count):
             activity, luck = tally.risky[position], batch.episodes[slot].luck
             own.lost[activity] = _lost(own, tally.progress, luck, activity, tally.unspoilt_end[slot, activity])
-        _add_episode(tally, own, 0, slot)
+        _add_episode(tally, own, batch.episodes[slot].luck, 0, slot)
 
 
 @inlined
@@ -111,24 +114,26 @@ def _lost(own: TallyWorker, today: Progress, luck: Luck, activity: int, unspoilt
     tables = today.tables
     if today.started[activity]:
         return ticks_between(tables, activity, unspoilt_end, own.player.work_end[activity])
-    return own.worked[activity] - true_length(tables, luck, activity, tables.duration[own.rule.mode[activity]])
+    return own.worked[activity] - true_length(tables, luck, activity, own.rule.mode[activity])
 
 
 @compiled
-def _add_episode(tally: Tally, own: TallyWorker, block: int, episode: int) -> None:
+def _add_episode(tally: Tally, own: TallyWorker, luck: Luck, block: int, episode: int) -> None:
     tables, dates, sums = tally.progress.tables, own.player, tally.sums
-    cost = tables.sunk_cost
+    cost = tables.sunk_cost + total_event_cost(tables, luck)
+    _add_up_loops(own, tables)
     first_row = block * tables.activities
     for activity in range(tables.activities):
         mode, row = own.rule.mode[activity], first_row + activity
-        extra = float(own.worked[activity] - tables.duration[mode])
+        extra = float(own.worked[activity] - tables.duration[mode] + own.looped[activity])
         sums[row, EXTRA] += extra
         sums[row, EXTRA_SQUARED] += extra * extra
-        if tables.cost[mode] > 0:
+        if tables.cost[mode] > 0 or own.looped[activity] > 0:
             paid = pro_rata(tables, mode, own.worked[activity])
             cost += paid
-            sums[row, PAY] += paid - tables.cost[mode]
-            sums[row, PAY_SQUARED] += (paid - tables.cost[mode]) ** 2
+            extra_pay = paid - tables.cost[mode] + own.looped_pay[activity]
+            sums[row, PAY] += extra_pay
+            sums[row, PAY_SQUARED] += extra_pay**2
     late_by = day_number(tables, dates.makespan) - tables.due_date
     tally.activity_cost[episode], tally.makespan[episode] = cost, late_by + tables.due_date
     tally.end[episode] = dates.makespan
@@ -138,6 +143,16 @@ def _add_episode(tally: Tally, own: TallyWorker, block: int, episode: int) -> No
         sums[first_row + tally.due[position], IN_TIME] += dates.finish[tally.due[position]] <= tally.deadline[position]
     for position in range(tally.watched_count):
         tally.watched_finish[episode, position] = dates.finish[tally.watched[position]]
+
+
+@inlined
+def _add_up_loops(own: TallyWorker, tables: Tables) -> None:
+    loops = tables.wider.loops
+    for repeat in range(tables.activities - loops.count, tables.activities):
+        own.looped[loops.judge[repeat]], own.looped_pay[loops.judge[repeat]] = 0, 0.0
+    for repeat in range(tables.activities - loops.count, tables.activities):
+        own.looped[loops.judge[repeat]] += own.worked[repeat]
+        own.looped_pay[loops.judge[repeat]] += pro_rata(tables, own.rule.mode[repeat], own.worked[repeat])
 
 
 @inlined
@@ -155,10 +170,12 @@ def _add_chain(tally: Tally, own: TallyWorker, first_row: int, is_late: bool) ->
 def _add_rework(tally: Tally, own: TallyWorker, tables: Tables, first_row: int, total: float) -> None:
     for position in range(tally.risky_count):
         activity = tally.risky[position]
-        if own.lost[activity] > 0:
+        if own.lost[activity] + own.looped[activity] > 0:
             row = first_row + activity
             tally.sums[row, SENT_BACK] += 1
-            tally.sums[row, LOST] += own.lost[activity]
-            tally.sums[row, LOST_PAY] += pro_rata(tables, own.rule.mode[activity], own.lost[activity])
+            tally.sums[row, LOST] += own.lost[activity] + own.looped[activity]
+            tally.sums[row, LOST_PAY] += (
+                pro_rata(tables, own.rule.mode[activity], own.lost[activity]) + own.looped_pay[activity]
+            )
             tally.sums[row, TOTAL_IF_SENT_BACK] += total
             tally.sums[row, TOTAL_SQUARED_IF_SENT_BACK] += total * total

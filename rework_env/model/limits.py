@@ -11,6 +11,7 @@ MAX_MODES = 50
 MAX_PARTS = 50  # of one activity
 MAX_PIECES = 32_000  # activities and their parts together, which the kernel numbers in 15 bits
 MAX_CHANGES = 10_000  # of one capacity
+MAX_EVENTS = 1_000
 MAX_RESOURCES = 500
 MAX_CALENDARS = 200
 MAX_DEPTH = 100  # of groups within groups

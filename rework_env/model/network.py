@@ -47,3 +47,13 @@ def _find_cycle(predecessors: Network, waiting_for: list[int]) -> list[int]:
     cycle = list(step_of)[step_of[activity] :][::-1]
     first = cycle.index(min(cycle))
     return cycle[first:] + cycle[:first]
+
+
+def ancestors_of(predecessors: Network, activity: int) -> set[int]:
+    """All that precede it, directly or not."""
+    found, to_visit = set[int](), [activity]
+    while to_visit:
+        new = set(predecessors[to_visit.pop()]) - found
+        found |= new
+        to_visit += new
+    return found

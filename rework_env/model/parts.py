@@ -93,6 +93,7 @@ class Activity:
     start_milestone: bool = False  # of no duration, it falls with the next work of its calendar, not with the last
     parts: Sequence[Part] = ()  # of its first mode
     side_by_side: bool = False  # the parts run together, each on its own calendar. A gap counts from the first's start
+    sends_back: Sequence[str] = ()  # earlier activities, or groups, that a verdict of rework on this one reopens
 
     @property
     def risks(self) -> tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from datetime import datetime
@@ -11,8 +12,9 @@ from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
 from rework_env.model import limits, validation
 from rework_env.model.budgets import modes_within
 from rework_env.model.calendar import ALWAYS, Calendar
+from rework_env.model.events import Event, clean_events
 from rework_env.model.links import Arc, arcs_of, members_of
-from rework_env.model.network import precedence_order
+from rework_env.model.network import ancestors_of, precedence_order
 from rework_env.model.parts import Activity, Group, Mode, Resource
 from rework_env.model.spread import Spread
 from rework_env.model.status import Status
@@ -38,6 +40,7 @@ class Project:
     start_date: datetime | None = None
     calendars: Sequence[Calendar] = ()  # the first is the project's own; without one, Monday to Friday
     hours_per_day: float | None = None  # the working time in a day of duration; by default that of a usual day
+    events: Sequence[Event] = ()
     status: Status | None = None  # the progress that its file records; `plan` and `forecast` go on from it
 
     def __post_init__(self) -> None:
@@ -67,6 +70,9 @@ class Project:
         self._check_total_time()
         pieces = len(self.activities) + sum(len(activity.parts) for activity in self.activities)
         limits.check_count("activities and parts", pieces, limits.MAX_PIECES)
+        pieces += sum(len(self.activities[judge].risks) * (len(own) + 1) for judge, own in self.loops.items())
+        limits.check_count("activities, parts and possible repeats", pieces, limits.MAX_PIECES)
+        object.__setattr__(self, "events", clean_events(self.events, self.index | self.members) if self.events else ())
         if self.status is not None:
             self.check_status(self.status)
 
@@ -80,15 +86,24 @@ class Project:
     def check_status(self, status: Status) -> None:
         """Refuse a status that is not about this project."""
         self.resolution.checked("the day", status.day)
+        for key in status.events.keys() - (known := [event.id for event in self.events]):
+            raise ProjectError(f"unknown event {quoted(key)}; {suggestion(key, known)}")
         for position, row in enumerate(status.activities):
-            if row.id not in self.index:
+            index = self.index.get(row.id, self.original_of(row.id))
+            if index is None:
                 raise ActivityError(
                     f"unknown activity {quoted(row.id)}; {suggestion(str(row.id), self.index)}", position
                 )
             if self.start_date is None and any(isinstance(when, datetime) for when in (row.stop, row.resume)):
                 cause = "its pause has a date, but the project has no start date"
                 raise ActivityError(f"activity {quoted(row.id)}: {cause}", position)
-            row.check_against(self.activities[self.index[row.id]], self.resolution, position)
+            row.check_against(self.activities[index], self.resolution, position)
+
+    def original_of(self, key: str) -> int | None:
+        """The index of A, for the id "A (2)" of a repeat that could happen."""
+        found = self.loops and re.fullmatch(r"(.+) \(\d{1,6}\)", str(key), re.DOTALL)
+        index = self.index.get(found[1]) if found else None
+        return index if any(index == judge or index in own for judge, own in self.loops.items()) else None
 
     def rewritten(self, activities: Sequence[Activity], arcs: Sequence[Sequence[Arc]], modes: Sequence[int]) -> Project:
         """For lowering: other activities, links and first modes, on the same timeline. They are taken as valid."""
@@ -117,6 +132,23 @@ class Project:
     @cached_property
     def predecessors(self) -> tuple[tuple[int, ...], ...]:
         return tuple(tuple(dict.fromkeys([arc.other for arc in own])) for own in self.arcs)
+
+    @cached_property
+    def loops(self) -> dict[int, list[int]]:
+        """By activity that sends other work back: that work, in the order of the links."""
+        return {judge: self._sent_back_by(judge) for judge, each in enumerate(self.activities) if each.sends_back}
+
+    def _sent_back_by(self, judge: int) -> list[int]:
+        activity, earlier, chosen = self.activities[judge], ancestors_of(self.predecessors, judge), set[int]()
+        for key in activity.sends_back:
+            cause = f"activity {quoted(activity.id)}: it sends back {quoted(key)}"
+            if key not in self.index and key not in self.members:
+                raise ActivityError(f"{cause}, an unknown activity; {suggestion(key, self.index)}", judge)
+            own = earlier.intersection(self.members[key] if key in self.members else [self.index[key]])
+            if not own:
+                raise ActivityError(f"{cause}, which does not precede it", judge)
+            chosen |= own
+        return [index for index in self.order if index in chosen]
 
     @cached_property
     def resolution(self) -> Resolution:

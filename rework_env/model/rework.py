@@ -26,3 +26,7 @@ def pro_rata_cost(mode: Mode, days: float) -> float:
 def work_kept(redo: float, done: int) -> int:
     """What a verdict leaves standing of so many ticks of work. The nudge is for a product that falls just short."""
     return int((1 - redo) * done + 1e-9)
+
+
+def work_redone(redo: float, ticks: int) -> int:
+    return ticks - work_kept(redo, ticks)

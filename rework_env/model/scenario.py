@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from rework_env.errors import ProjectError, quoted, suggestion
 from rework_env.model import limits
+from rework_env.model.events import Event
 from rework_env.model.project import Project
 
 _LAST_DAY = float(np.nextafter(1.0, 0.0))
@@ -19,11 +21,13 @@ class Scenario(NamedTuple):
     """By activity and attempt: how far into the attempt the judgement falls, and whether it sends the work back.
 
     With spreads, each activity also has a quantile of its law. NaN stands for the duration as it is given.
+    Each risk event has the quantile of its impacts, or NaN if it does not happen.
     """
 
     at: NDArray[np.float64]
     sent_back: NDArray[np.bool_]
     quantile: NDArray[np.float64] | None = None
+    events: NDArray[np.float64] | None = None
 
     @classmethod
     def draw(cls, probability: NDArray[np.float64], bits: np.random.BitGenerator) -> Scenario:
@@ -86,6 +90,21 @@ class Scenario(NamedTuple):
             elif judgements:
                 luck[activity.id] = judgements
         return luck
+
+
+def stream_of(event: Event) -> int:
+    """Each event draws from a stream of its own, so that adding or removing one changes no other draw."""
+    return int.from_bytes(hashlib.blake2b(event.id.encode(), digest_size=8).digest(), "little") >> 1
+
+
+def draw_events(events: Sequence[Event], seed: int, count: int = 1) -> NDArray[np.float64]:
+    """By scenario and event, as `Scenario.events`. Several scenarios are stratified."""
+    drawn = np.empty((count, len(events)))
+    for column, event in enumerate(events):
+        bits = np.random.PCG64([seed, stream_of(event)])
+        happens, quantile = (bits.random_raw((2, count)).argsort() + _uniform(bits, (2, count))) / count
+        drawn[:, column] = np.where(happens < event.chance, quantile, np.nan)
+    return drawn
 
 
 def tied_together(common: Any, own: NDArray[np.float64], correlation: float) -> NDArray[np.float64]:

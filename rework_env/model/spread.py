@@ -18,14 +18,19 @@ _PARAMETERS = {
     "beta": ("low", "high", "a", "b"),
     "exponential": (),
     "lognormal": ("sigma",),
+    "skewed": ("low", "high"),
 }
 _MOST = {"low": limits.MAX_FACTOR, "high": limits.MAX_FACTOR, "a": 10**6, "b": 10**6, "sigma": 3}
 _MOST_TERMS = 4096
+P90_SCORE = 1.2815515655446004
 
 
 @dataclass(frozen=True)
 class Spread:
-    """`triangular` and `pert` peak at 1, `exponential` has a mean of 1, and `lognormal` a median of 1."""
+    """`triangular` and `pert` peak at 1, `exponential` has a mean of 1, and `lognormal` a median of 1.
+
+    `skewed` has a P10 of `low`, a median of 1 and a P90 of `high`, and is lognormal on each side.
+    """
 
     law: str
     low: float | None = None
@@ -48,6 +53,8 @@ class Spread:
             raise ProjectError(f"the spread's 'low' ({low:g}) is above its 'high' ({high:g})")
         if self.law in ("triangular", "pert") and not low <= 1 <= high:
             raise ProjectError(f"a {self.law} spread peaks at 1, which is outside its factors {low:g} to {high:g}")
+        if self.law == "skewed" and not 0 < low < 1 < high:
+            raise ProjectError(f"a skewed spread needs 0 < low < 1 < high, unlike {low:g} and {high:g}")
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
@@ -61,6 +68,9 @@ class Spread:
             return -np.log1p(-share)
         if self.law == "lognormal":
             return np.minimum(np.exp(self.sigma * special.ndtri(share)), limits.MAX_FACTOR)
+        if self.law == "skewed":
+            score = special.ndtri(share) / P90_SCORE
+            return np.minimum(np.where(score < 0, low, high) ** np.abs(score), limits.MAX_FACTOR)
         if self.law == "uniform" or low == high:
             return low + (high - low) * share
         if self.law == "triangular":
@@ -78,6 +88,8 @@ class Spread:
             return -np.expm1(-value)
         if self.law == "lognormal" and self.sigma:
             return special.ndtr(np.log(value) / self.sigma)
+        if self.law == "skewed":
+            return special.ndtr(P90_SCORE * np.log(value) / np.where(value < 1, -math.log(low), math.log(high)))
         if low == high:
             return (value > low).astype(np.float64)
         along, peak = np.clip((value - low) / (high - low), 0, 1), (1 - low) / (high - low)

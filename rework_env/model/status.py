@@ -1,7 +1,7 @@
 """The state of a project that is under way."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date, datetime
 from itertools import pairwise
 
@@ -33,6 +33,7 @@ class StartedActivity:
     finished_at: datetime | None = None
     resume: When | None = None  # its work is paused until then
     stop: When | None = None  # when that pause began; by default, today
+    planned: float | None = None  # its duration before it began, if the project's has been brought up to date since
 
     @property
     def attempt_start(self) -> float:
@@ -63,10 +64,14 @@ class Status:
     _: KW_ONLY
     at: datetime | None = None  # the date and time of `day`
     logic: str = OVERRIDDEN
+    events: Mapping[str, bool] = field(default_factory=dict, hash=False)  # whether each happened, where that is known
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "day", _days("the day", self.day, limits.MAX_DAY))
         require_choice("logic", self.logic, LOGICS)
+        if not isinstance(self.events, Mapping) or not all(isinstance(each, bool) for each in self.events.values()):
+            raise ProjectError(f"the events of a status map each id to true or false, unlike {quoted(self.events)}")
+        object.__setattr__(self, "events", dict(self.events))
         clean: dict[str, StartedActivity] = {}
         for position, row in enumerate(self.activities):
             try:
@@ -96,7 +101,8 @@ def _clean_row(row: StartedActivity, today: float) -> StartedActivity:
         raise ProjectError(f"it finished on day {finish}, but has {remaining} days remaining")
     if remaining == 0 and finish is None:
         finish = today
-    row = replace(row, finish=finish, remaining=remaining or None)
+    planned = None if row.planned is None else _days("the planned duration", row.planned, limits.MAX_DURATION)
+    row = replace(row, finish=finish, remaining=remaining or None, planned=planned)
     return row if row.stop is None and row.resume is None else _with_clean_pause(row, today)
 
 

@@ -214,7 +214,12 @@ def _clean_wider_fields(activity: Activity, scope: Scope) -> dict[str, Any]:
         raise ProjectError(f"its spread must be a Spread, not {quoted(activity.spread)}")
     if activity.group is not None:
         clean_text("its group", activity.group)
+    if isinstance(activity.sends_back, str):
+        raise ProjectError("what it sends back must be a list of ids, not one text")
+    if activity.sends_back and activity.judged != AT_END:
+        raise ProjectError("only an activity that is judged at its end can send other work back")
     return {
+        "sends_back": tuple(dict.fromkeys(clean_text("what it sends back", key) for key in activity.sends_back)),
         "redo": limits.probability("'redo'", activity.redo),
         "not_before": _clean_when("'not_before'", activity.not_before, scope, ending=False),
         "deadline": _clean_when("'deadline'", activity.deadline, scope, ending=True),

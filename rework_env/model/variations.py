@@ -19,8 +19,8 @@ _BENCHMARK: dict[str, Callable[[float], Spread]] = {
     "B2": lambda d: Spread("beta", 0.5, 2, 1 / 6, 1 / 3),
 }
 _BENCHMARK_TICKS = 100
-# Fitted to sixteen finished projects by benchmarks/backtest.py.
-TYPICAL, TYPICAL_SPREAD, TYPICAL_CORRELATION = "typical", Spread("triangular", 0.6, 1.8), 0.8
+# Fitted to finished projects by benchmarks/backtest.py.
+TYPICAL, TYPICAL_SPREAD, TYPICAL_CORRELATION = "typical", Spread("skewed", 0.8, 1.9), 0.8
 BENCHMARK_LAWS = tuple(_BENCHMARK)
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from rework_env.model.lowering.repeats import activity_of
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
-from rework_env.model.rework import work_kept
+from rework_env.model.rework import work_redone
 from rework_env.model.schedule import ScheduledActivity, Span
 
 DONE, LOST, PLANNED, BUFFER, WAITING, MILESTONE = "Done", "Lost work", "Planned", "Buffer", "Waiting", "Milestone"
@@ -21,7 +22,7 @@ class Bar(NamedTuple):
 
 def bars_of(project: Project, row: ScheduledActivity, today: int) -> list[Bar]:
     """From left to right. `today` is an instant."""
-    activity, position = project.activities[project.index[row.id]], project.timeline.position_of
+    activity, position = activity_of(project, row.id), project.timeline.position_of
     stretches = [(WAITING, row.spans[-1].padded_end, row.finish_instant)]
     for span in row.spans:
         attempt = max([span.start, *span.restarts])
@@ -41,7 +42,7 @@ def _earlier_attempts(project: Project, activity: Activity, span: Span) -> Itera
     for restart in span.restarts:
         standing.append(range(tick, tick := timeline.ticks_done(calendar, restart)))
         done = sum(map(len, standing))
-        undone = done - work_kept(activity.redo, done)
+        undone = work_redone(activity.redo, done) if not activity.sends_back else 0  # its repeats have rows
         while undone:
             latest = standing.pop()
             lost.append(latest[-undone:])

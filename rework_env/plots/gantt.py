@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
+from rework_env.model.lowering.repeats import activity_of
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 from rework_env.plots import bars
@@ -28,7 +29,8 @@ def gantt_figure(
     project: Project, schedule: Schedule | None, today: int, height: float | None = None, end: int | None = None
 ) -> Figure:
     """`today` and `end` are instants. With a fixed `height` the rows keep the project's order, as frames need."""
-    count = len(project.activities)
+    shown = [activity_of(project, row.id) for row in schedule.activities] if schedule else project.activities
+    count = len(shown)
     order = list(range(count))
     if schedule and height is None:
         order.sort(
@@ -45,7 +47,7 @@ def gantt_figure(
         end or (schedule.finish_instant if schedule else project.timeline.instant_of(project.due_date)),
     )
     every = -(-count // int((height - 1.2) / 0.15))
-    axes.set_yticks(range(0, count, every), [printable(project.activities[i].label, 28) for i in order[::every]])
+    axes.set_yticks(range(0, count, every), [printable(shown[i].label, 28) for i in order[::every]])
     axes.set(ylim=(count - 0.4, -0.6), xlabel=None if project.start_date else "Day")
     axes.tick_params(axis="y", length=0)
     axes.tick_params(axis="x", labeltop=height > 9)

@@ -59,6 +59,21 @@ def tornado(finish: Bars, cost: Bars) -> Figure:
 
 
 @styled()
+def event_bars(savings: Sequence[tuple[str, float, float]]) -> Figure:
+    """Each event's label, days and cost."""
+    figure, (left, right) = new_figure(9.6, 0.8 + 0.25 * len(savings), columns=2)
+    labels, days, costs = zip(*savings, strict=True)
+    for axes, widths, title, colour in (left, days, "Days saved", DONE), (right, costs, "Cost saved", LOST):
+        axes.barh(range(len(savings)), widths, 0.65, color=colour)
+        axes.set(title=title, ylim=(len(savings) - 0.4, -0.6), yticks=[])
+        axes.axvline(0, color=INK, linewidth=1)
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:z,.10g}"))
+        axes.locator_params(axis="x", nbins=4)
+    left.set_yticks(range(len(savings)), [printable(label, 40) for label in labels])
+    return figure
+
+
+@styled()
 def cost_against_finish(project: Project, ends: NDArray[Any], costs: NDArray[Any]) -> Figure:
     finishes = _positions(project, ends)
     figure, [axes] = new_figure(9.6, 3.3)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from rich.cells import set_cell_size
 
+from rework_env.model.lowering.repeats import activity_of
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 from rework_env.plots import bars
@@ -58,13 +59,13 @@ def gantt_text(project: Project, schedule: Schedule | None, today: int) -> str:
     if schedule is None:
         return f"{lines[0]}; nothing is planned yet\n"
     width = max(project.timeline.position_of(schedule.finish_instant), 1) / _COLUMNS
-    for activity, row in zip(project.activities, schedule.activities, strict=True):
+    for row in schedule.activities:
         own = bars.bars_of(project, row, today)
         middles = ((column + 0.5) * width for column in range(_COLUMNS))
         symbols = [next((_SYMBOLS[bar.kind] for bar in own if bar.left <= at < bar.right), " ") for at in middles]
         if set(symbols) == {" "}:
             symbols[min(int(own[0].left / width), _COLUMNS - 1)] = "*"
-        label = set_cell_size(printable(activity.label), _LABEL_WIDTH)
+        label = set_cell_size(printable(activity_of(project, row.id).label), _LABEL_WIDTH)
         lines.append(f"{label} |{''.join(symbols)}| mode {row.mode}, {days(row.start)}-{days(row.finish)}")
     waiting = "   - waiting" if any(row.work_finish is not None for row in schedule.activities) else ""
     return "\n".join([*lines, f"# done   x lost   = planned   . buffer   * milestone or brief{waiting}", ""])

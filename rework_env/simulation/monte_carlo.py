@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from rework_env.kernel.monte_carlo import SUMS, Tally, TallyWorker, tally_episod
 from rework_env.kernel.rules.critical_chain import new_chain
 from rework_env.kernel.rules.futures import new_strata
 from rework_env.kernel.rules.state import new_player, new_rule
-from rework_env.model.scenario import Scenario
+from rework_env.model.scenario import Scenario, draw_events
 from rework_env.model.schedule import Schedule
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.episodes.simulator import Simulator
@@ -65,6 +65,7 @@ class Sampler:
     seed: int
     watched: Sequence[int] = ()
     workers: int | None = None
+    forced: tuple[int, bool] | None = None  # for `replanned`: an event, and whether it happens. No planner is told
 
     def dispatched(self, rule: PriorityRule) -> Iterator[Sample]:
         compiled, count = self.compiled.with_gates, self.compiled.sizes.activities
@@ -93,7 +94,7 @@ class Sampler:
         blank, worker = self._blank_tally(compiled), self._worker(compiled)
         run = threads.ready(tally_episodes, Tally, TallyWorker, Batch, wide=compiled.wide)
         for first in range(0, self.episodes, size):
-            scenarios, common = self._scenarios(bits)
+            scenarios, common = self._scenarios(bits, first)
             scenarios = scenarios[: self.episodes - first]
             tally = self._tally(blank, len(scenarios), ints(1))
             tally.common[:] = common[: len(scenarios)]
@@ -105,13 +106,18 @@ class Sampler:
 
     def first_scenarios(self) -> list[Scenario]:
         """Those of the first block that `replanned` plays."""
-        return self._scenarios(self._bits())[0]
+        return self._scenarios(self._bits(), 0)[0]
 
-    def _scenarios(self, bits: np.random.BitGenerator) -> tuple[list[Scenario], NDArray[np.float64]]:
+    def _scenarios(self, bits: np.random.BitGenerator, first: int) -> tuple[list[Scenario], NDArray[np.float64]]:
         # The verdicts that have been given are certain, or the later ones would be too rare.
         chances, attempts = self.compiled.tables.probability, progress_today(self.compiled).attempt
         chances = np.where(np.arange(chances.shape[1]) < attempts[:, None], 1.0, chances)
-        return Scenario.stratified(self.compiled.project, chances, bits, self._block_size())
+        scenarios, common = Scenario.stratified(self.compiled.project, chances, bits, self._block_size())
+        events = [each.event for each in self.compiled.lowered.exposures]
+        if self.forced:
+            events[self.forced[0]] = replace(events[self.forced[0]], chance=float(self.forced[1]))
+        drawn = draw_events(events, self.seed << 32 | first, len(scenarios))
+        return [each._replace(events=own) for each, own in zip(scenarios, drawn, strict=True)], common
 
     def _bits(self) -> np.random.BitGenerator:
         return np.random.PCG64(episode_seeds(self.seed, 1, "validation")[0])
@@ -124,6 +130,7 @@ class Sampler:
         sizes, count = compiled.sizes, compiled.sizes.activities
         parts: dict[str, Any] = {"rule": new_rule(sizes), "chain": new_chain(sizes), "heap": new_heap(count)}
         strata = new_strata(sizes, self._block_size())
+        parts |= {"looped": ints(count), "looped_pay": floats(count)}
         return TallyWorker(player=new_player(sizes), strata=strata, worked=ints(count), lost=ints(count), **parts)
 
     def _blank_tally(self, compiled: CompiledProject) -> Tally:

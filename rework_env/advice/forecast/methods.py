@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rework_env.model.events import Event
 from rework_env.model.project import Project
 from rework_env.model.rework import expected_reworks
 from rework_env.model.schedule import Schedule
@@ -71,7 +72,13 @@ def events_to_come(project: Project, status: Status) -> float:
             risks = activity.risks[len(row.restarts) if row else 0 :]
             # Each rework brings one more judgement, except the last that is allowed.
             expected += 1 + expected_reworks(risks[:-1])[0]
-    return expected
+    return expected + sum(_is_to_come(project, status, event) for event in project.events)
+
+
+def _is_to_come(project: Project, status: Status, event: Event) -> bool:
+    finished = {project.index[row.id] for row in status.activities if row.finish is not None}
+    reached = (project.members[key] if key in project.members else [project.index[key]] for key in event.activities)
+    return status.events.get(event.id, event.chance > 0) and not all(map(finished.issuperset, reached))
 
 
 def has_modes_to_choose(project: Project, status: Status) -> bool:

@@ -10,6 +10,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from rework_env.advice.forecast import sensitivity
+from rework_env.advice.forecast.events import EventSaving, EventTrials
+from rework_env.advice.forecast.learning import Pace, learned
 from rework_env.advice.forecast.methods import (
     METHODS,
     Dispatching,
@@ -28,6 +30,7 @@ from rework_env.estimates import estimate
 from rework_env.formats.files import StrPath
 from rework_env.formats.projects import load_project
 from rework_env.model import limits
+from rework_env.model.lowering.repeats import unrolled
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
@@ -65,19 +68,21 @@ def forecast(
     multiplier = usual_multiplier(planner) if multiplier is None else multiplier
     multiplier = limits.real_number("the multiplier", multiplier, limits.MAX_MULTIPLIER)
     project.check_status(status := status or project.status or Status(0))
+    as_planned = unrolled(project, status)
+    project, status, pace = learned(*as_planned)
     milestones = sensitivity.open_milestones(project, status)
     compiled, seed = CompiledProject(project, status), limits.whole_number("the seed", seed)
-    watched = [compiled.lowered.pieces_of(index)[-1] for index in milestones[: sensitivity.MOST_WATCHED]]
+    watched = [compiled.lowered.last_piece(index) for index in milestones[: sensitivity.MOST_WATCHED]]
     sampler = Sampler(compiled, episodes, seed, watched, workers)
     how: Replanning | Dispatching
     if method != "replan" and not has_modes_to_choose(project, status):
         how = dispatching(compiled, None, episodes, workers)
     else:
-        plan = plan or todays_plan(project, status, planner, multiplier, effort, seed)
+        plan = plan or todays_plan(*as_planned, planner, multiplier, effort, seed)
         how = replanning(project, status, plan, planner, effort, multiplier)
         if method != "replan":
             how = the_better(sampler, how) if method == "auto" else with_modes(compiled, plan, workers)
-    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones)
+    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones, pace)
 
 
 def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> Iterator[Sample]:
@@ -92,7 +97,15 @@ def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> I
 class Forecast:
     """What `forecast` returns. Days are working days, and `to_dict()` is the "forecast" of `rework plan --json`."""
 
-    def __init__(self, sampler: Sampler, how: Replanning | Dispatching, sample: Sample, milestones: list[int]) -> None:
+    def __init__(
+        self,
+        sampler: Sampler,
+        how: Replanning | Dispatching,
+        sample: Sample,
+        milestones: list[int],
+        pace: Pace | None = None,
+    ) -> None:
+        self._pace = pace
         self._sampler, self._how, self._sample, self._milestones = sampler, how, sample, milestones
         self._lowered, self._project = sampler.compiled.lowered, sampler.compiled.lowered.project
         self._criticality = sensitivity.criticality_of(self._lowered, sample)
@@ -134,10 +147,20 @@ class Forecast:
         """By id, the share of episodes in which it lay on a chain of links or resources that set the finish."""
         return dict(zip(self._project.index, self._criticality.tolist(), strict=True))
 
+    @cached_property
+    def events(self) -> list[EventSaving]:
+        """The days and the cost that each risk event's removal would save, the greatest first."""
+        return self._event_trials.ranking()
+
+    @cached_property
+    def _event_trials(self) -> EventTrials:
+        return EventTrials(self._sampler, self._how)
+
     def what_to_pay_for(self, progress: OnProgress | None = None) -> list[Offer]:
-        """The faster modes and the one more unit of a resource that save most. It simulates several variants."""
+        """The faster modes and the one more unit of a resource that save most, and each response to an event."""
         if self._offers is None:
-            self._offers = offers(self._sampler, self._how, self._criticality, progress)
+            found = offers(self._sampler, self._how, self._criticality, progress) + self._event_trials.responses()
+            self._offers = sorted(found, key=lambda offer: (-offer.saving, -offer.days_saved))
         return self._offers
 
     def to_dict(self) -> dict[str, Any]:
@@ -156,5 +179,7 @@ class Forecast:
             "drivers": [asdict(each) for each in sensitivity.drivers_of(self._lowered, sample)],
             "milestones": sensitivity.milestone_odds(self._lowered, self._milestones, sample),
             "rework": [asdict(each) for each in sensitivity.rework_risks(project, sample)],
+            "events": [*map(asdict, self.events)],
+            "pace": self._pace and self._pace._asdict(),
         }
         return document if self._offers is None else document | {"what_to_pay_for": [*map(asdict, self._offers)]}

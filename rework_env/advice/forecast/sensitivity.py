@@ -73,7 +73,7 @@ def drivers_of(lowered: Lowered, sample: Sample) -> list[Driver]:
     )  # parts share one draw, so they add up
     moves = zip(lowered.project.index, finish.tolist(), cost.tolist(), strict=True)
     drivers = [Driver(*each) for each in moves if any(each[1:])]
-    if project.spreads and sample.common.std() > 0:
+    if lowered.project.spreads and sample.common.std() > 0:
         score = (sample.common - sample.common.mean()) / sample.common.std()
         outcomes = sample.outcomes.makespan, sample.outcomes.total_cost
         drivers.append(Driver(None, *(float(np.mean(score * own)) for own in outcomes)))
@@ -127,7 +127,7 @@ def milestone_odds(lowered: Lowered, milestones: Sequence[int], sample: Sample) 
         activity = project.activities[index]
         row: dict[str, Any] = {"id": activity.id, "deadline": None, "probability": None, "finish": {}}
         if activity.deadline is not None:
-            chance = float(in_time[lowered.pieces_of(index)[-1]])
+            chance = float(in_time[lowered.last_piece(index)])
             row |= {"deadline": timeline.day_at(activity.deadline, True), "probability": chance}
         if column < MOST_WATCHED:
             ends = sample.watched_finish[:, column]

@@ -30,7 +30,7 @@ class Offer:
     """What having it saves, on the same episodes. Faster modes are net of their price; a unit's price is not known."""
 
     kind: str
-    id: str  # of the activity, or the resource's name
+    id: str  # of the activity or the event, or the resource's name
     saving: float
     saving_ci95: float | None
     days_saved: float
@@ -40,7 +40,7 @@ class Offer:
 def offers(
     sampler: Sampler, method: Replanning | Dispatching, criticality: NDArray[np.float64], progress: OnProgress | None
 ) -> list[Offer]:
-    """The greatest saving first. Only the likeliest few are tried, and one whose interval holds zero is left out."""
+    """Only the likeliest few are tried, and one whose interval holds zero is left out."""
     trial = _Trial(replace(sampler, episodes=min(sampler.episodes, _MOST_EPISODES), watched=()), method)
     activities, resources = trial.likely_activities(criticality), trial.likely_resources(criticality)
     if not activities and not resources:
@@ -51,7 +51,7 @@ def offers(
             found.append(offer)
         if progress:
             progress("Pricing", done, total)
-    return sorted(found, key=lambda offer: (-offer.saving, -offer.days_saved))
+    return found
 
 
 class _Trial:

@@ -22,6 +22,7 @@ from rework_env.model.calendar import DAY_MINUTES, ELAPSED, Calendar
 from rework_env.model.capacity import capacity_at, capacity_steps
 from rework_env.model.critical_path import link_bound
 from rework_env.model.lowering.lift import early_schedule
+from rework_env.model.lowering.repeats import unrolled
 from rework_env.model.outline import outline_of
 from rework_env.model.parts import Activity, Group, Link, Resource, When, as_link
 from rework_env.model.project import Project
@@ -36,6 +37,10 @@ _LINK_CODES = {kind: code for code, kind in LINK_TYPES.items()}
 
 def write_mspdi(project: Project, rows: Sequence[ScheduledActivity] | None, notes: Notes) -> bytes:
     """`rows` are a plan for the project, with dates. Without one, each activity is as early as its links allow."""
+    if project.status:
+        project, _ = unrolled(project, project.status)
+    if project.events:
+        notes.leave_out("MS Project has no place for risk events; JSON keeps them")
     if project.start_date is None:
         today = date.today()
         # Instants on several calendars hold for a start on a Monday.

@@ -8,6 +8,7 @@ from rework_env.formats.programs import xer_fields
 from rework_env.formats.programs.calendars import CalendarShelf, Hours, dates_of_interest, when_any_works
 from rework_env.formats.programs.records import Record, unused_name
 from rework_env.formats.programs.xer_resources import Resources
+from rework_env.formats.programs.xer_risks import register_of
 from rework_env.formats.programs.xer_tables import hours_of, name_in, read_tables
 from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task, TaskList
 from rework_env.model import limits
@@ -70,6 +71,8 @@ class _Reader:
         self._read_outline()
         self._read_links()
         self._read_assignments()
+        ids = {key: task.id for key, task in self.tasks.items() if task.kind is Kind.WORK}
+        listing.register = register_of(self._own("PROJRISK"), self.tables["TASKRISK"], ids)
         self._name_what_is_unused()
         return listing
 

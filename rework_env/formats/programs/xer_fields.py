@@ -7,7 +7,7 @@ NOT_READ = {
     "UDFVALUE": "user fields",
     "TASKMEMO": "notebooks",
     "TASKPROC": "steps",
-    "PROJRISK": "the risk register",
+    "PROJRISK": "the risk register, which `rework risks` copies to a sheet",
     "RISK": "the risk register",
     "RSRCCURVDATA": "resource curves",
     "ROLELIMIT": "the limits of roles",

@@ -12,8 +12,8 @@ from rework_env.model.calendar import DAY_MINUTES, WEEKDAYS
 
 _DAY_ZERO = date(1899, 12, 30)
 _WEEKDAY_OR_DATE = re.compile(r"\(0\|\|(?:([1-7])\(\)|\d{1,9}\(d\|(\d{1,6})\))")
-_TABLES_WITH_NAMES = re.compile(rb"%T\t(PROJECT|PROJWBS|CALENDAR|RSRC|TASK)\s")
-_NOTE_FIELD = re.compile(rb"notes|memo|descr|comments")
+_TABLES_WITH_NAMES = re.compile(rb"%T\t(PROJECT|PROJWBS|CALENDAR|RSRC|TASK|PROJRISK)\s")
+_NOTE_FIELD = re.compile(rb"notes|memo|desc|comments|risk_cause|risk_effect")
 _ONLY_ASCII = bytes(byte if 0 < byte < 128 else ord("?") for byte in range(256))
 _TIME = r"([sf])\|(\d\d?):([0-5]\d)([AP]M)?"
 _SHIFT = re.compile(rf"{_TIME}\|{_TIME}")

@@ -1,16 +1,18 @@
 """A project with the risks and faster modes of a risk sheet."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rework_env.errors import ProjectError, quoted
+from rework_env.errors import ActivityError, ProjectError, quoted
 from rework_env.formats.files import StrPath, naming
 from rework_env.formats.notes import Notes
 from rework_env.formats.risks.entries import FASTER, Amount, Entry, RiskSheet, read_risk_sheet
+from rework_env.formats.tables.numbers import known_id
 from rework_env.formats.tasks.ticks import ticks_for
-from rework_env.model.parts import Activity, Mode
+from rework_env.model.parts import AT_END, Activity, Mode
 from rework_env.model.project import Project
 from rework_env.model.spread import Spread
 from rework_env.model.timeline import Resolution
@@ -32,7 +34,16 @@ def with_risks(project: Project, path: StrPath) -> Project:
         merger = _Merger(replace(project.resolution, ticks_per_day=ticks), entries, started, notes)
         activities = [merger.merged(activity, own) for activity, own in zip(project.activities, given, strict=True)]
         correlation = project.correlation if sheet.correlation is None else sheet.correlation
-        project = replace(project, activities=activities, ticks_per_day=ticks, correlation=correlation)
+        events = [*({each.id: each for each in (*project.events, *sheet.events.events)}).values()]
+        activities = [_sending_back(project, *each, notes) for each in zip(activities, given, strict=True)]
+        try:
+            project = replace(
+                project, activities=activities, ticks_per_day=ticks, correlation=correlation, events=events
+            )
+        except ActivityError as error:
+            own = given[error.activity]
+            places = [own[role][1].place for role in ("sends_back", *own) if role in own]
+            raise ProjectError(": ".join([*places[:1], str(error)])) from None
     notes.tell(path)
     return project
 
@@ -45,7 +56,7 @@ def matching_entries(project: Project, sheet: RiskSheet, notes: Notes) -> dict[s
             notes.leave_out("these ids have gone from the project, so their rows were not used", key)
         elif entry.values and entry.name and names[key].strip() not in (entry.name, ""):
             notes.assume("these ids now have another name; if tasks were renumbered, their risks are misplaced", key)
-    if new := [activity.id for activity in project.activities if activity.id not in sheet.entries]:
+    if sheet.entries and (new := [each.id for each in project.activities if each.id not in sheet.entries]):
         notes.assume("these activities are new to the sheet, and have only the risks of their groups", *new)
     return {key: entry for key, entry in sheet.entries.items() if key in names}
 
@@ -58,6 +69,18 @@ def _given(activity: Activity, entries: Mapping[str, Entry], parents: Mapping[st
     for entry in (entries[key] for key in reversed(lineage) if key and key in entries):
         given |= {role: (value, entry) for role, value in entry.values.items()}
     return given
+
+
+def _sending_back(project: Project, activity: Activity, given: Given, notes: Notes) -> Activity:
+    """Unless the sheet says otherwise, it is then judged at its end."""
+    if "sends_back" not in given or not activity.modes[0].duration:
+        return activity
+    text, ids = given["sends_back"][0], project.index | project.members
+    pieces = [text] if known_id(text, ids) in ids else re.split(r"[;\n]" if re.search(r"[;\n]", text) else ",", text)
+    if not activity.risks:
+        notes.leave_out("these activities have no chance of rework, so they send nothing back", activity.id)
+    keys = [known_id(piece.strip(), ids) for piece in pieces if piece.strip()]
+    return replace(activity, sends_back=keys, judged=activity.judged if "judged" in given else AT_END)
 
 
 def _durations(given: Given) -> Iterator[tuple[Amount, Entry]]:

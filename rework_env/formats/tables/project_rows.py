@@ -6,7 +6,7 @@ from typing import Any
 
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import fold
-from rework_env.formats.project_json import has_availability, is_plain
+from rework_env.formats.project_json import is_plain, table_format_of
 from rework_env.formats.tables.availability import capacity_cell, parts_cell, when_cell
 from rework_env.formats.tables.calendars import calendar_text
 from rework_env.formats.tables.cells import DEFAULT_ATTEMPTS
@@ -68,7 +68,7 @@ def project_rows(project: Project) -> Rows:
 def _settings(project: Project) -> list[list[Any]]:
     rows: list[list[Any]] = [
         ["Project", project.name],
-        ["Table format", 1 if is_plain(project) else 3 if has_availability(project) else 2],
+        ["Table format", table_format_of(project)],
         ["Due date", project.due_date],
         ["Penalty per day", project.penalty_per_day],
         *(

@@ -14,7 +14,7 @@ from rework_env.formats.tables.dates import looks_like_date
 from rework_env.formats.tables.grid import MOST_ROWS, Row, Sheet
 from rework_env.formats.tables.numbers import as_text, is_date, is_undated, known_id, yes_or_no
 from rework_env.formats.tables.settings import settings_in
-from rework_env.formats.tables.table import is_total, require_table
+from rework_env.formats.tables.table import Table, is_total, require_table
 from rework_env.formats.tables.words import HEADINGS, YES_OR_NO, plain_word
 from rework_env.model import limits
 from rework_env.model.parts import When
@@ -60,16 +60,22 @@ def read(sheets: list[Sheet], sheet: str | None, path: StrPath, project: Project
         key = known_id(table.read(row, columns["activity"], as_text), project.index)
         if key not in project.index and (is_total(key) or row.cells == table.header.cells):
             warn(path, f"{table.sheet.place(row.number)}: skipped, as it is a total or repeats the header")
-        elif key not in project.index or not reader.has_not_started(row):
+        elif (key not in project.index and project.original_of(key) is None) or not reader.has_not_started(row):
             rows.append(row)
             started.append(reader.started_activity(row, key, today))
             limits.check_count("activities", len(rows), limits.MAX_ACTIVITIES)
     try:
-        status = Status(today, started, at=reader.if_needed(now))
+        status = Status(today, started, at=reader.if_needed(now), events=_events(table))
         project.check_status(status)
     except ActivityError as error:
         raise table.refuse(rows[error.activity], None, str(error)) from None
     return status
+
+
+def _events(table: Table) -> dict[str, bool]:
+    """Rows above the header such as "Event R1, yes"."""
+    named = ((row, re.fullmatch(r"(?is)event:? +(.+)", str(row.cell(0)))) for row in table.above)
+    return {found[1]: table.read(row, 1, yes_or_no) for row, found in named if found and row.cell(1) is not None}
 
 
 class _Reader:
@@ -96,7 +102,8 @@ class _Reader:
 
     def started_activity(self, row: Row, key: str, today: float) -> StartedActivity:
         cells, project = self.cells, self.project
-        has_choice = key in project.index and len(project.activities[project.index[key]].modes) > 1
+        index = project.index.get(key, project.original_of(key))
+        has_choice = index is not None and len(project.activities[index].modes) > 1
         mode, start = cells.get(row, "mode", cells.numbers.count), cells.get(row, "start", self.day)
         mode = 1 if mode is None and not has_choice else mode
         if not key or start is None or mode is None:

@@ -79,6 +79,7 @@ def _settle(task: Task, done: Actuals, listing: TaskList, workdays: Workdays, to
         end = done.stopped or today
     if done.start is not None and end is not None and len(task.modes) == 1 and task.duration > 0:
         worked = max(0, workdays.days_between(done.start, min(workdays.as_date(end), now), task.calendar))
+        done.planned = task.duration
         task.modes = [replace(task.modes[0], duration=worked + (done.remaining or 0))]
 
 
@@ -122,6 +123,8 @@ def status_of(listing: TaskList, project: Project, today: When) -> Status:
         dates: dict[str, Any] = {"started_at": if_dated(done.start), "finished_at": if_dated(done.finish)}
         if done.resumes and remaining:
             dates |= {"stop": _as_given(project, done.stopped, True), "resume": _as_given(project, done.resumes, False)}
+        if done.planned and abs(done.planned - duration) * project.ticks_per_day >= 1:
+            dates["planned"] = done.planned
         rows.append(StartedActivity(task.id, 1, start, (), done.is_complete, finish, remaining=remaining, **dates))
     status = Status(day, rows, at=if_dated(today), logic=listing.logic)
     if waiting := [row.id for row in waiting_work(project, status).values()]:

@@ -44,6 +44,7 @@ class Actuals:
     stopped: datetime | None = None
     resumes: datetime | None = None
     remaining_from: datetime | None = None  # where the file has the remaining work begin
+    planned: float | None = None  # the task's duration as the file gives it, once that has been brought up to date
 
     @property
     def is_complete(self) -> bool:
@@ -121,6 +122,7 @@ class TaskList:
     raises_capacities: bool = True  # even those that change, where one task needs more
     penalty_per_day: float | None = None
     correlation: float = 0.0
+    register: list[dict[str, str]] = field(default_factory=list)  # its risks, as rows for the risk sheet's events
     notes: Notes = field(default_factory=Notes)
 
     @property

@@ -17,12 +17,6 @@ def changes_after(tables: Tables, instant: int) -> bool:
     return changes.count > 0 and changes.instant[changes.count - 1] > instant
 
 
-@inlined
-def is_on_offer(tables: Tables, mode: int, today: int) -> bool:
-    """Whether the mode may still find room."""
-    return tables.usable[mode] or (changes_after(tables, today) and tables.wider.changes.is_passing[mode])
-
-
 @compiled
 def units_of(tables: Tables, mode: int, resource: int) -> int:
     units = 0

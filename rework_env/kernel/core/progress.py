@@ -31,6 +31,8 @@ class Progress(Struct):
     random: Random  # the planner's
     today: int = 0
     plans_made: int = 0
+    event_cost: float = 0.0  # paid so far
+    events_are_charged: bool = False  # until a first step, those that a status has settled are not
     # By activity. For one that has not started, `mode` and `start` are those of the last plan.
     started: Flags
     mode: Ints
@@ -89,7 +91,8 @@ def expected_extra(tables: Tables, activity: int, mode: int, attempt: int) -> fl
     """The model's E: the days that rework is expected to add, before this attempt is judged."""
     duration = tables.duration[mode]
     if WIDE:
-        return _expected_rework(tables, activity, attempt, duration, 0) + tables.wider.overrun[mode]
+        looping = loop_loss(tables, activity) if duration > 0 else 0.0
+        return _expected_rework(tables, activity, attempt, duration, 0) + tables.wider.overrun[mode] + looping
     return (duration + 1) / 2 * tables.reworks_to_come[activity, attempt] if duration > 0 else 0.0
 
 
@@ -109,7 +112,9 @@ def _extra_of_started(progress: Progress, activity: int) -> float:
     if progress.awaits_judgement[activity]:
         kept = work.kept[activity]
         length = max(work.length[activity] if work.length_known[activity] else tables.duration[mode], kept + 1)
-        extra = _expected_rework(tables, activity, progress.attempt[activity], length, kept)
+        extra = _expected_rework(tables, activity, progress.attempt[activity], length, kept) + loop_loss(
+            tables, activity
+        )
     if not work.length_known[activity]:
         extra += tables.wider.overrun[mode] * work.length[activity] / tables.duration[mode]
     return extra
@@ -129,6 +134,11 @@ def _expected_rework(tables: Tables, activity: int, attempt: int, length: int, k
         lost += chance * (done - kept)
         attempt += 1
     return lost
+
+
+@inlined
+def loop_loss(tables: Tables, activity: int) -> float:
+    return tables.wider.loops.loss[activity] if tables.wider.loops.count else 0.0
 
 
 @inlined

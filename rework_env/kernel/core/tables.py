@@ -73,11 +73,40 @@ class Changes(Struct):
     is_passing: Flags  # by mode: it fits the peaks, but not the last capacities
 
 
+class Events(Struct):
+    count: int
+    # By event:
+    stream: Ints
+    chance: Floats
+    impacts: FloatGrid  # the low, likeliest and high of its days, then of its factor, then of its cost
+    scaled: Links
+    delayed: Links
+    payers: Links
+    # By activity:
+    ticks_per_day: Floats
+
+
+class Loops(Struct):
+    """The repeats are the last `count` activities. See `model/lowering/loops.py`."""
+
+    count: int
+    # By activity:
+    trigger: Ints
+    judge: Ints
+    share: Floats
+    loss: Floats  # the ticks that its verdict, and those after it, are expected to cost
+    # By mode:
+    whole: Ints  # the duration of which a repeat takes a share
+    is_repeat: Flags  # it is on offer once the trigger has been sent back
+
+
 class Wider(Struct):
     """What the wider model adds. Only the wide variant of the kernel reads it."""
 
     clock: Clock
     changes: Changes
+    events: Events
+    loops: Loops
     correlation: float
     gates: Gates  # only once the project has been dispatched
     holds: Links  # the activities whose finish each one holds back
@@ -90,6 +119,7 @@ class Wider(Struct):
     redo: Floats
     rounding_loss: Floats  # the ticks that rounding down takes, on average, from the work that a verdict leaves
     law: Ints
+    tells_common: Flags  # its length is news of what all have in common: it is no repeat, and no event reaches it
     # By mode:
     overrun: Floats
     packed_uses: Uses
@@ -147,12 +177,15 @@ class Sizes(NamedTuple):
     words: int  # in the plain variant
     budgets: int
     points: int = 0  # in the wide variant: the breakpoints of all words, and so above 0
+    events: int = 0
 
     @classmethod
     def of(cls, tables: Tables) -> Sizes:
         counts = len(tables.duration), len(tables.predecessors.other), tables.probability.shape[1]
         words, points = (1, int(tables.wider.first_point[-1])) if tables.wide else (tables.packing.words, 0)
-        return cls(tables.activities, *counts, tables.resources, words, tables.budgets, points)
+        return cls(
+            tables.activities, *counts, tables.resources, words, tables.budgets, points, tables.wider.events.count
+        )
 
     def covering(self, other: Sizes) -> Sizes:
         return Sizes(*map(max, self, other))

@@ -2,7 +2,7 @@
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import Floats
-from rework_env.kernel.core.capacity import is_on_offer
+from rework_env.kernel.core.offer import is_on_offer
 from rework_env.kernel.core.progress import Progress, buffer_days, day_number, expected_extra, extra_to_come, pro_rata
 from rework_env.kernel.core.tables import Tables
 from rework_env.kernel.decode import setup_wide as wide
@@ -114,7 +114,7 @@ def _list_options(problem: Problem, progress: Progress, multiplier: Floats) -> N
             problem.last_choice[task], count = count, count + 1
             continue
         for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
-            if is_on_offer(tables, mode, progress.today) if WIDE else tables.usable[mode]:
+            if is_on_offer(progress, activity, mode) if WIDE else tables.usable[mode]:
                 padding = multiplier[activity] * expected_extra(tables, activity, mode, 0)
                 duration, option = tables.duration[mode] + buffer_days(padding), count
                 while option > first and problem.duration[option - 1] > duration:

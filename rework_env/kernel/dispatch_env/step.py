@@ -3,12 +3,13 @@
 from rework_env.kernel.batch import OBSERVE, REST, STEP, Batch, Worker, charge
 from rework_env.kernel.compiler.compiling import compiled, entry_point, inlined
 from rework_env.kernel.compiler.struct_access import take_ticket
-from rework_env.kernel.core.capacity import instant_of_change, is_on_offer
+from rework_env.kernel.core.capacity import instant_of_change
 from rework_env.kernel.core.links import (
     expected_start,
     on_calendar,
     source_date,
 )
+from rework_env.kernel.core.offer import is_on_offer, is_repeat
 from rework_env.kernel.core.progress import Progress, day_number
 from rework_env.kernel.core.tables import NEVER
 from rework_env.kernel.dispatch_env.budgets import leaves_a_way
@@ -91,7 +92,7 @@ def _find_choices(batch: Batch, decisions: Decisions, follower: Follower, scratc
         first = tables.first_mode[activity]
         unstarted += 1
         for mode in range(tables.first_mode[activity + 1] - 1, first - 1 if ready < NEVER else NEVER, -1):
-            on_offer = is_on_offer(tables, mode, progress.today)
+            on_offer = is_on_offer(progress, activity, mode)
             start = _earliest_start(progress, activity, mode, ready) if on_offer else NEVER
             if start > progress.today:
                 choices.next_event = min(choices.next_event, start)
@@ -100,7 +101,10 @@ def _find_choices(batch: Batch, decisions: Decisions, follower: Follower, scratc
             ):
                 choices.count, choices.first = choices.count + 1, 1 + activity * decisions.width + mode - first
                 legal[slot, choices.first] = True
-                if tables.duration[mode] == 0 and tables.first_mode[activity + 1] == first + 1:
+                is_only_mode = tables.first_mode[activity + 1] == first + 1 or (
+                    is_repeat(tables, activity) and mode == first
+                )
+                if tables.duration[mode] == 0 and is_only_mode:
                     milestone = choices.first
     choices.is_over &= unstarted == 0
     if unstarted > 0:

@@ -196,7 +196,9 @@ def start_activity(progress: Progress, luck: Luck, activity: int) -> None:
     progress.started[activity] = work.pinned[activity] = True  # pinned until posing finds that it need not be
     work.kept[activity], work.length[activity] = 0, duration
     work.length_known[activity] = tables.wider.law[activity] == NO_LAW or duration == 0
-    _begin_attempt(progress, luck, activity, progress.start[activity], true_length(tables, luck, activity, duration))
+    _begin_attempt(
+        progress, luck, activity, progress.start[activity], true_length(tables, luck, activity, progress.mode[activity])
+    )
 
 
 @compiled
@@ -251,6 +253,7 @@ def _send_back(progress: Progress, luck: Luck, activity: int) -> None:
 def _learn_length(progress: Progress, activity: int, length: int) -> None:
     wider, work = progress.tables.wider, progress.work
     if not work.length_known[activity]:
-        work.scores += 1
-        work.score_sum += score_of(wider, wider.law[activity], length / work.length[activity])
+        if wider.tells_common[activity]:
+            work.scores += 1
+            work.score_sum += score_of(wider, wider.law[activity], length / work.length[activity])
         work.length[activity], work.length_known[activity] = length, True

@@ -21,6 +21,7 @@ from rework_env.kernel.rules.futures import Strata, begin_block, imagine_future,
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
 from rework_env.kernel.rules.state import Player, Rule, new_player, new_rule
+from rework_env.kernel.scenario.events import clear_events
 
 WORK = 150_000  # activities played for one choice, at effort 1
 _MOST_WORK = 20_000_000
@@ -71,6 +72,7 @@ def plan_by_rollouts(search: Search, rollouts: Rollouts, progress: Progress) -> 
 def _play_as_planned(search: Search, rollouts: Rollouts, progress: Progress) -> None:
     """With the buffers in place of luck."""
     problem, player, tables = search.problem, rollouts.player, progress.tables
+    clear_events(tables, player.luck)
     for activity in range(tables.activities):
         player.luck.factor[activity], player.luck.sent_back[activity, progress.attempt[activity]] = 1.0, False
         if progress.started[activity]:

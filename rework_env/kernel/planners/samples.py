@@ -4,10 +4,11 @@ import numpy as np
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.lanes import LANES, everywhere, load, mean, store
-from rework_env.kernel.compiler.structs import Flags, Float32Grid, Floats, Ints, Struct, floats, ints, zeros
-from rework_env.kernel.core.progress import Progress, is_uncertain, ticks_between
+from rework_env.kernel.compiler.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct, floats, ints, zeros
+from rework_env.kernel.core.progress import Progress, is_uncertain, loop_loss, ticks_between
 from rework_env.kernel.core.rng import Random, below, uniform
-from rework_env.kernel.core.tables import MOST_UNITS, Sizes
+from rework_env.kernel.core.tables import MOST_UNITS, Sizes, Tables
+from rework_env.kernel.scenario.events import clear_events, imagine_event
 from rework_env.kernel.scenario.realised import Luck, new_luck, realised_ticks, ticks_left
 from rework_env.kernel.scenario.sample import common_score, imagine
 
@@ -55,6 +56,8 @@ class Futures(Struct):
     # Only in the wide variant:
     start: Float32Grid  # by activity
     luck: Luck  # imagined
+    scale: FloatGrid  # by activity and lane: what the events do
+    added: FloatGrid
     common: Floats  # by lane
     shuffled: Ints  # the lanes
     copied: Flags  # by resource: whether `frontier` has it from `prefix` yet
@@ -88,6 +91,8 @@ def new_futures(sizes: Sizes) -> Futures:
         units=ints(sizes.resources),
         start=lanes(sizes.activities if sizes.points else 0),
         luck=new_luck(sizes),
+        scale=floats(sizes.activities if sizes.events else 0, LANES),
+        added=floats(sizes.activities if sizes.events else 0, LANES),
         common=floats(LANES),
         shuffled=ints(LANES),
         copied=zeros((sizes.resources,), np.bool_),
@@ -157,6 +162,9 @@ def _sample_with_lengths(futures: Futures, progress: Progress, random: Random) -
     tables, luck, offset = progress.tables, futures.luck, uniform(random)
     for lane in range(LANES):
         futures.common[lane], futures.shuffled[lane] = common_score(progress, (lane + offset) / LANES), lane
+    clear_events(tables, luck)
+    if tables.wider.events.count:
+        _sample_events(futures, tables, random)
     for activity in range(tables.activities):
         store(futures.surprise, activity, everywhere(0.0))
         mode, started = progress.mode[activity], progress.started[activity]
@@ -169,8 +177,40 @@ def _sample_with_lengths(futures: Futures, progress: Progress, random: Random) -
             stratum, futures.shuffled[other] = futures.shuffled[other], futures.shuffled[lane]
             futures.shuffled[lane] = stratum
             own, at = (own_offset + stratum * _GOLDEN) % 1, (day_offset + stratum * _SILVER) % 1
+            if tables.wider.events.count:
+                luck.scale[activity], luck.added[activity] = (
+                    futures.scale[activity, lane],
+                    futures.added[activity, lane],
+                )
             imagine(progress, luck, activity, futures.common[lane], own, (stratum + verdict_offset) / LANES, at)
             ticks = ticks_left(progress, luck, activity) if started else realised_ticks(tables, luck, activity, mode)
-            futures.surprise[activity, lane] = (ticks - expected) / (tables.duration[mode] + 1)
+            extra = ticks - expected + _time_in_loops(progress, luck, activity)
+            futures.surprise[activity, lane] = extra / (tables.duration[mode] + 1)
         futures.mean_rework[activity] = mean(load(futures.surprise, activity))
         store(futures.surprise, activity, load(futures.surprise, activity) - futures.mean_rework[activity])
+
+
+@compiled
+def _sample_events(futures: Futures, tables: Tables, random: Random) -> None:
+    luck, events = futures.luck, tables.wider.events
+    seed = random.state
+    for lane in range(LANES):
+        random.state = seed  # so that each event goes through its strata in one order
+        for event in range(events.count):
+            step, first = 2 * below(random, LANES // 2) + 1, below(random, LANES)
+            imagine_event(events, luck, event, ((first + step * lane) % LANES + uniform(random)) / LANES)
+        for activity in range(tables.activities):
+            futures.scale[activity, lane], futures.added[activity, lane] = luck.scale[activity], luck.added[activity]
+        clear_events(tables, luck)
+
+
+@inlined
+def _time_in_loops(progress: Progress, luck: Luck, activity: int) -> float:
+    """What other work that it sends back is expected to take, given its imagined verdict."""
+    tables, loss = progress.tables, loop_loss(progress.tables, activity)
+    is_due = (
+        progress.awaits_judgement[activity]
+        if progress.started[activity]
+        else tables.duration[progress.mode[activity]] > 0
+    )
+    return loss / tables.probability[activity, 0] if loss > 0 and is_due and luck.sent_back[activity, 0] else 0.0

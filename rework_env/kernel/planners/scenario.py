@@ -32,6 +32,7 @@ _FIRST_PLAN_EFFORT = 2
 _SWEEPS_PER_ROUND = 8
 _ROUNDS_PER_RECOURSE = 2
 _FEW_TASKS = 7
+_CHEAP_TO_PLAN = 45  # tasks
 _PLAYOUT_WORK = 7  # how much longer a sweep takes on futures than on planned days
 _SAMPLES_PER_CONTEST = 4
 _ABOUT_TO_START = 3  # positions; only what starts before the next judgement is binding, so these get twice the moves
@@ -51,7 +52,9 @@ def plan_on_futures(search: Search, futures: Futures, progress: Progress) -> Non
         return
     if WIDE and settled_without_search(search):
         return
-    sweeps = SWEEPS * allowance.effort * (_FIRST_PLAN_EFFORT if first else 1)
+    sweeps = SWEEPS * allowance.effort
+    if first:  # a low effort is for mending the last plan, and a first plan has none to mend
+        sweeps = _FIRST_PLAN_EFFORT * max(sweeps, SWEEPS if problem.tasks <= _CHEAP_TO_PLAN else 0.0)
     if allowance.timed:
         sweeps = allowance.seconds * WORK_PER_SECOND / (_PLAYOUT_WORK * sweep_work(problem))
     resume_last_plan(problem, search.champion)

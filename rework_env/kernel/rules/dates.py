@@ -85,7 +85,7 @@ def _outlook_of_later_work(player: Player, progress: Progress, rule: Rule, activ
     tables, luck = progress.tables, player.luck
     clock, calendar = tables.wider.clock, tables.wider.calendar[activity]
     duration = tables.duration[rule.mode[activity]]
-    length = true_length(tables, luck, activity, duration)
+    length = true_length(tables, luck, activity, rule.mode[activity])
     tick = tick_at(clock, calendar, player.start[activity])
     news = player.work_end[activity]
     kept = attempt = 0

@@ -13,10 +13,11 @@ from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
 from rework_env.kernel.core.progress import Progress, day_number, is_uncertain, pro_rata, ticks_between
 from rework_env.kernel.core.rng import Random, below, uniform
-from rework_env.kernel.core.tables import NO_LAW, Sizes
+from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
 from rework_env.kernel.rules.state import Player, Rule
 from rework_env.kernel.scenario.distributions import factor_at, normal_score
-from rework_env.kernel.scenario.realised import realised_ticks, ticks_left
+from rework_env.kernel.scenario.events import clear_events, imagine_event, total_event_cost
+from rework_env.kernel.scenario.realised import Luck, realised_ticks, ticks_left, true_length
 from rework_env.kernel.scenario.sample import common_score, imagine
 
 _SHUFFLES = 256
@@ -26,6 +27,8 @@ class Strata(Struct):
     size: int  # of a block
     shuffles: IntGrid  # each row is a shuffle of the strata, twice over
     random: Random
+    seed: int = 0  # of the block in hand
+    event_random: Random
     common: float = 0.0  # the normal score that the future in hand has in common
     # For the length and the verdicts of each activity, and last for what they have in common:
     row: Ints
@@ -42,12 +45,19 @@ def _shuffles(size: int) -> IntGrid:
 def new_strata(sizes: Sizes, size: int) -> Strata:
     streams = 2 * sizes.activities + 1
     by_stream: dict[str, Any] = {"row": ints(streams), "offset": ints(streams), "within": floats(streams)}
-    return Strata(size=size, shuffles=_shuffles(size), random=Random(), score=floats(sizes.activities), **by_stream)
+    return Strata(
+        size=size,
+        shuffles=_shuffles(size),
+        random=Random(),
+        event_random=Random(),
+        score=floats(sizes.activities),
+        **by_stream,
+    )
 
 
 @compiled
 def begin_block(strata: Strata, progress: Progress, seed: int) -> None:
-    strata.random.state = seed
+    strata.random.state = strata.seed = seed
     for stream in range(2 * progress.tables.activities + 1):
         strata.row[stream], strata.offset[stream] = below(strata.random, _SHUFFLES), below(strata.random, strata.size)
         strata.within[stream] = uniform(strata.random)
@@ -64,6 +74,9 @@ def imagine_future(player: Player, progress: Progress, strata: Strata, future: i
     tables, width = progress.tables, 1 / strata.size
     common = strata.common = common_score(progress, _quantile(strata, 2 * tables.activities, future, width))
     wider, luck, own_share = tables.wider, player.luck, math.sqrt(1 - tables.wider.correlation)
+    if wider.events.count:
+        _imagine_events(tables, luck, strata, future)
+    is_spread_alone = wider.events.count == 0 and wider.loops.count == 0
     # Most activities have neither started nor any rework. Short loops let the processor overlap several of them.
     for activity in range(tables.activities if wider.score_count else 0):
         own = _quantile(strata, 2 * wider.owner[activity], future, width)
@@ -72,15 +85,31 @@ def imagine_future(player: Player, progress: Progress, strata: Strata, future: i
         law = wider.law[activity]
         luck.factor[activity] = factor_at(wider, law, strata.score[activity]) if law != NO_LAW else 1.0
     for activity in range(tables.activities):
-        if not (progress.started[activity] or tables.probability[activity, 0] > 0):
+        if is_spread_alone and not (progress.started[activity] or tables.probability[activity, 0] > 0):
             for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
                 duration = tables.duration[mode]
                 player.ticks[mode] = max(int(luck.factor[activity] * duration + 0.5), duration > 0)
+        elif not (progress.started[activity] or tables.probability[activity, 0] > 0):
+            for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
+                player.ticks[mode] = true_length(tables, luck, activity, mode)
         elif is_uncertain(progress, activity):
             own = _quantile(strata, 2 * wider.owner[activity], future, width)
             verdict = _quantile(strata, 2 * activity + 1, future, width)
-            imagine(progress, luck, activity, common, own, verdict, uniform(strata.random))
+            may_be_judged = progress.awaits_judgement[activity] or not progress.started[activity]
+            imagine(progress, luck, activity, common, own, verdict, uniform(strata.random) if may_be_judged else 0.0)
             _realise(player, progress, activity)
+
+
+@compiled
+def _imagine_events(tables: Tables, luck: Luck, strata: Strata, future: int) -> None:
+    """Each from a stream of its own, so that no other draw depends on which events there are."""
+    random = strata.event_random
+    clear_events(tables, luck)
+    for event in range(tables.wider.events.count):
+        random.state = strata.seed ^ tables.wider.events.stream[event]
+        row, offset = below(random, _SHUFFLES), below(random, strata.size)
+        draw = (strata.shuffles[row, offset + future] + uniform(random)) / strata.size
+        imagine_event(tables.wider.events, luck, event, draw)
 
 
 @compiled
@@ -108,7 +137,7 @@ def ticks_worked(player: Player, progress: Progress, rule: Rule, activity: int) 
 
 @compiled
 def activity_cost(player: Player, progress: Progress, rule: Rule) -> float:
-    cost = progress.tables.sunk_cost
+    cost = progress.tables.sunk_cost + total_event_cost(progress.tables, player.luck)
     for activity in range(progress.tables.activities):
         if progress.tables.cost[rule.mode[activity]] > 0:
             cost += pro_rata(progress.tables, rule.mode[activity], ticks_worked(player, progress, rule, activity))

@@ -9,6 +9,7 @@ from rework_env.kernel.core.clock import after
 from rework_env.kernel.core.links import (
     held_finish,
 )
+from rework_env.kernel.core.offer import is_repeat
 from rework_env.kernel.core.progress import Progress, is_uncertain
 from rework_env.kernel.core.tables import NEVER, Tables
 from rework_env.kernel.rules.dates import has_room_ahead, next_chance
@@ -24,6 +25,7 @@ from rework_env.kernel.rules.queues import (
     take_first_that_fits,
     wait_at,
 )
+from rework_env.kernel.rules.repeats import settle_repeat
 from rework_env.kernel.rules.state import NOBODY, Player, Rule, Waiting
 
 
@@ -83,6 +85,8 @@ def _follow_links(player: Player, progress: Progress, rule: Rule) -> None:
     for position in range(tables.activities):
         activity, start, end = tables.initial_order[position], progress.today, 0
         is_simple = tables.wider.gates.is_simple[activity]
+        if is_repeat(tables, activity):
+            settle_repeat(player, progress, rule, activity)
         if progress.started[activity]:
             end = _end_of_started(player, progress, activity)
         elif is_simple:
@@ -211,6 +215,8 @@ def _handle_opened(player: Player, progress: Progress, rule: Rule) -> None:
     if node & 1:
         _finish(player, tables, activity, False)
         return
+    if is_repeat(tables, activity):
+        settle_repeat(player, progress, rule, activity)
     if _must_wait(player, progress, rule, activity):
         return
     for position in range(player.barred_count if player.now == progress.today else 0):

@@ -4,8 +4,11 @@ import numpy as np
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import FlagGrid, FloatGrid, Floats, Ints, Struct, floats, ints, zeros
+from rework_env.kernel.core.offer import is_repeat
 from rework_env.kernel.core.progress import Progress, ticks_between, work_kept
 from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
+
+_LONGEST = 1e13  # ticks; the factors of many events multiply
 
 
 class Luck(Struct):
@@ -16,7 +19,11 @@ class Luck(Struct):
     judgement_day: Ints  # of its current attempt
     # Only in the wide variant:
     factor: Floats  # on its duration
+    scale: Floats  # the factor of the events that happen
+    added: Floats  # and their ticks
     work_end: Ints  # of its current attempt
+    # By event:
+    event_cost: Floats
 
 
 def new_luck(sizes: Sizes) -> Luck:
@@ -26,15 +33,28 @@ def new_luck(sizes: Sizes) -> Luck:
         sent_back=zeros(shape, np.bool_),
         judgement_day=ints(sizes.activities),
         factor=floats(wide),
+        scale=floats(wide) + 1,
+        added=floats(wide),
         work_end=ints(wide),
+        event_cost=floats(sizes.events),
     )
 
 
 @inlined
-def true_length(tables: Tables, luck: Luck, activity: int, duration: int) -> int:
-    if WIDE and tables.wider.law[activity] != NO_LAW and duration > 0:
-        return max(1, int(luck.factor[activity] * duration + 0.5))
-    return duration
+def true_length(tables: Tables, luck: Luck, activity: int, mode: int) -> int:
+    duration = tables.duration[mode]
+    if not (WIDE and tables.wider.law[activity] != NO_LAW and duration > 0):
+        return duration
+    if not is_repeat(tables, activity):
+        return max(1, stretched(luck, activity, duration))
+    whole = max(1, stretched(luck, activity, tables.wider.loops.whole[mode]))
+    return whole - int((1 - tables.wider.loops.share[activity]) * whole + 1e-9)
+
+
+@inlined
+def stretched(luck: Luck, activity: int, ticks: int) -> int:
+    """By its spread and its events."""
+    return int(min(luck.factor[activity] * ticks * luck.scale[activity] + luck.added[activity] + 0.5, _LONGEST))
 
 
 @inlined
@@ -59,7 +79,7 @@ def ticks_of_attempts(tables: Tables, luck: Luck, activity: int, attempt: int, l
 @inlined
 def realised_ticks(tables: Tables, luck: Luck, activity: int, mode: int) -> int:
     """How long an activity that has not started would take in this mode, rework included."""
-    return ticks_of_attempts(tables, luck, activity, 0, true_length(tables, luck, activity, tables.duration[mode]), 0)
+    return ticks_of_attempts(tables, luck, activity, 0, true_length(tables, luck, activity, mode), 0)
 
 
 @compiled
@@ -86,4 +106,4 @@ def length_after_verdict(progress: Progress, luck: Luck, activity: int, done: in
     if tables.wider.at_end[activity] and tables.wider.law[activity] != NO_LAW:
         return done
     kept = work_kept(tables, activity, done)
-    return max(true_length(tables, luck, activity, tables.duration[progress.mode[activity]]), min(kept + 1, done))
+    return max(true_length(tables, luck, activity, progress.mode[activity]), min(kept + 1, done))

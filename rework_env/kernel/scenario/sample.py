@@ -7,7 +7,7 @@ from rework_env.kernel.core.clock import end_of, ticks_done
 from rework_env.kernel.core.progress import Progress
 from rework_env.kernel.core.tables import NO_LAW
 from rework_env.kernel.scenario.distributions import factor_at, normal_score, score_of
-from rework_env.kernel.scenario.realised import Luck, ticks_to_judgement
+from rework_env.kernel.scenario.realised import Luck, stretched, ticks_to_judgement
 
 _SILVER = 0.4142135624  # a step that spreads evenly over 0..1
 _ROUNDING_NOISE = 0.1  # a length is seen only to the tick, so it says less about its score than it would
@@ -28,7 +28,10 @@ def common_score(progress: Progress, quantile: float) -> float:
 def imagine(
     progress: Progress, luck: Luck, activity: int, common: float, own: float, verdict: float, at: float
 ) -> None:
-    """Fill in one activity's luck from three quantiles: of its `own` length, of its verdicts, and of their days."""
+    """Fill in one activity's luck from three quantiles: of its `own` length, of its verdicts, and of their days.
+
+    Its events must have been imagined.
+    """
     tables, attempt = progress.tables, progress.attempt[activity]
     while verdict < tables.probability[activity, attempt]:
         verdict /= tables.probability[activity, attempt]
@@ -54,9 +57,10 @@ def _imagine_running(progress: Progress, luck: Luck, activity: int, common: floa
     clock, calendar, work = tables.wider.clock, tables.wider.calendar[activity], progress.work
     now, last = ticks_done(clock, calendar, progress.today), ticks_done(clock, calendar, progress.attempt_end[activity])
     if not work.length_known[activity]:
-        least = (now - work.counted_from[activity] + 0.5) / work.length[activity]
-        factor = luck.factor[activity] = _factor_above(progress, activity, least, common, own)
-        last = max(now + 1, work.counted_from[activity] + int(factor * work.length[activity] + 0.5))
+        done = now - work.counted_from[activity] + 0.5 - luck.added[activity]
+        least = done / max(work.length[activity] * luck.scale[activity], 1e-9)
+        luck.factor[activity] = _factor_above(progress, activity, least, common, own)
+        last = max(now + 1, work.counted_from[activity] + stretched(luck, activity, work.length[activity]))
     until_judged = ticks_to_judgement(tables, luck, activity, attempt, last - now)
     luck.work_end[activity] = end_of(clock, calendar, last)
     luck.judgement_day[activity] = end_of(clock, calendar, now + until_judged)

@@ -1,10 +1,12 @@
 """The one step out: from the instants of the core's activities to the rows of the user's."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from rework_env.model.critical_path import early_dates, link_bounds
 from rework_env.model.lowering.core import Lowered
+from rework_env.model.lowering.loops import SKIPPED, opened_repeats
 from rework_env.model.lowering.lower import lower
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
@@ -59,20 +61,31 @@ def lift(lowered: Lowered, spans: Sequence[Span], activity_cost: float) -> Sched
         finishes[piece] = max(finishes[piece], link_bounds(core, piece, starts, finishes)[1])
     for piece, (past, is_finished) in lowered.past.items():
         finishes[piece] = past.end if is_finished else finishes[piece]
-    rows = tuple(_row(lowered, index, spans, finishes) for index in range(len(project.activities)))
+    rows = tuple(_row(lowered, lowered.pieces_of(index), spans, finishes) for index in range(len(project.activities)))
+    if lowered.repeats:
+        verdicts = {piece: span.restarts[0] for piece, span in enumerate(spans) if span.restarts}
+        opened = {
+            piece: key for piece, key in opened_repeats(lowered, verdicts).items() if spans[piece].mode != SKIPPED
+        }
+        rows += tuple(
+            replace(_row(lowered, [piece], spans, finishes), id=key, mode=spans[piece].mode)
+            for piece, key in opened.items()
+        )
     end = max(row.finish_instant for row in rows)
     penalty = project.penalty(project.timeline.day_of(end))
     return Schedule(rows, activity_cost + lowered.sunk_cost, penalty, project.timeline.finish_date(end))
 
 
-def _row(lowered: Lowered, index: int, core_spans: Sequence[Span], finishes: Sequence[int]) -> ScheduledActivity:
-    project, activity, pieces = lowered.project, lowered.project.activities[index], lowered.pieces_of(index)
+def _row(
+    lowered: Lowered, pieces: Sequence[int], core_spans: Sequence[Span], finishes: Sequence[int]
+) -> ScheduledActivity:
+    project, activity = lowered.project, lowered.project.activities[lowered.owners[pieces[0]]]
     timeline, days = project.timeline, project.resolution.days
     spans, bookings, cost = list[Span](), list[Booking](), 0.0
     for piece in pieces:
         whole, own = lowered.whole_pieces[piece], _with_its_past(lowered, piece, core_spans[piece])
         mode, calendar = whole.modes[own[0].mode], project.calendar_numbers[whole.calendar]
-        if mode.duration or piece == index:  # a further piece that takes no time only joins the others
+        if mode.duration or piece == pieces[0]:  # a further piece that takes no time only joins the others
             spans += own
             bookings += [Booking(span.start, span.padded_end, mode.demands) for span in own]
             worked = sum(timeline.ticks_between(calendar, span.start, span.padded_end) for span in own)

@@ -9,7 +9,7 @@ from rework_env.kernel.core.tables import FOLLOWERS_AT_ONCE, FROM_FINISH, TO_FIN
 from rework_env.kernel.rules.play_small import MOST_ACTIVITIES
 from rework_env.model.project import Project
 from rework_env.model.timeline import PROJECT
-from rework_env.simulation.compile.tables import plain_links
+from rework_env.simulation.compile.resources import plain_links
 
 _MOST_STEPS_BACK = 500_000  # in all. After that, what is left counts from the nearest source
 
@@ -55,7 +55,9 @@ def build_gates(project: Project, tables: Tables) -> Gates:
         ticks_before=before,
         not_before=np.array(anchors.not_before),
         is_simple=is_simple,
-        is_small=bool(is_simple.all()) and tables.activities <= MOST_ACTIVITIES and not tables.wider.changes.count,
+        is_small=bool(is_simple.all())
+        and tables.activities <= MOST_ACTIVITIES
+        and not (tables.wider.changes.count or tables.wider.loops.count),
         followers=plain_links([_filled_up([node // 2 for node in own], tables.activities) for own in opens[1::2]]),
     )
 

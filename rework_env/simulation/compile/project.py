@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rework_env.kernel.core.tables import Sizes
 from rework_env.kernel.dispatch_env.state import StaticFeatures
 from rework_env.model.lowering.lower import lower
 from rework_env.model.project import Project
-from rework_env.model.scenario import Scenario
+from rework_env.model.scenario import Scenario, draw_events
 from rework_env.model.status import Status
 from rework_env.simulation.compile.gates import build_gates, taking_turns
 from rework_env.simulation.compile.static_features import build_static_features
@@ -54,8 +55,16 @@ class CompiledProject:
 
     def keeping_order(self, turns: list[tuple[int, int]]) -> CompiledProject:
         """With gates at which the second activity of each pair waits for the start of the first."""
+        return self._with_other(gates=taking_turns(self.with_gates.tables.wider.gates, turns))
+
+    def with_own_chances(self) -> CompiledProject:
+        """With chances of events that may be changed in place."""
+        events = self.with_gates.tables.wider.events
+        return self._with_other(events=events.replace(chance=events.chance.copy()))
+
+    def _with_other(self, **parts: Any) -> CompiledProject:
         twin, tables = copy.copy(self.with_gates), self.with_gates.tables
-        twin.tables = tables.replace(wider=tables.wider.replace(gates=taking_turns(tables.wider.gates, turns)))
+        twin.tables = tables.replace(wider=tables.wider.replace(**parts))
         twin.with_gates = twin
         return twin
 
@@ -69,4 +78,6 @@ class CompiledProject:
         luck = Scenario.draw(self.tables.probability, bits)
         if self.project.spreads:
             luck = luck.with_quantiles(self.project.correlation, first_bits)
+        if self.lowered.exposures:
+            luck = luck._replace(events=draw_events([each.event for each in self.lowered.exposures], first_bits)[0])
         return first_bits >> 1, luck

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rework_env.kernel.core.tables import FAR, MOST_UNITS, Changes, Packing, Uses
+from rework_env.kernel.core.tables import FAR, MOST_UNITS, Changes, Links, Packing, Uses
 from rework_env.model.capacity import capacity_steps
 from rework_env.model.project import Project
 
@@ -112,3 +112,8 @@ def packed_demands(demands: Demands, usable: NDArray[np.bool_], packing: Packing
             by_word[word[resource]] = by_word.get(word[resource], 0) | units << shift[resource]
         packed.append(list(by_word.items()))
     return packed
+
+
+def plain_links(others: Sequence[Sequence[int]]) -> Links:
+    other, none = np.array([other for own in others for other in own], dtype=np.int64), np.zeros(0, dtype=np.int64)
+    return Links(first=offsets(others), other=other, kind=none, lag=none, calendar=none)

@@ -60,7 +60,13 @@ def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
 
 
 def _rework_shares(tables: Tables) -> NDArray[np.float64]:
-    return tables.reworks_to_come[:, 0] * tables.wider.redo * np.where(tables.wider.at_end, 1, 0.5)
+    own, loops = (
+        tables.reworks_to_come[:, 0] * tables.wider.redo * np.where(tables.wider.at_end, 1, 0.5),
+        tables.wider.loops,
+    )
+    if not loops.count:
+        return own
+    return own + loops.loss / np.maximum(np.maximum.reduceat(tables.duration, tables.first_mode[:-1]), 1)
 
 
 def expected_ticks_and_costs(tables: Tables) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

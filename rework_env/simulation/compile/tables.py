@@ -29,6 +29,8 @@ from rework_env.model.project import Project
 from rework_env.model.rework import expected_reworks
 from rework_env.model.spread import expected_overrun
 from rework_env.model.timeline import PROJECT, SharedTimeline
+from rework_env.simulation.compile.events import build_events, overruns_with_events
+from rework_env.simulation.compile.loops import build_loops
 from rework_env.simulation.compile.resources import (
     Demands,
     build_changes,
@@ -37,6 +39,7 @@ from rework_env.simulation.compile.resources import (
     packed_demands,
     packed_rows,
     packing_of,
+    plain_links,
     renewables,
     uses_of,
 )
@@ -52,6 +55,7 @@ def needs_wide_kernel(project: Project) -> bool:
     return (
         sum(resource.renewable for resource in project.resources) > MOST_PLAIN_RESOURCES
         or any(resource.changes for resource in project.resources)
+        or bool(project.events)
         or isinstance(project.timeline, SharedTimeline)
         or any(each.spread or each.not_before or each.judged == AT_END or each.redo != 1 for each in project.activities)
         or any(arc.lag or arc.type != "FS" for own in project.arcs for arc in own)
@@ -83,8 +87,10 @@ def build_tables(lowered: Lowered, always_wide: bool = False) -> Tables:
     wider = _nothing()
     if wide:
         changes = build_changes(project, over_time, demands, usable)
-        packed = packed_demands(demands, usable | changes.is_passing, packing)
-        wider = _wider(lowered, duration, first_mode, uses, packed, packing, changes)
+        loops = build_loops(lowered, first_mode, duration) if lowered.repeats else wider.loops
+        may_run = usable | changes.is_passing | (loops.is_repeat if loops.count else False)
+        wider = _wider(lowered, duration, first_mode, uses, packed_demands(demands, may_run, packing), packing, changes)
+        wider.loops = loops
     return Tables(
         wide=wide,
         activities=len(activities),
@@ -136,11 +142,6 @@ def _horizon(project: Project, shortest: list[int], demands: Demands, capacities
     return min(max(bound, project.resolution.ticks(project.due_date)), 5 * bound)
 
 
-def plain_links(others: Sequence[Sequence[int]]) -> Links:
-    other = np.array([other for own in others for other in own], dtype=np.int64)
-    return Links(first=offsets(others), other=other, kind=_NONE, lag=_NONE, calendar=_NONE)
-
-
 def _links(project: Project, arcs: Sequence[Sequence[Arc]]) -> Links:
     flat = [arc for own in arcs for arc in own]
     return Links(
@@ -174,11 +175,20 @@ def _wider(
         used = uses.resource[uses.first[modes.start] : uses.first[modes.stop]]
         points[packing.word[used]] += 2
     np.add.at(points, packing.word[changes.resource], 2)
+    events, tells_common = _nothing().events, np.arange(len(activities)) < len(activities) - len(lowered.repeats)
+    if lowered.exposures:
+        events = build_events(lowered)
+        with_events = overruns_with_events(lowered, events, first_mode, duration)
+        overrun[list(with_events)] = list(with_events.values())
+        tells_common[events.scaled.other] = tells_common[events.delayed.other] = False
     laws = {law: number for number, law in enumerate(project.spreads)}
     factors, variance, scores = _law_tables(tuple(laws))
     return Wider(
         clock=_clock(project),
         changes=changes,
+        events=events,
+        loops=_nothing().loops,
+        tells_common=tells_common,
         correlation=project.correlation,
         gates=_nothing().gates,
         holds=_links(project, holds),

@@ -19,7 +19,9 @@ _QUICK_PLAN_TASKS = 150  # with more, a quick plan gets less effort
 
 def is_only_sequencing(project: Project) -> bool:
     """Lengths are uncertain, and all that can be chosen is who gets the resources first."""
-    has_choice = any(len(modes) > 1 for modes in project.usable_modes)
+    has_choice = any(len(modes) > 1 for modes in project.usable_modes) or any(
+        each.sends_back for each in project.activities
+    )
     return bool(project.spreads) and not has_choice and any(each.renewable for each in project.resources)
 
 

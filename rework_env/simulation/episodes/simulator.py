@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from rework_env.kernel.batch import AS_GIVEN, BY_ROLLOUTS, PLAIN, REST, Batch, Worker
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.critic_features import LUCK_FEATURES, write_luck_ahead
+from rework_env.model.lowering.given_luck import given_scenario
 from rework_env.model.scenario import Scenario
 from rework_env.model.schedule import Schedule
 from rework_env.simulation.compile.hindsight import KnownProblem
@@ -44,7 +45,7 @@ class Simulator(Slots):
         if isinstance(scenario, Scenario):
             luck = scenario
         elif scenario is not None:
-            luck = Scenario.from_dict(compiled.project, scenario, luck.at.shape)
+            luck = given_scenario(compiled.lowered, scenario, luck.at.shape)
         may_roll_out = self.planner == "scenario" and not foresight
         order = rollout_order(compiled, self.effort, self.cores) if may_roll_out else None
         self.load(slot, compiled, int(compiled.wide) if order is None else BY_ROLLOUTS, planner_seed, luck, foresight)
@@ -100,7 +101,9 @@ class Simulator(Slots):
     def known_problem(self, slot: int) -> KnownProblem:
         """For an episode that was played with foresight: what it had to solve, and its answer."""
         progress = self.progress(slot)
-        return KnownProblem(progress.tables.duration, progress.tables.cost, progress.start, progress.mode)
+        return KnownProblem(
+            progress.tables.duration, progress.tables.cost, progress.start, progress.mode, progress.tables.sunk_cost
+        )
 
     def for_each_slot(self, function: Callable[[int], None]) -> None:
         """Call a function that releases the GIL with each slot, on the simulator's number of threads."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rework_env.errors import require_choice
+from rework_env.errors import ProjectError, require_choice
 from rework_env.kernel import batch as kernel
 from rework_env.kernel.batch import AS_GIVEN, BY_ROLLOUTS, KINDS, OBSERVE, PLAIN, PLAN, REST, STEP, Batch, Worker
 from rework_env.kernel.compiler import threads
@@ -182,7 +182,9 @@ class Slots:
         """A status may need more than its project does: a pause gives a plain project a date to wait for."""
         sizes = compiled.sizes.covering(self._sizes)
         if sizes.activities > self._sizes.activities:  # the kernel would write out of bounds
-            raise RuntimeError(f"{compiled.project!r} is larger than this simulator has room for")
+            raise ProjectError(
+                "the status has more repeats than the project allows, and the spaces have no room for them"
+            )
         if sizes != self._sizes:
             self._sizes = sizes
             self._workers = self._new_workers()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rework_env.generator import ATTEMPTS, MOST_PREDECESSORS, ProjectGenerator
+from rework_env.generator import ATTEMPTS, MOST_PREDECESSORS, MOST_SENT_BACK, ProjectGenerator
 from rework_env.kernel.core.tables import Sizes
 from rework_env.model.project import Project
 from rework_env.simulation.compile.project import CompiledProject
@@ -31,7 +31,7 @@ class ProjectSource:
         return max(
             int(np.diff(each.tables.first_mode).max())
             if isinstance(each, CompiledProject)
-            else each.range_of("modes")[1]
+            else each.range_of("modes")[1] + bool(each.range_of("loops")[1])
             for each in self._choices
         )
 
@@ -49,7 +49,19 @@ def _largest_sizes(choice: CompiledProject | ProjectGenerator, always_wide: bool
         return choice.sizes
     count, modes, resources = (choice.range_of(setting)[1] for setting in ("activities", "modes", "resources"))
     links, attempts = count * MOST_PREDECESSORS, ATTEMPTS + 1
+    repeats = choice.range_of("loops")[1] * ATTEMPTS * (MOST_SENT_BACK + 1)
+    count, links, modes = count + repeats, links + repeats * MOST_SENT_BACK, modes + bool(repeats)
     words = max(resources, 1)
     may_be_wide = always_wide or bool(choice.wider_settings) or resources > MOST_PLAIN_RESOURCES
     points = 2 * (count + 1) * words if may_be_wide else 0
-    return Sizes(count, count * modes, links, attempts, resources, min(words, MOST_PLAIN_RESOURCES), 0, points)
+    return Sizes(
+        count,
+        count * modes,
+        links,
+        attempts,
+        resources,
+        min(words, MOST_PLAIN_RESOURCES),
+        0,
+        points,
+        choice.range_of("events")[1],
+    )

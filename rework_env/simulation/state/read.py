@@ -2,6 +2,7 @@
 
 from rework_env.kernel.core.progress import Progress
 from rework_env.model.lowering.lift import lift
+from rework_env.model.lowering.loops import opened_repeats
 from rework_env.model.schedule import Schedule, Span
 from rework_env.simulation.compile.project import CompiledProject
 
@@ -29,7 +30,7 @@ def _spans(progress: Progress, compiled: CompiledProject) -> tuple[list[Span], f
     """Of the core's activities; and what they cost."""
     project, timeline, tables = compiled.project, compiled.project.timeline, progress.tables
     history = {row.id: row.restarts for row in compiled.status.activities} if compiled.status else {}
-    spans, cost = [], 0.0
+    spans, cost = [], progress.event_cost + _event_cost_to_come(progress)
     for index, activity in enumerate(project.activities):
         mode, start = int(progress.mode[index]), int(progress.start[index])
         restarts = [timeline.instant_of(day, ending=True) for day in history.get(activity.id, ())]
@@ -42,3 +43,24 @@ def _spans(progress: Progress, compiled: CompiledProject) -> tuple[list[Span], f
         cost += float(tables.cost[mode]) * paid / duration if duration else float(tables.cost[mode])
         spans.append(Span(mode - int(tables.first_mode[index]), start, end, padded_end, tuple(restarts)))
     return spans, cost
+
+
+def _event_cost_to_come(progress: Progress) -> float:
+    """What those that have not been paid yet are expected to cost."""
+    events, count, cost = progress.tables.wider.events, progress.tables.activities, 0.0
+    if not events.count:
+        return 0.0
+    is_open = (progress.awaits_judgement | progress.work.awaits_end | (progress.attempt_end > progress.today))[:count]
+    has_ended = progress.started[:count] & ~is_open
+    for event in range(events.count):
+        payers = events.payers.other[events.payers.first[event] : events.payers.first[event + 1]]
+        if not (progress.events_are_charged and has_ended[payers].any()):
+            cost += float(events.chance[event] * events.impacts[event, -3:].mean())
+    return cost
+
+
+def open_repeats(progress: Progress, compiled: CompiledProject) -> dict[int, str]:
+    """By piece, the id of each repeat that has been asked for and has not started."""
+    triggers = {each.trigger for each in compiled.lowered.repeats.values() if progress.attempt[each.trigger]}
+    opened = opened_repeats(compiled.lowered, {piece: int(progress.attempt_end[piece]) for piece in triggers})
+    return {piece: key for piece, key in opened.items() if not progress.started[piece]}

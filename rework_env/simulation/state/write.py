@@ -6,12 +6,14 @@ from numpy.typing import NDArray
 from rework_env.kernel.batch import Episode
 from rework_env.kernel.core.progress import Progress, new_progress
 from rework_env.kernel.core.tables import Sizes, Tables
-from rework_env.kernel.scenario.realised import new_luck
+from rework_env.kernel.scenario.realised import Luck, new_luck
 from rework_env.model.parts import AT_END
 from rework_env.model.project import Project
 from rework_env.model.scenario import Scenario
-from rework_env.model.standing import Standing, awaits_judgement, remaining_modes, standing, today_of
+from rework_env.model.spread import Spread
+from rework_env.model.standing import awaits_judgement, remaining_modes, standing, today_of
 from rework_env.model.status import Status
+from rework_env.simulation.compile.events import effects_of
 from rework_env.simulation.compile.hindsight import with_foresight
 from rework_env.simulation.compile.project import CompiledProject
 
@@ -34,7 +36,7 @@ def begin_episode(
     episode: Episode, compiled: CompiledProject, scenario: Scenario, planner_seed: int = 0, foresight: bool = False
 ) -> None:
     project, tables = compiled.project, compiled.tables
-    if compiled.lowered.further_pieces and scenario.quantile is not None:
+    if (compiled.lowered.further_pieces or compiled.lowered.repeats) and scenario.quantile is not None:
         scenario = scenario._replace(quantile=scenario.quantile[compiled.lowered.owners])
     if foresight:
         tables = with_foresight(tables, scenario, factors_of(project, scenario))
@@ -45,15 +47,27 @@ def begin_episode(
     progress.random.state = planner_seed
     progress.today = 0
     progress.plans_made = 0
+    progress.event_cost, progress.events_are_charged = 0.0, False
     progress.unstarted = count
     progress.order[:count], progress.mode[:count] = tables.initial_order, tables.initial_mode
     for array in progress.started, progress.awaits_judgement, progress.attempt, progress.multiplier:
         array.fill(0)
     if tables.wide:
         episode.luck.factor[:count] = factors_of(project, scenario)
+        _set_effects(episode.luck, tables, scenario)
         progress.work.scores, progress.work.score_sum = 0, 0.0
     if compiled.status is not None:
         _apply_status(episode, project, compiled.status, scenario)
+
+
+def _set_effects(luck: Luck, tables: Tables, scenario: Scenario) -> None:
+    count, events = tables.activities, tables.wider.events
+    if events.count:
+        luck.scale[:count], luck.added[:count], luck.event_cost[: events.count] = effects_of(
+            events, count, scenario.events
+        )
+    elif len(luck.event_cost):  # the last episode in this memory may have had some
+        luck.scale[:], luck.added[:] = 1, 0
 
 
 def progress_today(compiled: CompiledProject) -> Progress:
@@ -84,8 +98,15 @@ def _apply_status(episode: Episode, project: Project, status: Status, scenario: 
             work.length[index] = stands.length
             work.length_known[index], work.awaits_end[index] = stands.length_known, stands.awaits_end
             if not stands.length_known:
-                factor = episode.luck.factor[index] = _factor_given(project, index, stands, now, scenario)
-                last = max(now + 1, stands.counted_from + int(factor * stands.length + 0.5))
+                luck = episode.luck
+                least = (now - stands.counted_from + 0.5 - luck.added[index]) / max(
+                    stands.length * luck.scale[index], 1e-9
+                )
+                factor = luck.factor[index] = _factor_above(
+                    activity.spread, least * (now > stands.counted_from), scenario, index
+                )
+                length = int(factor * stands.length * luck.scale[index] + luck.added[index] + 0.5)
+                last = max(now + 1, stands.counted_from + length)
             episode.luck.work_end[index] = timeline.end_of(calendar, last)
         # It has not been judged yet, so its judgement falls on one of the attempt's ticks that are still to come.
         judged = last if activity.judged == AT_END else now + 1 + int(episode.luck.at[index, attempt] * (last - now))
@@ -93,13 +114,11 @@ def _apply_status(episode: Episode, project: Project, status: Status, scenario: 
     _set_order(progress, list(project.order))
 
 
-def _factor_given(project: Project, index: int, stands: Standing, now: int, scenario: Scenario) -> float:
-    """The activity's quantile, among the lengths that have not run out yet."""
-    spread = project.activities[index].spread
+def _factor_above(spread: Spread | None, least: float, scenario: Scenario, index: int) -> float:
+    """The activity's quantile, among the factors that have not run out yet."""
     if spread is None or scenario.quantile is None or np.isnan(scenario.quantile[index]):
         return 1.0
-    done = now - stands.counted_from
-    ruled_out = float(spread.quantile((done + 0.5) / stands.length)) if done > 0 else 0.0
+    ruled_out = float(spread.quantile(least)) if least > 0 else 0.0
     return float(spread.factor(ruled_out + scenario.quantile[index] * (1 - ruled_out)))
 
 

@@ -1,0 +1,167 @@
+"""Risk events and loops in JSON, in the risk sheet, and in registers as people keep them."""
+
+import json
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from rework_env import (
+    Activity,
+    Event,
+    Group,
+    Mode,
+    Project,
+    ProjectError,
+    ProjectWarning,
+    Response,
+    StartedActivity,
+    Status,
+    load_project,
+    load_status,
+    save_project,
+)
+from tests.support import HOSTILE_NAMES
+
+SITE = Project(
+    [
+        Activity("A", [Mode(10, 100)], name="Dig", group="Site work"),
+        Activity("B", [Mode(10, 200)], ["A"], name="Pour", group="Site work"),
+        Activity("R", [Mode(2)], ["B"], name="Inspect"),
+    ],
+    groups=[Group("Site work")],
+)
+HEAD = "Event ID,Event name,Chance,Activities,Days likely,Factor likely,Cost likely\n"
+
+
+@pytest.fixture
+def register(tmp_path, monkeypatch):
+    """The project with a sheet merged in, and the warnings."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(text):
+        Path("risks.csv").write_text(text, "utf-8")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            project = load_project(SITE, risks="risks.csv")
+        return project, [str(each.message).removeprefix("risks.csv: ") for each in caught]
+
+    return call
+
+
+def test_events_loops_and_their_status_are_stored_as_format_3(tmp_path):
+    review = replace(SITE.activities[2], rework=[0.5], judged="at_end", sends_back=["Site work"])
+    event = Event("R1", 0.3, ["A"], "Late permit", days=[5, 10, 20], cost=500, response=Response(400, chance=0.1))
+    status = Status(3, [StartedActivity("A", 1, 0, planned=8)], events={"R1": True})
+    project = replace(SITE, activities=[*SITE.activities[:2], review], events=[event], status=status)
+    save_project(project, tmp_path / "a.json")
+    document = json.loads((tmp_path / "a.json").read_text())
+    assert (document["format"], document["status"]["events"]) == (3, {"R1": True})
+    assert document["events"][0]["response"] == {"cost": 400, "chance": 0.1}
+    assert load_project(tmp_path / "a.json") == project
+
+
+@pytest.mark.parametrize(
+    ("cells", "impacts"),
+    [
+        ("2-4 weeks,,", {"days": (10, 15, 20)}),
+        ("5 / 10 / 20,,", {"days": (5, 10, 20)}),
+        ('"5, 10, 20 days",,', {"days": (5, 10, 20)}),
+        ("3 days to 1 week,,", {"days": (3, 4, 5)}),
+        ("-10 to -4,,", {"days": (-10, -7, -4)}),
+        ("2 – 4,,", {"days": (2, 3, 4)}),
+        ("20%,,", {"factor": 1.2}),
+        (",1.1-1.5,", {"factor": (1.1, 1.3, 1.5)}),
+        (",+25%,", {"factor": 1.25}),
+        (",-25%,", {"factor": 0.75}),
+        (",150%,", {"factor": 1.5}),
+        (',,"$12,000.50"', {"cost": 12_000.5}),
+        (",,10-20k", {"cost": (10_000, 15_000, 20_000)}),
+    ],
+)
+def test_an_impact_is_read_as_people_write_it(register, cells, impacts):
+    project, notes = register(f"{HEAD}R1,Permit,30%,A; B,{cells}\n")
+    assert (project.events, notes) == ((Event("R1", 0.3, ("A", "B"), "Permit", **impacts),), [])
+
+
+def test_a_register_is_read_as_far_as_it_goes_and_the_rest_is_named(register):
+    project, notes = register(
+        "Site risks\n\n"
+        "Ref,Risk,Owner,Probability (%),Affected tasks,Min (weeks),Most likely (weeks),Max (weeks),Cost impact,"
+        "Mitigation,Mitigation cost,Residual probability,Status\n"
+        '1,Late permit,Client,30,"Dig, B",1,2,4,500,Chase it,400,10%,Open\n'
+        "2,Rain,,20-40%,Site work,1,,3,High\n"
+        "3,Strike,,High,A,1,2,3\n"
+        "4,Theft,,5,,,,,900\n"
+        "5,Flood,,5,A,TBD\n"
+        "6,Old news,,5,A,1,1,1,,,,,Closed\n"
+    )
+    assert project.events == (
+        Event("1", 0.3, ("A", "B"), "Late permit", days=(5, 10, 20), cost=500, response=Response(400, chance=0.1)),
+        Event("2", pytest.approx(0.3), ("Site work",), "Rain", days=(5, 10, 15)),
+    )
+    assert notes == [
+        "'Cost impact' has words, which were not used, for: 2",
+        "these events were not used, as they have no number for their chance yet: 3",
+        "these events were not used, as they name no activity yet: 4",
+        "these events were not used, as they have no number for days, a factor or a cost yet: 5",
+        "these events were not used, as they are closed: 6",
+        "these columns were not used: 'Owner', 'Mitigation'",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"{HEAD}R1,,30%,A; Z,5", r"row 2, cell D2 \('Activities'\): unknown activity 'Z'"),
+        (f"{HEAD}R1,,130%,A,5", r"row 2, cell C2 \('Chance'\): the probability '130%' is over 100%"),
+        (f"{HEAD}R1,,30%,A,9-2", r"row 2: event 'R1': the low of the delay \(9\) is above its high \(2\)"),
+        (f"{HEAD}R1,,30%,A,5\nR1,,10%,B,5", "row 3, cell A3 .*'R1' is also in row 2"),
+        ("ID,Rework,Sends back\nB,30%,R", "row 2: activity 'B': it sends back 'R', which does not precede it"),
+    ],
+)
+def test_a_wrong_row_is_refused_with_its_place(register, text, message):
+    with pytest.raises(ProjectError, match=f"^risks.csv: {message}"):
+        register(text)
+
+
+def test_an_activity_that_sends_work_back_is_judged_at_its_end(register):
+    project, _ = register('ID,Rework,Redo,Sends back\nA\nB\nR,30%,50%,"A, B"')
+    review = project.activities[2]
+    assert (review.sends_back, review.judged, review.redo) == (("A", "B"), "at_end", 0.5)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv"])
+@pytest.mark.parametrize("name", HOSTILE_NAMES[:2])
+def test_events_are_carried_to_a_new_sheet_and_their_names_stay_text(rework, suffix, name):
+    save_project(SITE, "site.json")
+    head = "Risk ID,Description,Probability (%),Activities,Delay (weeks),Response cost,Response delay (weeks)\n"
+    Path("old.csv").write_text(f"{head}R1,{name},30,A,2-4,50,1\nR2,Open,,B\n")
+    assert rework("risks", "site.json", "--risks=old.csv", f"--out=new.{suffix}").status == 0
+    with pytest.warns(ProjectWarning, match="no number for their chance yet: R2"):
+        [event] = load_project(SITE, risks=f"new.{suffix}").events
+    assert event == Event("R1", 0.3, ("A",), name, days=(10, 15, 20), response=Response(50, days=5))
+    assert "never overwritten" in rework("risks", "site.json", f"--out=new.{suffix}").err
+    finished = rework("plan", "site.json", f"--risks=new.{suffix}", "--report=a.html", "--out=a.xlsx")
+    assert f"R1 {name}" in finished.out
+    assert "<script>alert" not in Path("a.html").read_text("utf-8")
+    cell = openpyxl.load_workbook("a.xlsx")["Events"]["B2"]
+    assert (cell.value, cell.data_type) == (name, "s")
+
+
+def test_a_status_table_settles_events_and_names_repeats(tmp_path):
+    review = replace(SITE.activities[2], rework=[0.5], judged="at_end", sends_back=["B"])
+    project = replace(SITE, activities=[*SITE.activities[:2], review], events=[Event("R1", 0.3, ["A"], days=1)])
+    rows = "Day,23\nEvent R1,no\nActivity,Start,Finish,Restarts\nA,0,10\nB,10,20\nR,20,,22\nB (2),22\nR (2)\n"
+    (tmp_path / "now.csv").write_text(rows)
+    status = load_status(tmp_path / "now.csv", project)
+    assert (status.events, [row.id for row in status.activities]) == ({"R1": False}, ["A", "B", "R", "B (2)"])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xml"])
+def test_a_format_with_no_place_for_events_says_so(tmp_path, suffix):
+    with pytest.warns(ProjectWarning) as caught:
+        save_project(replace(SITE, events=[Event("R1", 0.3, ["A"], days=1)]), tmp_path / f"a.{suffix}")
+    assert any("risk events" in str(each.message) for each in caught)
