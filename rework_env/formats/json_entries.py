@@ -93,7 +93,7 @@ class ResponseEntry(_Entry):
     chance: float | None = None
     days: _Number = None
     factor: _Number = None
-    activities: Annotated[list[_Id], FailFast()] | None = None
+    activities: list[_Id] | None = None
 
 
 class EventEntry(_Entry):

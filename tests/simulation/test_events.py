@@ -31,6 +31,7 @@ from rework_env import (
 from rework_env.model.lowering.given_luck import given_scenario
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.rules.play import PriorityRule, RuleTrials
+from rework_env.simulation.seeds import episode_seeds
 from tests.support import PLANNERS, play
 from tests.support.dispatching import play_randomly
 from tests.support.reference_events import Reference
@@ -151,7 +152,7 @@ def test_adding_an_event_changes_no_other_draw():
     other = Event("Other", 0.5, ["3"], days=(1, 5, 9))
     before, after = replace(project, events=[other]), replace(project, events=[Event("New", 0.5, ["4"], days=0), other])
     assert np.array_equal(forecast(before, 200).costs, forecast(after, 200).costs)
-    one, two = (policies.evaluate(each, ["rule:lft"], 30)[0] for each in (before, after))
+    one, two = (policies.evaluate(each, ["rule:lft"], 30).results[0] for each in (before, after))
     assert np.array_equal(one.total_costs, two.total_costs)
 
 
@@ -356,9 +357,9 @@ def test_the_rule_player_plays_as_the_reference(drawn, has_crew):
 @pytest.mark.parametrize("seed", range(2))
 def test_a_rule_does_the_same_in_the_environment_and_on_the_player(spec, seed):
     project = ProjectGenerator(activities=9, events=3, loops=2, spread_share=0.3, redo=0.6).generate(seed)
-    [quick], policy, env = policies.evaluate(project, [spec], 6), policies.load_policy(spec), DispatchEnv(project)
+    [quick], policy, env = policies.evaluate(project, [spec], 6), policies.from_spec(spec), DispatchEnv(project)
     stepped = []
-    for episode in quick.seeds:
+    for episode in episode_seeds(0, 6):
         obs, _ = env.reset(seed=episode)
         while not (step := env.step(policy.act(obs, env)))[2]:
             obs = step[0]
