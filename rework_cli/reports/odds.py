@@ -17,8 +17,8 @@ from rework_env.plots.text import days
 
 _TOP, _FEW, _MOST_EVENTS = 8, 5, 15  # rows of a ranking
 _TRACK_RECORD = (  # from benchmarks/backtest.py
-    "On 83 real projects, such a P80 from the typical spread came true 79 times in 100 before the start, "
-    "and 80 times in 100 at updates."
+    "On 83 real projects, such a P80 from the typical spread came true 76 times in 100 before the start, "
+    "and 82 times in 100 at updates."
 )
 
 

@@ -114,7 +114,7 @@ def test_a_project_with_no_risk_is_never_called_certain(rework):
         file.write("Task,Duration\nA,30\n")
     said = rework("plan", "p.csv").out
     assert ("certain" in said, "--spread typical" in said, "rework risks" in said) == (False, True, True)
-    assert "sixteen" in rework("plan", "p.csv", "--spread=typical").out
+    assert "On 83 real projects" in rework("plan", "p.csv", "--spread=typical").out
     assert load_project("paper-1", spread="typical", correlation=0.1).correlation == 0.1
 
 

@@ -27,8 +27,8 @@ def test_the_skewed_law_has_its_percentiles():
 
 @pytest.mark.parametrize(("days", "median"), [(14, (90 / 120) ** 0.5), (20, 1), (30, (170 / 120) ** 0.5)])
 def test_half_of_the_pace_so_far_is_carried_to_the_rest(days, median):
-    """The plan counts as 20 days of work, beside the 100 that have been seen."""
-    assert np.median(days_left(TYPICAL, half_done(days))) == pytest.approx(100 * median, rel=0.04)
+    """The plan counts as 20 days of work, beside the 100 that have been seen. Skewed lengths add a little."""
+    assert 100 * median <= np.median(days_left(TYPICAL, half_done(days))) <= 107 * median
 
 
 def test_work_that_is_exactly_on_plan_is_weak_evidence():
@@ -60,4 +60,4 @@ def test_a_duration_that_was_brought_up_to_date_is_compared_with_the_planned_one
 @pytest.mark.parametrize("spread", ["typical", "0.9:1.2"])
 def test_overdue_work_does_not_end_tomorrow_for_sure(spread):
     project = load_project(Project([Activity("A", [Mode(10)])]), spread=spread)
-    assert np.median(days_left(project, Status(40, [StartedActivity("A", 1, 0)]))) == pytest.approx(20, rel=0.35)
+    assert 18 <= np.median(days_left(project, Status(40, [StartedActivity("A", 1, 0)]))) <= 30

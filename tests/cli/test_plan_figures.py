@@ -55,7 +55,7 @@ def test_the_terminal(planned):
         "P80 | day 17, 2027-03-23 | 1,430",
         "P90 | day 21, 2027-03-29 | 1,870",
         "What to pay for. With it and without, on the same episodes; ± is a 95% interval. "
-        "Faster modes are net of their price. One more unit is worth paying up to its saving.",
+        "Faster modes and responses are net of their price. One more unit is worth paying up to its saving.",
         "Having | Saves | Days sooner",
         "One more Crew | 6 ± 1 | 1.0 ± 0.0",  # a day's penalty, in the 60% that are late
         "What drives the finish and the cost. "
@@ -243,7 +243,7 @@ def test_an_offer_compares_one_policy_with_itself(rework):
     assert odds["what_to_pay_for"] == []
     assert odds["policy"] == "rule:plan"
     assert section(rework(*flags).out, "What to pay for") == [
-        "What to pay for. No faster mode, and no further unit of a resource, clearly saves anything."
+        "What to pay for. No faster mode, further unit of a resource or response clearly saves anything."
     ]
 
 

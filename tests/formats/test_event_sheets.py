@@ -123,7 +123,7 @@ def test_a_register_is_read_as_far_as_it_goes_and_the_rest_is_named(register):
     ],
 )
 def test_a_wrong_row_is_refused_with_its_place(register, text, message):
-    with pytest.raises(ProjectError, match=f"^risks.csv: {message}"):
+    with pytest.raises(ProjectError, match=f"^risks.csv, {message}"):
         register(text)
 
 

@@ -30,7 +30,7 @@ def filled(rework):
 def test_an_empty_sheet_changes_nothing_and_has_validation_and_a_guide(filled):
     assert load_project(SITE, risks=filled()) == load_project(SITE)
     book = openpyxl.load_workbook("risks.xlsx")
-    assert (book.sheetnames, len(book["Risks"].data_validations.dataValidation)) == (["Risks", "Guide"], 9)
+    assert (book.sheetnames, len(book["Risks"].data_validations.dataValidation)) == (["Risks", "Events", "Guide"], 10)
 
 
 def test_a_groups_values_hold_for_all_under_it_that_have_none(filled):

@@ -75,7 +75,7 @@ def test_it_is_cheaper_than_fixed_modes_on_any_number_of_threads():
     assert one.results[1].mean_total_cost < 0.96 * one.results[0].mean_total_cost
 
 
-@pytest.mark.parametrize("count", [12, 150])
+@pytest.mark.parametrize("count", [12, 200])
 def test_a_forecast_names_a_policy_that_plays_as_it_did(rework, count):
     save_project(ProjectGenerator(activities=count).generate(1), "p.json")
     answer = rework("plan", "p.json", "--json").json

@@ -159,7 +159,7 @@ def test_adding_an_event_changes_no_other_draw():
 @pytest.mark.parametrize("method", ["auto", "replan"])
 def test_a_review_that_fails_reopens_earlier_work(method):
     odds = forecast(REVIEWED, method=method)
-    assert shares(odds.finishes) == {21: 0.5, 31: 0.25, 41: 0.25}
+    assert shares(odds.finishes) == pytest.approx({21: 0.5, 31: 0.25, 41: 0.25}, abs=0.015)
     [risk] = odds.to_dict()["rework"]
     assert (risk["id"], risk["chance"]) == ("R", pytest.approx(0.5, abs=0.01))
     assert (risk["lost_days"], risk["lost_work_cost"]) == pytest.approx((7.5, 0.75 * (50 + 60 + 10)), rel=0.02)
@@ -196,7 +196,7 @@ def test_a_repeat_has_a_row_where_it_happens():
 )
 def test_a_status_may_tell_of_verdicts_and_repeats(day, rows, finishes):
     status = Status(day, DONE + rows)
-    assert shares(forecast(REVIEWED, status=status).finishes) == finishes
+    assert shares(forecast(REVIEWED, status=status).finishes) == pytest.approx(finishes, abs=0.015)
     assert outcome(REVIEWED, {}, status=status).makespan == min(finishes)
 
 

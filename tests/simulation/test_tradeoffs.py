@@ -104,6 +104,7 @@ def test_the_way_of_large_plans_breaks_nothing(project, planner, has_begun):
     )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(planning, "LARGE", 0)
+        patch.setattr(planning, "LARGE_WITH_RESOURCES", 0)
         rows = plan(project, planner, 0, status=Status(0, begun)).activities
     starts, ends = ([getattr(row.spans[0], name) for row in rows] for name in ("start", "end"))
     modes = [row.mode - 1 for row in rows]

@@ -119,9 +119,9 @@ def adapting(compiled: CompiledProject, plan: Schedule, workers: int | None) -> 
 
 
 def with_modes(compiled: CompiledProject, plan: Schedule, workers: int | None) -> Dispatching:
-    """The adaptive rule, unless keeping to the plan costs less, as it may where little is uncertain."""
+    """The adaptive rule, unless keeping to the plan costs no more, as it may where little is uncertain."""
     blocks = int(np.clip(_TRIAL_WORK / compiled.sizes.activities / FUTURES_IN_A_BLOCK, 4, 128))
-    candidates = adapting(compiled, plan, workers), dispatching(compiled, plan, 0, workers)
+    candidates = dispatching(compiled, plan, 0, workers), adapting(compiled, plan, workers)
     return min(candidates, key=lambda each: on_trial(each.playable(compiled), each.rule, blocks).total_cost.mean())
 
 

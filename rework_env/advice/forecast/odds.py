@@ -82,7 +82,7 @@ def forecast(
         how = replanning(project, status, plan, planner, effort, multiplier)
         if method != "replan":
             how = the_better(sampler, how) if method == "auto" else with_modes(compiled, plan, workers)
-    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones, pace)
+    return Forecast(sampler, how, Sample.join(_told(how.play(sampler), episodes, progress)), milestones, effort, pace)
 
 
 def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> Iterator[Sample]:
@@ -103,9 +103,10 @@ class Forecast:
         how: Replanning | Dispatching,
         sample: Sample,
         milestones: list[int],
+        effort: float,
         pace: Pace | None = None,
     ) -> None:
-        self._pace = pace
+        self._effort, self._pace = effort, pace
         self._sampler, self._how, self._sample, self._milestones = sampler, how, sample, milestones
         self._lowered, self._project = sampler.compiled.lowered, sampler.compiled.lowered.project
         self._criticality = sensitivity.criticality_of(self._lowered, sample)
@@ -159,7 +160,8 @@ class Forecast:
     def what_to_pay_for(self, progress: OnProgress | None = None) -> list[Offer]:
         """The faster modes and the one more unit of a resource that save most, and each response to an event."""
         if self._offers is None:
-            found = offers(self._sampler, self._how, self._criticality, progress) + self._event_trials.responses()
+            found = offers(self._sampler, self._how, self._criticality, self._effort, progress)
+            found += self._event_trials.responses()
             self._offers = sorted(found, key=lambda offer: (-offer.saving, -offer.days_saved))
         return self._offers
 

@@ -17,12 +17,12 @@ from rework_env.model.project import Project
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.monte_carlo import Sample, Sampler
 from rework_env.simulation.outcomes import Outcomes
-from rework_env.simulation.rules.feedback import refitted
+from rework_env.simulation.rules.feedback import refitted, without_holding_back
 
 FASTER_MODES, ONE_MORE_UNIT = "faster modes", "one more unit"
 _MOST_ACTIVITIES, _MOST_RESOURCES = 5, 3  # each offer costs a simulation of its own
 _MOST_EPISODES = 256  # a difference on the same episodes needs fewer than a level does
-_PLAN_WORK = 2500  # a variant's first plan gets this over the square of its size as its effort
+_PLAN_WORK = 2500  # a variant's first plan gets this over the square of its size, times the effort
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,14 @@ class Offer:
 
 
 def offers(
-    sampler: Sampler, method: Replanning | Dispatching, criticality: NDArray[np.float64], progress: OnProgress | None
+    sampler: Sampler,
+    method: Replanning | Dispatching,
+    criticality: NDArray[np.float64],
+    effort: float,
+    progress: OnProgress | None,
 ) -> list[Offer]:
     """Only the likeliest few are tried, and one whose interval holds zero is left out."""
-    trial = _Trial(replace(sampler, episodes=min(sampler.episodes, _MOST_EPISODES), watched=()), method)
+    trial = _Trial(replace(sampler, episodes=min(sampler.episodes, _MOST_EPISODES), watched=()), method, effort)
     activities, resources = trial.likely_activities(criticality), trial.likely_resources(criticality)
     if not activities and not resources:
         return []
@@ -55,8 +59,8 @@ def offers(
 
 
 class _Trial:
-    def __init__(self, sampler: Sampler, method: Replanning | Dispatching) -> None:
-        self.sampler, self.method = sampler, method
+    def __init__(self, sampler: Sampler, method: Replanning | Dispatching, effort: float) -> None:
+        self.sampler, self.method, self.effort = sampler, method, effort
         self.project, self.status = sampler.compiled.lowered.project, sampler.compiled.lowered.status
         self.started = {row.id for row in self.status.activities} if self.status else set()
 
@@ -83,13 +87,20 @@ class _Trial:
         return sorted((name for name in load if load[name] > 0), key=lambda name: -load[name])[:_MOST_RESOURCES]
 
     def offers(self, activities: list[int], resources: list[str]) -> Iterator[Offer | None]:
-        project, as_it_is = self.project, self._play(self.project)
+        project, as_it_is = self.project, self.play(self.project)
         for index in activities:
             pair = self._without_and_with_faster_modes(index, as_it_is)
             yield pair and _offer(FASTER_MODES, project.activities[index].id, *pair)
         for name in resources:
             more = [_with_one_more(each) if each.name == name else each for each in project.resources]
-            yield _offer(ONE_MORE_UNIT, name, as_it_is, self._play(replace(project, resources=more)))
+            yield _offer(ONE_MORE_UNIT, name, as_it_is, self._with_more_room(replace(project, resources=more)))
+
+    def _with_more_room(self, project: Project) -> Outcomes:
+        """The plan's reasons to hold work back today may be gone."""
+        played = [self.play(project)]
+        if isinstance(self.method, Dispatching) and (eager := without_holding_back(self.method.rule)):
+            played.append(_Trial(self.sampler, replace(self.method, rule=eager), self.effort).play(project))
+        return min(played, key=lambda outcomes: outcomes.total_cost.mean())
 
     def _without_and_with_faster_modes(self, index: int, as_it_is: Outcomes) -> tuple[Outcomes, Outcomes] | None:
         project, cheapest = self.project, self._cheapest(index)
@@ -102,23 +113,23 @@ class _Trial:
                 is None
             ):
                 return None
-            other = self._play(project, {index: mode})
+            other = self.play(project, {index: mode})
             return (as_it_is, other) if is_slow else (other, as_it_is)
         activities = list(project.activities)
         slow = activities[index].modes[cheapest]
         slow = replace(slow, demands=activities[index].demands_of(slow)[0])
         activities[index] = replace(activities[index], modes=[slow], parts=())
         try:
-            return self._play(replace(project, activities=activities)), as_it_is
+            return self.play(replace(project, activities=activities)), as_it_is
         except ProjectError:  # the budgets leave no such choice
             return None
 
-    def _play(self, project: Project, modes: Mapping[int, int] | None = None) -> Outcomes:
+    def play(self, project: Project, modes: Mapping[int, int] | None = None) -> Outcomes:
         """A variant is played by the same rule, held to these modes; or from a first plan made in the same way."""
         compiled = self.sampler.compiled if project is self.project else CompiledProject(project, self.status)
         sampler, method = replace(self.sampler, compiled=compiled), self.method
         if isinstance(method, Replanning):
-            effort = _PLAN_WORK / max(len(project.activities), 20) ** 2
+            effort = min(self.effort * _PLAN_WORK / max(len(project.activities), 20) ** 2, limits.MAX_EFFORT)
             first = quiet_plan(
                 project, method.planner, method.multiplier, None, sampler.seed, effort=effort, status=self.status
             )

@@ -34,7 +34,7 @@ class CompiledProject:
         """The same project from a status on. It shares the arrays, unless the status changes the core."""
         lowered = lower(self.lowered.project, status)
         if lowered.core is not self.project:
-            return CompiledProject(lowered.project, status, self.wide)
+            return CompiledProject(self.lowered.project, status, self.wide)
         twin = copy.copy(self)
         twin.lowered, twin.status = lowered, lowered.core_status
         vars(twin).pop("with_gates", None)

@@ -82,8 +82,15 @@ def refitted(rule: PriorityRule, compiled: CompiledProject, modes: Mapping[int, 
     guide = guide.replace(
         is_allowed=is_allowed, planned_mode=planned, least_word=word, least_demand=demand, spare=_spare(tables, planned)
     )
-    guide.is_held_today = np.zeros_like(guide.is_held_today)  # the plan's reasons to wait may be gone
     return PriorityRule(own_modes, rule.priority, rule.feedback._replace(guide=guide))
+
+
+def without_holding_back(rule: PriorityRule) -> PriorityRule | None:
+    """None if it holds nothing back today."""
+    if rule.feedback is None or not rule.feedback.guide.is_held_today.any():
+        return None
+    guide = rule.feedback.guide.replace(is_held_today=np.zeros_like(rule.feedback.guide.is_held_today))
+    return rule._replace(feedback=rule.feedback._replace(guide=guide))
 
 
 def _spare(tables: Tables, planned: NDArray[np.int64]) -> NDArray[np.int64]:
