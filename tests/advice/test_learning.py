@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import ndtr
 
 from rework_env import Activity, Mode, Project, Spread, StartedActivity, Status, forecast, load_project, save_project
+from rework_env.advice.forecast.learning import learned
 
 CHAIN = Project([Activity(str(n), [Mode(20)], [str(n - 1)] if n else []) for n in range(10)])
 TYPICAL = load_project(CHAIN, spread="typical")
@@ -61,3 +63,30 @@ def test_a_duration_that_was_brought_up_to_date_is_compared_with_the_planned_one
 def test_overdue_work_does_not_end_tomorrow_for_sure(spread):
     project = load_project(Project([Activity("A", [Mode(10)])]), spread=spread)
     assert 18 <= np.median(days_left(project, Status(40, [StartedActivity("A", 1, 0)]))) <= 30
+
+
+def test_lengths_that_scatter_widen_the_odds_on_both_sides():
+    """The misses are log 2 each way, and 40 of the 60 days that count have been seen."""
+    rows = [StartedActivity("0", 1, 0, finish=10), StartedActivity("1", 1, 10, finish=50)]
+    law, pace = learned(TYPICAL, Status(50, rows)).project.activities[2].spread, (70 / 60) ** 0.5
+    below, above = 0.174 + 0.5 * 0.693 / 0.733, 0.501 + 40 / 60 * (0.25 + 0.6 * 0.693 - 0.501)
+    assert law.factor(ndtr([-1, 0, 1])) == pytest.approx(pace * np.exp([-below, 0, above]), rel=0.002)
+    assert law.quantile(pace) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(("days", "pace"), [(200, 2**0.5), (1, 0.5**0.5)])
+def test_a_pace_beyond_belief_is_capped(days, pace):
+    assert learned(TYPICAL, half_done(days)).project.activities[9].spread.factor(0.5) == pytest.approx(pace)
+
+
+def test_running_work_counts_with_the_days_that_remain():
+    status = Status(10, [StartedActivity("0", 1, 0, remaining=15)])
+    assert learned(TYPICAL, status).pace.so_far == 1.25
+
+
+@pytest.mark.parametrize(
+    ("spread", "day", "remaining"), [("typical", 19, None), ("typical", 21, 11), ("1:2", 33, None), ("1:2", 34, 17)]
+)
+def test_work_is_overdue_once_it_outlasts_its_plan_or_the_p90_of_its_own_law(spread, day, remaining):
+    [row] = learned(load_project(CHAIN, spread=spread), Status(day, [StartedActivity("0", 1, 0)])).status.activities
+    assert row.remaining == remaining

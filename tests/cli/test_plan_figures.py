@@ -240,7 +240,7 @@ def test_on_a_saturday_only_one_of_two_that_need_the_crane_starts_now(rework):
 def test_an_offer_compares_one_policy_with_itself(rework):
     flags = "plan", FIGURES / "offer.json", "--method=dispatch", "--what-to-pay", "--episodes=64"
     odds = rework(*flags, "--json").json["forecast"]
-    assert odds["what_to_pay_for"] == []
+    assert [(each["id"], each["saving"], each["days_saved"]) for each in odds["what_to_pay_for"]] == [("Aside", -1, 0)]
     assert odds["policy"] == "rule:plan"
     assert section(rework(*flags).out, "What to pay for") == [
         "What to pay for. No faster mode, further unit of a resource or response clearly saves anything."

@@ -70,6 +70,33 @@ def test_an_mmlib_file_has_no_due_date_and_says_so(tmp_path):
         ("small.mm", "         3     6       1    2    3\n", "", "line 30: .*mode 3 of job 3"),
         ("small.mm", "4    3   11", "4    3   4", "no choice of modes"),
         ("small.mm", "4    3   11", "4    1   11", "line 28: activity '3' has no usable mode"),
+        ("small.mm", "0        6 ", "2        6 ", "line 12: a release date of 2;"),
+        ("small.mm", "7        5\n", "7        5\n2 3 0 6 7 5\n", "line 13: a second project"),
+        ("small.mm", "7        5\n", "7\n", "line 12: expected 6 numbers, but found 5"),
+        ("small.mm", "3   11\n", "3   11\n4 3 11\n", "line 38: a second row of availabilities"),
+        ("small.mm", "3   11\n", "3   1000000001\n", "line 37: 1,000,000,001 units of N1 are past"),
+        ("small.mm", "    4    3   11\n", "", "the RESOURCE AVAILABILITIES section is missing or empty"),
+        (
+            "small.mm",
+            "  5      1     0       0    0    0\n",
+            "",
+            "line 32: the requests end here, before mode 1 of job 5",
+        ),
+        ("small.mm", "  5      1 ", "  6      1 ", "line 33: expected mode 1 of job 5 here"),
+        (
+            "small.mm",
+            "5      1     0       0    0    0\n",
+            "5 1 0 0 0 0\n2 1 0 0 0\n",
+            "line 34: more rows of requests",
+        ),
+        ("small.mm", "5        1          0", "5        0          0", "line 20: job 5 has no modes"),
+        ("small.mm", "5        1          0", "5        1", "line 20: expected a job, its number of modes"),
+        ("small.mm", "5        1          0", "6        1          0", "line 20: expected job 5, but found job 6"),
+        ("small.mm", "5        1          0", "5       51          0", "line 20: 51 modes are past the limit of 50"),
+        ("small.mm", "2   3\n", "2   0\n", "unknown successor 0; the jobs are 1 to 5"),
+        ("small.mm", "3    1    6", "3  1.5    6", "'1.5' is not a whole number"),
+        ("small.mm", "- renewable ", "- other ", "no line gives the number of renewable resources$"),
+        ("small.mm", "REQUESTS/DURATIONS:", "PRECEDENCE RELATIONS:", "line 22: a second PRECEDENCE RELATIONS"),
         ("small.rcp", "0 0 0 0\n", "", "ends before job 5"),
         ("small.rcp", "0 0 0 0\n", "0 0 0 0\n1 1", "line 11: .*goes on"),
         ("small.rcp", "1 1 4\n", "1 1 4 [2]\n", "RCPSP/max"),
@@ -137,3 +164,7 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path):
 def test_a_name_of_248_bytes_can_be_written(tmp_path):
     save_project(load_project("paper-1"), path := tmp_path / f"{'공' * 81}.json")
     assert (len(path.name.encode()), load_project(path)) == (248, load_project("paper-1"))
+
+
+def test_a_jobs_number_may_stand_on_each_of_its_rows(edited):
+    assert edited("small.mm", "         2     5 ", "  2      2     5 ") == edited("small.mm", "horizon", "horizon")

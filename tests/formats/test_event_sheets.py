@@ -24,6 +24,7 @@ from rework_env import (
     save_project,
 )
 from tests.support import HOSTILE_NAMES
+from tests.support.files import p6_task, xer
 
 SITE = Project(
     [
@@ -165,3 +166,42 @@ def test_a_format_with_no_place_for_events_says_so(tmp_path, suffix):
     with pytest.warns(ProjectWarning) as caught:
         save_project(replace(SITE, events=[Event("R1", 0.3, ["A"], days=1)]), tmp_path / f"a.{suffix}")
     assert any("risk events" in str(each.message) for each in caught)
+
+
+def test_p6s_register_is_copied_with_its_grades_as_a_note(rework):
+    risk = {"risk_id": 7, "proj_id": 1, "risk_code": "R001", "risk_name": "Rain", "status_code": "RS_Open"}
+    grades = {"pre_rsp_prblty": "H", "pre_rsp_cost_prblty": "L", "response_text": "Roof first", "post_rsp_prblty": "L"}
+    chance = risk | {"risk_id": 8, "risk_code": "R000", "status_code": "RS_Close", "risk_to_type": "RT_Opport"}
+    links = [{"risk_id": 7, "task_id": key} for key in ("A", "B", "elsewhere")]
+    Path("a.xer").write_text(xer(p6_task("A", 1), p6_task("B", 1), PROJRISK=[risk | grades, chance], TASKRISK=links))
+    assert rework("risks", "a.xer", "--out=r.xlsx").status == rework("risks", "a.xer", "--out=r.xlsx").status == 0
+    rows = openpyxl.load_workbook("r.xlsx")["Events"].iter_rows(min_row=2, values_only=True)
+    assert [[*filter(None, row)] for row in rows] == [
+        ["R000", "Rain", "Closed", "An opportunity."],
+        ["R001", "Rain", "A; B", "Open", "Grades in P6: chance H, cost L. Response: Roof first. After it: chance L."],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "event"),
+    [
+        (
+            "Risk,Description,Likelihood,Tasks,Delay\nR1,Rain,0.3,A and B,2",
+            Event("R1", 0.3, ("A", "B"), "Rain", days=2),
+        ),
+        ("Risk,Chance,WBS,Likely days,Max days\nRain,0.3,A,2,6", Event("Rain", 0.3, ("A",), days=(2, 2, 6))),
+        ("Risk,Chance,WBS,Factor,Cost\nRain,0.3,A,x1.5,-2m", Event("Rain", 0.3, ("A",), factor=1.5, cost=-2e6)),
+        (
+            "Event,Pre-mitigation probability,Tasks,Days,Post-mitigation days,Residual cost\nRain,0.3,A,4,1,",
+            Event("Rain", 0.3, ("A",), days=4, response=Response(0, days=1)),
+        ),
+    ],
+)
+def test_the_usual_headings_are_known(register, sheet, event):
+    assert register(sheet) == (replace(load_project(SITE), events=[event]), [])
+
+
+def test_a_response_that_changes_nothing_is_named(register):
+    project, notes = register("Risk,Chance,Tasks,Days,Mitigation cost\nRain,0.3,A,4,50")
+    assert notes == ["these responses were not used, as they change no chance, days or factor yet: Rain"]
+    assert project.events[0].response is None

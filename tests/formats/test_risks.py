@@ -110,3 +110,81 @@ def test_faster_modes_of_ten_days_that_cost_200(read, tmp_path, cells, modes):
     )
     [activity] = read("a.csv", "ID,Duration,Cost\nA,10,200", risks="r.csv").project.activities
     assert [(mode.duration, mode.cost) for mode in activity.modes[1:]] == modes
+
+
+@pytest.fixture
+def merged(read, tmp_path):
+    """A takes 10 days and is in the group G, B takes 4, and M is a milestone."""
+
+    def merge(sheet):
+        (tmp_path / "r.csv").write_text(sheet)
+        table = "ID,Name,Duration,Outline Level,Predecessors\nG,Site,,1,\nA,Dig,10,2,\nB,Pour,4,2,A\nM,Keys,0,1,B"
+        return read("a.csv", table, risks="r.csv")
+
+    return merge
+
+
+@pytest.mark.parametrize(
+    ("sheet", "note"),
+    [
+        ("ID,Rework\nA\nB\nM,30%", "a milestone has no work, so its risks were not used: M"),
+        ("ID,Worst duration\nG,6\nA\nB\nM", "a group's days do not fit these durations; a percentage would: A"),
+        ("ID,Sends back\nA\nB,A\nM", "these activities have no chance of rework, so they send nothing back: B"),
+        ("ID,Rework,Owner\nA,,Site office\nB\nM", "these columns were not used: 'Owner'"),
+        (
+            "ID,Name,Rework\nA,Fence,30%\nB,Paint\nM,Keys",
+            "these ids now have another name; if tasks were renumbered, their risks are misplaced: A",
+        ),
+        (
+            "ID,Faster duration,Faster extra cost\nA,8,20%\nB,3,0%\nM",
+            "these activities cost nothing, so a percentage makes their faster modes free: A",
+        ),
+    ],
+)
+def test_what_a_sheet_cannot_do_is_named(merged, sheet, note):
+    assert merged(sheet).notes == [note]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        ("ID,Best duration\nA,11", "row 2: the best duration is above the duration of 'A', 10 days"),
+        ("ID,Faster duration,Faster extra cost\nA,11,5", "row 2: the faster duration is above"),
+        ("ID,Best duration\nA,-120%", "'-120%' would make it negative"),
+        ("ID,Faster duration,Faster extra cost\nA,5,-5%", "'-5%' would make it negative"),
+        ("ID,Rework\nA,30%\nA,20%", "row 3.*'A' is also in row 2"),
+        ("ID,Rework\n,30%", "row 2.*the id is missing"),
+        ("Risk sheet format,3\nID,Rework\nA", "this version reads formats 1 and 2"),
+        ("ID,Name\nA,Dig", "`rework risks` writes a sheet to fill in"),
+    ],
+)
+def test_a_wrong_sheet_is_refused(merged, sheet, message):
+    with pytest.raises(ProjectError, match=message):
+        merged(sheet)
+
+
+@pytest.mark.parametrize(("written_for", "low", "high"), [(20, 0.8, 1.8), (8, 0.6, 1.2)])
+def test_days_hold_until_the_duration_moves_past_them(merged, written_for, low, high):
+    best, worst = (16, 18) if written_for == 20 else (6, 12)
+    sheet = f"ID,Duration,Best duration,Worst duration\nA,{written_for},{best},{worst}\nB\nM"
+    assert merged(sheet).project.activities[0].spread == Spread("triangular", low, high)
+
+
+def test_a_sheet_sets_the_correlation_and_may_say_when_a_review_is_judged(merged):
+    assert merged("Correlation,40%\nID,Rework\nA\nB\nM").project.correlation == 0.4
+    with pytest.raises(ProjectError, match=r"row 3: activity 'B'.*judged at its end"):
+        merged("ID,Rework,Judged,Sends back\nA\nB,30%,during,A")
+
+
+def test_the_workbook_shows_the_outline_and_checks_what_is_typed(filled):
+    sheet = openpyxl.load_workbook(filled())["Risks"]
+    rows = [(row[2].value, row[1].alignment.indent, row[0].font.b) for row in sheet.iter_rows(min_row=5)]
+    assert rows[:2] == [("Group", 0, True), ("Task", 1, False)]
+    assert (sheet.freeze_panes, sheet["B1"].value, sheet.row_dimensions[6].outline_level) == ("C5", 2, 1)
+    checks = {
+        str(each.sqref)[0]: (each.type, each.formula1, each.formula2) for each in sheet.data_validations.dataValidation
+    }
+    assert (checks["E"], checks["G"]) == (("decimal", "-1", "1E+15"), ("decimal", "0", "1"))
+    assert (checks["H"], checks["J"]) == (("list", '"during,at end"', None), (None, None, None))
+    assert {str(each.sqref) for each in sheet.data_validations.dataValidation} >= {f"E5:E{sheet.max_row}"}
+    assert [cell.fill.fill_type for cell in sheet[4][3:5]] == [None, "solid"]

@@ -9,6 +9,7 @@ from matplotlib.colors import to_hex
 
 from rework_env import Activity, Link, Mode, Part, Project, Resource, StartedActivity, Status, load_project, plan
 from rework_env.model.lowering.lift import early_schedule
+from rework_env.model.lowering.repeats import unrolled
 from rework_env.plots import curves, odds, style
 from rework_env.plots.bars import bars_of
 from rework_env.plots.gantt import gantt_figure
@@ -271,3 +272,41 @@ def test_numbers_and_names_as_text():
     ]
     assert distinct_labels(["PRJ-A-100", "PRJ-A-200", "short"], 5) == ["P…100", "P…200", "short"]
     assert distinct_labels(["North-wall", "South-wall"], 4) == ["N…ll", "S…ll"]
+
+
+def test_events_have_a_bar_for_their_days_and_one_for_their_cost():
+    left, right = odds.event_bars([("R1 Permit", 3, 48), ("R2", -2.5, 27.5)]).axes
+    assert texts(left.get_yticklabels()) == ["R1 Permit", "R2"]
+    assert [[bar.get_width() for bar in axes.patches] for axes in (left, right)] == [[3, -2.5], [48, 27.5]]
+    assert [bar.get_center()[1] for bar in left.patches] == [0, 1]
+    assert left.get_ylim() == right.get_ylim() == (1.6, -0.6)
+
+
+def test_a_repeat_has_a_row_of_the_gantt_chart_and_the_review_loses_no_work():
+    review = task("R", 2, "A", rework=[0.5], judged="at_end", redo=0.5, sends_back=["A"])
+    project = Project([task("A", 10, name="Dig"), review])
+    status = Status(
+        14, [StartedActivity("A", 1, 0, finish=10), StartedActivity("R", 1, 10, [12]), StartedActivity("A (2)", 1, 12)]
+    )
+    [axes] = gantt_figure(unrolled(project, status)[0], plan(project, status=status), 14).axes
+    assert texts(axes.get_yticklabels()) == ["A Dig", "R", "A (2) Dig", "R (2)"]
+    assert (boxes(axes)["Lost work"], boxes(axes)["Planned"]) == ([], [(14, 17, 2), (17, 19, 3)])
+
+
+def test_a_bar_of_the_gantt_chart_leaves_room_between_the_rows():
+    project = Project([task("A", 10)], due_date=20)
+    figure = gantt_figure(project, plan(project), 0)
+    [axes] = figure.axes
+    [bar] = (path for each in axes.collections for path in each.get_paths())
+    assert bar.get_extents().bounds == pytest.approx((0, -0.36, 10, 0.72))
+    assert (*axes.get_xlim(), *axes.get_ylim()) == pytest.approx((-0.1, 20.4, 0.6, -0.6))
+    assert figure.get_size_inches() == pytest.approx((9.6, 1.51))
+
+
+def test_an_arrow_points_from_the_left_at_each_box_that_waits():
+    [axes] = network_figure(Project([task("A", 1), task("B", 1, "A"), task("C", 1, "A")])).axes
+    arrows = [np.round(each._posA_posB, 3).tolist() for each in axes.patches or axes.artists]
+    assert arrows == [[[0.966, -0.5], [1, -0.5]], [[0.966, 0.5], [1, 0.5]]]
+    first_link = axes.collections[0].get_segments()[0]
+    assert first_link.round(3).tolist() == [[0, 0], [0.034, 0], [0.966, -0.5], [1, -0.5]]
+    assert (axes.get_xlim(), axes.get_ylim()) == ((-0.5, 1.5), (1.1, -1.1))

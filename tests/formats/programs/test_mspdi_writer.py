@@ -147,3 +147,15 @@ def test_with_no_start_date_it_takes_this_week(written):
     start = datetime.fromisoformat(root.findtext("StartDate"))
     assert (start.weekday(), 0 <= (date.today() - start.date()).days < 7) == (0, True)
     assert notes == ["MS Project needs a start date, so taking this week; --start-date gives another"]
+
+
+def test_only_a_resource_that_works_side_by_side_has_a_calendar(written):
+    calendars = [Calendar("Office"), Calendar("Site", {"sat": "08:00-16:00"})]
+    parts = [Part(1, {"Desk": 1}, calendar="Office"), Part(1, CREW, calendar="Site")]
+    activities = [task("A", 1, parts=parts, side_by_side=True), task("B", 1, "A", demands=CREW)]
+    resources = [Resource("Spare", 1), Resource("Crew", 1), Resource("Desk", 1)]
+    root, _ = written(Project(activities, resources, calendars=calendars, start_date=MONDAY))
+    own = [("5", "Desk", "0", "1"), ("4", "Crew", "0", "2")]
+    assert rows(root, "Calendars/Calendar", "UID Name IsBaseCalendar BaseCalendarUID")[2:] == own
+    assert rows(root, "Resources/Resource", "CalendarUID") == [(None,), ("4",), ("5",)]
+    assert rows(root, "Tasks/Task", "CalendarUID IgnoreResourceCalendar")[1:] == [("-1", "0"), ("1", "1")]
