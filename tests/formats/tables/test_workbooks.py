@@ -221,3 +221,44 @@ def test_a_tables_constraint_on_the_tenth_for_three_days_of_work(read, names, ea
     for name in names.split(", "):
         text = f"Start date,2027-03-01\nID,Duration,Constraint type,Constraint date\nA,3,{name},2027-03-10"
         assert limits(read("a.csv", text).project.activities[0]) == (earliest, deadline)
+
+
+@pytest.mark.parametrize("above", ["", "Spring issue,,\n,,\n", "sep=,\n"])
+@pytest.mark.parametrize("days", [("2027-03-01", "2027-03-02", "2027-03-04"), (46447, 46448, 46450)])
+def test_asana_keeps_its_links_under_a_title_and_with_dates_as_numbers(read, above, days):
+    text = "Task ID,Name,Start Date,Due Date,Parent task,Blocked By\n1,Write,{0},{1},,\n2,Print,{2},{2},,Write\n"
+    project = read("a.csv", above + text.format(*days)).project
+    assert (dates(project), project.activities[1].predecessors) == ({"1": (1, 2), "2": (4, 4)}, ("1",))
+
+
+@pytest.mark.parametrize("spelt", [str.lower, str.upper])
+def test_p6s_export_is_known_under_a_setting_and_in_capitals(read, spelt):
+    fields = [spelt(each) for each in ("task_code", "task_name", "target_drtn_hr_cnt", "pred_list")]
+    rows = [["Penalty per day", 70], fields, ["A10", "Dig", 16, None], ["A20", "Lay", 8, "A10"]]
+    project = read("a.xlsx", workbook(TASK=rows)).project
+    assert ([each.modes[0].duration for each in project.activities], project.penalty_per_day) == ([2, 1], 70)
+
+
+def test_a_sheet_that_was_not_used_is_named_unless_one_was_asked_for(read):
+    data = workbook(Tasks=[["Activity", "Duration"], ["A", 1]], Prices=[["Item", "Each", "Tax"], ["Sand", 4, 1]])
+    assert read("a.xlsx", data).notes == ["other sheets were not used: 'Prices'"]
+    assert read("a.xlsx", data, sheet="Tasks").notes == []
+
+
+def test_a_setting_without_its_value_is_named(read):
+    notes = read("a.csv", "Due date\n\nActivity,Duration\nA,1\n").notes
+    assert notes == ["row 1: 'Due date' is not a setting with a value, and was not used"]
+
+
+def test_a_cell_with_no_indent_has_none_and_one_with_a_margin_has():
+    styles = '<style name="in"><paragraph-properties margin-left="0.353cm"/></style>'
+    [sheet] = read_workbook(ods(cell("Site"), cell("Dig", style_name="in"), styles=styles))
+    assert [(row.cells, dict(row.indents)) for row in sheet.rows()] == [(["Site"], {}), (["Dig"], {0: 2})]  # in spaces
+
+
+@pytest.mark.parametrize("hour", [8, 17])
+def test_a_milestone_stands_at_its_own_end_of_the_day(read, hour):
+    rows = [["ID", "Duration", "Start", "Finish"], ["A", 2, datetime(2027, 3, 1, 8), datetime(2027, 3, 2, 17)]]
+    when = datetime(2027, 3, 4, hour)
+    project = read("a.xlsx", workbook(Tasks=[*rows, ["M", 0, when, when]])).project
+    assert (dates(project)["M"], project.activities[1].not_before) == ((4, 4), when)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from rework_env.errors import quoted
-from rework_env.formats.tables.exports.sheets import columns_of, header_with, rows_under, with_rows
+from rework_env.formats.tables.dates import from_serial
+from rework_env.formats.tables.exports.sheets import columns_of, header_with, rows_above, rows_under, with_rows
 from rework_env.formats.tables.grid import Row, Sheet
 from rework_env.formats.tables.numbers import as_text
 from rework_env.formats.tasks.task_list import TaskList
@@ -17,7 +18,8 @@ def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:
     for sheet in sheets:
         if header := header_with(sheet, "taskid", "name", "startdate", "duedate", "parenttask"):
             listing.program = "Asana"
-            return [with_rows(sheet, _Export(header, rows_under(sheet, header), listing).rewritten())]
+            table = _Export(header, rows_under(sheet, header), listing).rewritten()
+            return [with_rows(sheet, [*rows_above(sheet, header), *table])]
     return None
 
 
@@ -52,6 +54,7 @@ class _Export:
                 cells[self.columns["duedate"]] = parent.cell(self.columns["duedate"])
             links = "; ".join(self._text(each, "taskid") for each in self._blockers(row))
             begins = cells[self.columns["startdate"]] or cells[self.columns["duedate"]]
+            begins = from_serial(begins) or begins  # under "Not before", a number would be taken for a day
             group = self._text(parent, "taskid") if parent and parent.number in self.summaries else None
             kind = "Summary" if row.number in self.summaries else None
             yield row._replace(cells=[*cells, links or None, begins if links else None, group, kind])

@@ -7,7 +7,7 @@ from typing import Any
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.tables.dates import Dates, is_actual, looks_like_date
 from rework_env.formats.tables.durations import unit_of
-from rework_env.formats.tables.exports.sheets import header_with, rows_under, with_rows
+from rework_env.formats.tables.exports.sheets import header_with, rows_above, rows_under, with_rows
 from rework_env.formats.tables.grid import Row, Sheet
 from rework_env.formats.tasks.task_list import TaskList
 
@@ -38,7 +38,7 @@ def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:
         for field in "taskcode", "predtaskid":
             if header := header_with(sheet, field):
                 tables.setdefault(field, (sheet, header))
-    if "taskcode" not in tables or "task_code" not in tables["taskcode"][1].cells:
+    if "taskcode" not in tables or "task_code" not in _field_names(tables["taskcode"][1]):
         return None
     listing.program, listing.infers_data_date, listing.late_tasks_push_others = "Primavera spreadsheet", True, False
     titled = [sheet for sheet in sheets if sheet.title is not None]
@@ -50,15 +50,19 @@ def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:
     return [_under_one_header(sheet, header, settings) for sheet, header in tables.values()]
 
 
+def _field_names(fields: Row) -> list[str]:
+    return [str(cell).lower() for cell in fields.cells]
+
+
 def _under_one_header(sheet: Sheet, fields: Row, settings: dict[str, str]) -> Sheet:
     rows = rows_under(sheet, fields)
     titles = rows.pop(0) if rows and _holds_titles(rows[0]) else fields
     unit = _UNITS.get(settings.get("DurationQtyType", ""), "hours")
-    header = [_heading(str(field), str(titles.cell(at) or field), unit) for at, field in enumerate(fields.cells)]
+    header = [_heading(field, str(titles.cell(at) or field), unit) for at, field in enumerate(_field_names(fields))]
     if telling := _TELLING_DATES.get(settings.get("DateFormat", " ")[0]):
         dates = Dates([telling])
         rows = [row._replace(cells=[_dated(cell, dates) for cell in row.cells]) for row in rows]
-    return with_rows(sheet, [Row(titles.number, header), *rows])
+    return with_rows(sheet, [*rows_above(sheet, fields), Row(titles.number, header), *rows])
 
 
 def _holds_titles(row: Row) -> bool:

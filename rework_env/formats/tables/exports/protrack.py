@@ -19,7 +19,7 @@ _DEMAND = re.compile(r"\[\s*([\d.,]+)\s*#[^\]]*\]")  # the units needed and, aft
 def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:
     by_title = {plain_heading(sheet.title): sheet for sheet in sheets}
     plan = by_title.pop("baselineschedule", None)
-    if plan is None or not (header := header_with(plan, "id", "baselinestart", "duration", within=3)):
+    if plan is None or not (header := header_with(plan, "id", "baselinestart", "duration")):
         return None
     listing.program = "ProTrack"
     demands = columns_of(header).get("resourcedemand")
@@ -32,7 +32,7 @@ def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:
         for row in rows_under(plan, header)
     ]
     tables = [with_rows(plan, [_renamed(header, _TASK_HEADINGS), *rows])]
-    if (sheet := by_title.get("resources")) and (header := header_with(sheet, "name", "availability", within=3)):
+    if (sheet := by_title.get("resources")) and (header := header_with(sheet, "name", "availability")):
         tables.append(
             with_rows(by_title.pop("resources"), [_renamed(header, _RESOURCE_HEADINGS), *_resources(sheet, header)])
         )
