@@ -90,3 +90,11 @@ def test_running_work_counts_with_the_days_that_remain():
 def test_work_is_overdue_once_it_outlasts_its_plan_or_the_p90_of_its_own_law(spread, day, remaining):
     [row] = learned(load_project(CHAIN, spread=spread), Status(day, [StartedActivity("0", 1, 0)])).status.activities
     assert row.remaining == remaining
+
+
+def test_what_is_said_of_the_rest_leaves_finished_work_out():
+    """The finished work was expected at 1.5 times its plan. The rest has a law that allows nothing but its plan."""
+    laws = [Spread("uniform", 1, 2)] * 5 + [Spread("uniform", 0.999, 1.001)] * 5
+    activities = [replace(each, spread=law) for each, law in zip(CHAIN.activities, laws, strict=True)]
+    pace = learned(replace(CHAIN, activities=activities, correlation=1e-6), half_done(30)).pace
+    assert (pace.so_far, pace.rest) == pytest.approx((1.5, 1), abs=0.01)

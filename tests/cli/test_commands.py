@@ -1,8 +1,10 @@
 """The subcommands, as a user meets them."""
 
 import csv
+import io
 import json
 import shutil
+import signal
 import sys
 from pathlib import Path
 
@@ -10,7 +12,17 @@ import pytest
 from PIL import Image
 
 import policies
-from rework_env import ProjectGenerator, __version__, load_project
+from rework_env import (
+    Activity,
+    Mode,
+    Project,
+    ProjectGenerator,
+    StartedActivity,
+    Status,
+    __version__,
+    load_project,
+    save_project,
+)
 from tests.support import DATA, SHEETS, run
 
 
@@ -195,3 +207,41 @@ def test_generate_takes_ranges_and_keeps_a_network_whole(rework):
     assert rework("generate", "--modes=x").err == "error: modes: expected a number, or a range LOW..HIGH, not 'x'\n"
     assert "--from keeps the file's network" in rework("generate", "--from=paper-1", "--modes=2").err
     assert "so flags such as --penalty do not apply" in rework("evaluate", "random", "--penalty=2").err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["plan", "random"], "random is a family of projects; make one with `rework generate --out FILE`"),
+        (["evaluate", "random", "--penalty=3"], "random draws its own projects, so flags such as --penalty do not"),
+        (["plan", "paper-1", "--column=duration"], "--column duration: expected ROLE=HEADING"),
+        (["plan", "paper-1", "--report=taken.html"], "taken.html: cannot be written"),
+    ],
+)
+def test_arguments_that_do_not_go_together_are_refused(rework, arguments, message):
+    Path("taken.html").mkdir()
+    result = rework(*arguments)
+    assert (result.status, message in result.err) == (2, True), result.err
+
+
+def test_a_column_is_named_with_or_without_quotes_and_a_family_is_simulated(rework):
+    Path("a.csv").write_text("ID,Tg bth\nA,7\n")
+    assert rework("plan", "a.csv", "--column", 'duration="Tg bth"', "--episodes=0", "--json").json["makespan"] == 7
+    assert rework("simulate", "random", "--policy=rule:lft").status == 0
+
+
+def test_episodes_say_that_they_leave_a_files_progress_aside(rework):
+    save_project(Project([Activity("A", [Mode(4)])], status=Status(1, [StartedActivity("A", 1, 0)])), "a.json")
+    assert "a.json: episodes begin on day 0" in rework("evaluate", "a.json", "--policy=rule:lft", "--episodes=1").err
+
+
+def test_a_name_that_the_terminal_cannot_show_is_spelt_out(rework, monkeypatch):
+    save_project(Project([Activity("é", [Mode(4)])]), "a.json")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed := io.BytesIO(), "ascii"))
+    assert (rework("plan", "a.json", "--episodes=0").status, rb"\xe9" in printed.getvalue()) == (0, True)
+
+
+def test_ctrl_c_says_how_to_go_on(rework, monkeypatch):
+    monkeypatch.setattr("policies.evaluation.chunks.Chunk.run", lambda *_: signal.raise_signal(signal.SIGINT))
+    result = rework("evaluate", "--policy=rule:lft", "--out=run")
+    assert (result.status, "Stopped. " in result.err) == (130, True)

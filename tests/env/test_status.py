@@ -7,7 +7,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rework_env import ProjectError, ProjectWarning, ReworkEnv, StartedActivity, Status, load_project, load_status, plan
+from rework_env import (
+    Activity,
+    Event,
+    Mode,
+    Project,
+    ProjectError,
+    ProjectWarning,
+    ReworkEnv,
+    StartedActivity,
+    Status,
+    load_project,
+    load_status,
+    plan,
+)
 from tests.support import PLANNERS, SHEETS, play, projects
 from tests.support.reference import faults, spans_of
 
@@ -129,3 +142,20 @@ def test_no_past_makes_the_future_infeasible(planner, project, data):
                     a.modes[spans[a.id][0]] for a in project.activities if spans[a.id][1] <= day < spans[a.id][2]
                 ]
                 assert sum(mode.demands.get(resource.name, 0) for mode in running if mode.duration) <= resource.capacity
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"day": 3}, "the reset option 'day' goes with 'status'"),
+        ({"status": {"day": 2, "activities": []}, "day": 3}, "the status is of day 2, not of day 3"),
+        ({"status": {"day": 2, "activities": [{"id": "1", "begun": 0}]}}, "a row of the status is not valid"),
+        ({"status": 7}, "a status is a Status, a path, or a mapping"),
+        ({"scenario": {"events": ["R1"]}}, "maps each id to true, false or a quantile"),
+        ({"scenario": {"events": {"R2": True}}}, "unknown event 'R2'"),
+    ],
+)
+def test_options_that_do_not_fit_are_refused(options, message):
+    project = Project([Activity("1", [Mode(5)])], events=[Event("R1", 0.5, ["1"], days=1)])
+    with pytest.raises(ProjectError, match=message):
+        ReworkEnv(project).reset(options=options)

@@ -205,3 +205,8 @@ def test_a_response_that_changes_nothing_is_named(register):
     project, notes = register("Risk,Chance,Tasks,Days,Mitigation cost\nRain,0.3,A,4,50")
     assert notes == ["these responses were not used, as they change no chance, days or factor yet: Rain"]
     assert project.events[0].response is None
+
+
+def test_a_register_is_known_by_its_impacts_though_no_heading_says_risk(register):
+    project, _ = register("ID,Chance,Activities,Cost\nR1,30%,A,50\n")
+    assert project.events == (Event("R1", 0.3, ("A",), cost=50),)

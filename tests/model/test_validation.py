@@ -8,6 +8,7 @@ import pytest
 from rework_env import (
     Activity,
     Calendar,
+    Event,
     Group,
     Link,
     Mode,
@@ -201,3 +202,58 @@ def test_a_spread(arguments, message):
 )
 def test_a_scenario(given, ending):
     assert message_of(Scenario.from_dict, Project([A]), given, (1, 1)).endswith(ending)
+
+
+@pytest.mark.parametrize("day", ["2027-03-01", datetime(2027, 3, 1, 8)])
+def test_a_calendars_exception_is_on_a_date(day):
+    with pytest.raises(ProjectError, match="an exception needs a date"):
+        Calendar("Site", exceptions={day: ""})
+
+
+def test_work_that_fits_in_no_mode_is_told_of_its_first():
+    modes = [Mode(1, 0, {"Crew": 3}), Mode(2, 0, {"Crew": 2})]
+    with pytest.raises(
+        ProjectError, match=r"mode 1 is over capacity .it demands 3 of Crew, which has 1., and so is every other mode"
+    ):
+        Project([Activity("A", modes)], [Resource("Crew", 1)])
+
+
+PERMIT = Event("R1", 0.5, ["A"], days=1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"events": ["R1"]}, "an event must be an Event, not 'R1'"),
+        ({"events": [PERMIT, PERMIT]}, "duplicate event id 'R1'"),
+        ({"events": [Event("R1", None, ["A"], days=1)]}, "it needs a chance and activities"),
+        ({"events": [Event("R1", 0.5, ["A"], days=1, response=400)]}, "its response must be a Response, not 400"),
+        ({"events": [PERMIT], "status": Status(0, events={"R2": True})}, "unknown event 'R2'"),
+    ],
+)
+def test_events(settings, message):
+    with pytest.raises(ProjectError, match=message):
+        Project([Activity("A", [Mode(1)])], **settings)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Spread("skewed", 1, 2), "needs 0 < low < 1 < high, unlike 1 and 2"),
+        (lambda: Spread("skewed", 0.5, 1), "needs 0 < low < 1 < high"),
+        (lambda: Spread("skewed", 0, 2), "needs 0 < low < 1 < high"),
+        (lambda: Calendar("Site", {"mon": 8}), "working hours are text"),
+        (lambda: Project([Activity("A", [Mode(1)], sends_back="B")]), "must be a list of ids, not one text"),
+        (lambda: Project([Activity("A", [Mode(1)])], status=Status(0, events={"R1": 1})), "to true or false"),
+    ],
+)
+def test_a_value_of_the_wrong_kind(make, message):
+    with pytest.raises(ProjectError, match=message):
+        make()
+
+
+def test_a_long_circle_is_shown_by_its_two_ends():
+    with pytest.raises(ProjectError) as caught:
+        Project([Activity(f"N{n}", [Mode(1)], [f"N{(n + 1) % 50}"]) for n in range(50)])
+    before, after = str(caught.value).split("...")
+    assert (before.count("N"), after.count("N")) == (20, 20)

@@ -318,3 +318,20 @@ def test_the_due_date(read, own, last, due):
 )
 def test_what_is_refused(refusal, text, message):
     assert refusal("a.xml", text).startswith(message)
+
+
+def test_a_file_is_read_in_the_encoding_that_it_declares(read):
+    text = '<?xml version="1.0" encoding="koi8-r"?>' + mspdi(ms_task(1, 1, Name="Фундамент"))
+    assert read("a.xml", text.encode("koi8-r")).project.activities[0].name == "Фундамент"
+
+
+def test_a_contour_that_was_spread_evenly_is_named(read):
+    own = assignment(WorkContour=1, Work=hours(40))
+    notes = read("a.xml", mspdi(ms_task(1, 5), resources=[CREW], assignments=[own])).notes
+    assert "work that follows a contour was spread evenly: 1" in notes
+
+
+def test_a_working_time_that_is_no_time_of_day_is_refused(refusal):
+    day = {"DayType": 2, "DayWorking": 1, "WorkingTimes": {"WorkingTime": {"FromTime": "early", "ToTime": "12:00:00"}}}
+    calendar = {"UID": 1, "Name": "Site", "WeekDays": {"WeekDay": day}}
+    assert "a time of day" in refusal("a.xml", mspdi(ms_task(1, 1), calendars=[calendar], CalendarUID=1))

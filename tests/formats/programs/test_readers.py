@@ -153,3 +153,8 @@ def test_without_the_extra_it_says_what_to_install(rework, monkeypatch, tmp_path
     (tmp_path / "a.mpp").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600))
     result = rework("check", "a.mpp")
     assert (result.status, 'pip install ".[mpp]"' in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["a.mpp", "a.pod"])
+def test_a_binary_file_of_another_kind_is_refused(refusal, name):
+    assert refusal(name, b"\x7fELF\0\0" + bytes(300)) == f"this is not a {name[1:]} file, or a damaged one"

@@ -321,3 +321,27 @@ def test_a_line_break_in_a_name_and_an_external_start(read):
     project = read("a.xer", xer(*tasks, TASKPRED=[p6_link("A", "B", "SS", 4)])).project
     assert (project.activities[0].name, dates(project)["A"], project.ticks_per_day) == ("Dig deep", (4, 4), 2)
     assert project.activities[1].predecessors == (Link("A", "SS", 0.5),)
+
+
+def test_a_lag_counts_on_the_successors_own_calendar(read):
+    tables = {
+        "CALENDAR": [p6_calendar(), p6_calendar(2, "Six", "234567")],
+        "TASKPRED": [p6_link("A", "B", "FS", 8)],
+        "SCHEDOPTIONS": [{"proj_id": 1, "sched_calendar_on_relationship_lag": "rcal_Successor"}],
+    }
+    project = read("a.xer", xer(p6_task("A", 5), p6_task("B", 1, clndr_id=2), **tables)).project
+    assert dates(project)["B"] == (8, 8)  # Saturday is the lag
+
+
+@pytest.mark.parametrize(("kind", "is_kept"), [("FF", False), ("SS", True)])
+def test_without_retained_logic_a_link_cannot_hold_back_finished_work(read, kind, is_kept):
+    done = {"status_code": "TK_Complete", "act_start_date": march(1), "act_end_date": march(1, 17)}
+    running = {"status_code": "TK_Active", "act_start_date": march(1)}
+    tables = {
+        "TASKPRED": [p6_link("A", "B", kind)],
+        "SCHEDOPTIONS": [{"proj_id": 1, "sched_retained_logic": "N", "sched_progress_override": "Y"}],
+    }
+    text = xer(p6_task("A", 5, **running), p6_task("B", 1, **done), project={"last_recalc_date": march(3)}, **tables)
+    project, notes = read("a.xer", text)
+    assert bool(project.activities[1].predecessors) == is_kept
+    assert ("links that would hold back finished work were left out: B" in notes) != is_kept

@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import itertools
 import json
 import random
 from dataclasses import replace
@@ -13,6 +14,8 @@ import pytest
 import policies
 from policies.evaluation import chunks
 from policies.evaluation.contenders import Contender
+from policies.evaluation.episode_log import log_episode
+from policies.evaluation.hindsight import Hindsight
 from policies.evaluation.introspection import reach_of
 from policies.evaluation.report import summarise
 from policies.evaluation.tuning import best_constants
@@ -43,6 +46,7 @@ def test_a_result():
         (50, "constant:1", 250),
         (51, "constant:1", 50),
         (5, "constant:1@scenario", 50),
+        (200, "constant:1", 50),
         (200, "rule:lft", 1000),
         (201, "rule:lft", 10),
     ],
@@ -174,3 +178,26 @@ def test_a_policys_generators_are_found_and_not_digested():
     assert reach_of([first.random]).generators == [first]
     assert reach_of([first]).digest == reach_of([second]).digest
     assert [each.__name__ for each in reach_of([outcomes, replace, np]).modules] == [__name__]
+
+
+def test_an_episodes_log_says_what_started_and_what_was_judged():
+    project = Project([task("A", 2, rework=[1], judged="at_end"), task("B", 3, "A", cost=6)], due_date=99)
+    log = log_episode(project, Contender.of("best-constant"), 0, 1, lambda *_: None, keep_plans=True)
+    assert [(step.stops_on, step.started, step.news, step.cost) for step in log.steps] == [
+        (2, [0], [("A", True)], 0),
+        (7, [1], [], 6),
+    ]
+    assert ([instant for instant, _ in log.plans], log.contender.policy.multiplier) == ([0, 2, 7], 0)
+
+
+def test_a_decisions_time_counts_every_thread(monkeypatch):
+    monkeypatch.setattr("time.perf_counter", itertools.count(step=3).__next__)
+    episodes = SimpleNamespace(begin_all=lambda *_, **__: None, outcomes=lambda *given: given)
+    episodes.simulator = SimpleNamespace(step=lambda _: None, threads=2)
+    assert Hindsight().outcomes(episodes, range(5)) == (5, 6)
+
+
+def test_exact_hindsight_refuses_work_that_is_sent_back():
+    review = task("R", 1, "A", rework=[0.5], judged="at_end", sends_back=["A"])
+    with pytest.raises(ProjectError, match="cannot model work that is sent back by other work"):
+        policies.evaluate(Project([task("A", 1), review]), ["rule:lft"], 1, hindsight="exact")
