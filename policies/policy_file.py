@@ -1,4 +1,4 @@
-"""policy.npz, format 1: arrays and a JSON header. No pickle, so loading one cannot run code."""
+"""policy.npz: arrays and a JSON header. No pickle, so loading one cannot run code."""
 
 import io
 import json
@@ -14,9 +14,11 @@ from rework_env.env.actions import PAPER_MULTIPLIERS, Actions
 from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.formats.files import StrPath, atomic_write, naming, read_bytes
 from rework_env.model import limits
+from rework_env.simulation.episodes.actions import ACTION, OUTLOOK
 from rework_env.simulation.settings import DISPATCH, PLANNERS
 
-FORMAT = 1
+FORMAT, SCORER_FORMAT = 1, 2  # the second is the same, for a scorer
+SCORER = "scorer"
 SETTINGS = ("planner", "effort", "action_mode", "base_multiplier", "max_action", "observation_mode")
 _ENVIRONMENT, _DISPATCH_ENVIRONMENT = "RCPSPRework-v0", "RCPSPDispatch-v0"
 
@@ -25,7 +27,7 @@ Weights = Mapping[str, NDArray[Any]]
 
 def write_policy(path: StrPath, weights: Weights, env_settings: Mapping[str, Any], training: Mapping[str, Any]) -> None:
     header = {
-        "format": FORMAT,
+        "format": SCORER_FORMAT if is_scorer(weights) else FORMAT,
         "environment": _DISPATCH_ENVIRONMENT if "env" in env_settings else _ENVIRONMENT,
         "env_settings": {key: env_settings[key] for key in SETTINGS if key in env_settings},
         "written_by": rework_env.__version__,
@@ -42,13 +44,11 @@ def read_policy(path: StrPath) -> tuple[Weights, dict[str, Any]]:
         weights = _arrays(read_bytes(path))
         try:
             header = json.loads(str(weights.pop("header")))
-            if header["format"] != FORMAT:
-                raise ProjectError(
-                    f"policy format {quoted(header['format'])} is not known; this version reads {FORMAT}"
-                )
+            if header["format"] not in (FORMAT, SCORER_FORMAT):
+                raise ProjectError(f"policy format {quoted(header['format'])} is not known; this version reads 1 and 2")
             require_choice("environment", header["environment"], [_ENVIRONMENT, _DISPATCH_ENVIRONMENT])
             if header["environment"] == _DISPATCH_ENVIRONMENT:
-                _check_arrays(weights, _graph_layers(weights), {})
+                _check_arrays(weights, (_scorer_layers if is_scorer(weights) else _graph_layers)(weights), {})
                 return weights, {"env": DISPATCH}
             settings = {key: header["env_settings"][key] for key in SETTINGS}
         except (KeyError, TypeError, json.JSONDecodeError, RecursionError):
@@ -59,6 +59,10 @@ def read_policy(path: StrPath) -> tuple[Weights, dict[str, Any]]:
         require_choice("observation_mode", settings["observation_mode"], [observation_mode_for(mode)])
         _check_shapes(weights, mode)
     return weights, settings
+
+
+def is_scorer(weights: Weights) -> bool:
+    return "outlook.bias" in weights
 
 
 def observation_mode_for(action_mode: str) -> str:
@@ -111,6 +115,13 @@ def _graph_layers(weights: Weights) -> dict[str, tuple[int, int]]:
     return {name: (width, count) for name, count in inputs.items()} | {
         name: (count, width) for name, count in outputs.items()
     }
+
+
+def _scorer_layers(weights: Weights) -> dict[str, tuple[int, int]]:
+    width = weights["outlook.bias"].size
+    inputs = {"outlook": len(OUTLOOK), "action": len(ACTION), "others": 2 * width}
+    inputs |= dict.fromkeys(("context", "first", "second"), width)
+    return {name: (width, count) for name, count in inputs.items()} | {"output": (6, width)}
 
 
 def _check_arrays(weights: Weights, layers: Mapping[str, tuple[int, int]], shapes: dict[str, tuple[int, ...]]) -> None:

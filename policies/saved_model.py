@@ -87,7 +87,8 @@ def _settings_for(model: Any) -> dict[str, Any]:
     if "modes" in getattr(model.observation_space, "spaces", ()):
         tables = rework_env.dispatch_tables(model.observation_space.sample())
         (rows, width, _), link_rows = tables["modes"].shape, len(tables["precedence"])
-        return {"env": DISPATCH, "max_activities": rows, "max_modes": width, "max_links": link_rows}
+        padding = {"max_activities": rows, "max_modes": width, "max_links": link_rows}
+        return {"env": DISPATCH, "action_features": "actions" in tables} | padding
     return dict(getattr(model, "env_settings", {})) | _seen(model.observation_space) | _acted(model.action_space)
 
 

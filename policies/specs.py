@@ -12,9 +12,10 @@ from typing import Any
 
 from policies.base import Policy
 from policies.baselines import SCHEDULES, Baseline, RandomPolicy, Tuned
-from policies.dispatch.network import PRETRAINED, GraphPolicy, pretrained_dispatch
+from policies.dispatch.base import PRETRAINED
 from policies.dispatch.optimal import OPTIMAL, Optimal
 from policies.dispatch.rules import Rule
+from policies.dispatch.stored import dispatcher, pretrained_dispatch
 from policies.network import NetworkPolicy, Pretrained
 from policies.policy_file import read_policy
 from policies.saved_model import SavedModel
@@ -103,7 +104,7 @@ def from_spec(spec: str) -> Policy:
 
 def _from_file(path: str) -> Policy:
     weights, settings = read_policy(path)
-    return GraphPolicy(path, weights) if "env" in settings else NetworkPolicy(path, weights, settings)
+    return dispatcher(path, weights) if "env" in settings else NetworkPolicy(path, weights, settings)
 
 
 def as_policy(candidate: Any) -> Policy:

@@ -10,7 +10,11 @@ _FILES = "paper-1, paper-2, paper-3, or a file: .xer, .xml, .mpp, .gan, .xlsx, .
 OneProject = Annotated[str, Argument(metavar="PROJECT", help=f"{_FILES}; - reads pasted text.")]
 Projects = Annotated[
     list[str] | None,
-    Argument(metavar="[PROJECT]...", help=f"{_FILES}; or random, random-varied. Default: paper-1.", show_default=False),
+    Argument(
+        metavar="[PROJECT]...",
+        help=f"{_FILES}; or random, random-varied, random-mixed. Default: paper-1.",
+        show_default=False,
+    ),
 ]
 Planner = Annotated[str | None, Option(help="paper, improved or scenario. Default: the policy's own, else paper.")]
 Effort = Annotated[float | None, Option(help="Scales the planner's work. Default: the policy's own, else 1.")]

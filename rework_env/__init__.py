@@ -23,13 +23,14 @@ if TYPE_CHECKING:
     from rework_env.advice.forecast.odds import Forecast, forecast
     from rework_env.advice.planning import plan
     from rework_env.env.batched import ReworkVectorEnv
-    from rework_env.env.dispatch import DISPATCH_FEATURES, DispatchEnv, DispatchVectorEnv
+    from rework_env.env.dispatch import ACTION_FEATURES, DISPATCH_FEATURES, DispatchEnv, DispatchVectorEnv
     from rework_env.env.single import ReworkEnv
     from rework_env.simulation.episodes.dispatch import dispatch_tables
     from rework_env.simulation.features import ACTIVITY_FEATURES, SUMMARY_FEATURES
 
-__version__ = "0.2.0"
+__version__ = "0.3.0.dev0"
 __all__ = [
+    "ACTION_FEATURES",
     "ACTIVITY_FEATURES",
     "DISPATCH_FEATURES",
     "SUMMARY_FEATURES",
@@ -67,6 +68,7 @@ __all__ = [
 
 # These need Numba, which is slow to import, so they are fetched on first use.
 _LATE = {
+    "ACTION_FEATURES": "env.dispatch",
     "ACTIVITY_FEATURES": "simulation.features",
     "SUMMARY_FEATURES": "simulation.features",
     "DISPATCH_FEATURES": "env.dispatch",

@@ -1,4 +1,4 @@
-"""checkpoint.pt, format 1: all that a run needs to go on. It holds only tensors and plain data, and runs no code."""
+"""checkpoint.pt: all that a run needs to go on. It holds only tensors and plain data, and runs no code."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from rework_env.errors import ProjectError, quoted
 from rework_env.formats import project_json
 from rework_env.formats.draft import Overrides
 from rework_env.formats.files import naming, write_bytes
-from rework_env.generator import ProjectGenerator
+from rework_env.generator import ProjectGenerator, generator_from
 from rework_env.model.project import Project
 from train.settings import Settings
 
-FORMAT = 1
+FORMAT, SCORER_FORMAT = 1, 2  # the second adds the setting `network`
 
 
 @dataclass
@@ -39,10 +39,14 @@ class Checkpoint:
 
     def save(self, path: Path) -> None:
         projects = [
-            project_json.write(each).decode() if isinstance(each, Project) else asdict(each) for each in self.projects
+            project_json.write(each).decode() if isinstance(each, Project) else each.to_dict() for each in self.projects
         ]
+        settings, version = asdict(self.settings), SCORER_FORMAT
+        if self.settings.network == Settings.network:
+            del settings["network"]
+            version = FORMAT
         data = io.BytesIO()
-        torch.save(vars(self) | {"format": FORMAT, "projects": projects, "settings": asdict(self.settings)}, data)
+        torch.save(vars(self) | {"format": version, "projects": projects, "settings": settings}, data)
         write_bytes(path, data.getvalue())
 
     @classmethod
@@ -52,8 +56,8 @@ class Checkpoint:
                 raise ProjectError("there is no checkpoint to resume from")
             try:
                 stored = torch.load(path, weights_only=True)
-                if (version := stored.pop("format")) != FORMAT:
-                    raise ProjectError(f"checkpoint format {quoted(version)} is not known; this version reads {FORMAT}")
+                if (version := stored.pop("format")) not in (FORMAT, SCORER_FORMAT):
+                    raise ProjectError(f"checkpoint format {quoted(version)} is not known; this version reads 1 and 2")
                 projects = [_project(path, each) for each in stored["projects"]]
                 return cls(**stored | {"projects": projects, "settings": Settings(**stored["settings"])})
             except ProjectError:
@@ -64,7 +68,5 @@ class Checkpoint:
 
 def _project(path: Path, stored: str | dict[str, Any]) -> Project | ProjectGenerator:
     return (
-        project_json.read(stored, "").finish(path, Overrides())
-        if isinstance(stored, str)
-        else ProjectGenerator(**stored)
+        project_json.read(stored, "").finish(path, Overrides()) if isinstance(stored, str) else generator_from(stored)
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from policies.policy_file import SCORER
 from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError, import_extra
 from rework_env.formats.files import StrPath
@@ -32,7 +33,8 @@ def train(
     """Train into the folder `out`, and return the validation figures of the weights that were kept.
 
     `settings` are planner, effort, action_mode, base_multiplier, max_action, seed, envs, eval_every and eval_episodes.
-    `env="dispatch"` trains on RCPSPDispatch-v0 instead, with `imitate` steps of imitation first.
+    `env="dispatch"` trains on RCPSPDispatch-v0 instead, with `imitate` steps of imitation first, and the
+    `network` "graph" or "scorer".
     With `resume`, what is left out is taken from the checkpoint, and only `steps`, the total, may differ from it.
     """
     folder, asked = Path(out), Settings(**settings)
@@ -60,8 +62,9 @@ def train(
     if state.settings.env == DISPATCH:
         import_extra("sb3_contrib", "train")
         from train.dispatch import DispatchTrainer
+        from train.scorer.trainer import ScorerTrainer
 
-        DispatchTrainer(state, folder, workers, progress).run()
+        (ScorerTrainer if state.settings.network == SCORER else DispatchTrainer)(state, folder, workers, progress).run()
         return dict(state.best)
     Trainer(state, folder, workers, progress).run()
     return state.best | {"best_constant": state.best_constant or 0.0}

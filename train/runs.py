@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from stable_baselines3.common.callbacks import ConvertCallback
+from stable_baselines3.common.callbacks import BaseCallback, ConvertCallback
 from stable_baselines3.common.logger import configure
 from stable_baselines3.common.on_policy_algorithm import OnPolicyAlgorithm
 
@@ -42,15 +42,18 @@ def training_projects(state: Checkpoint) -> list[Project | ProjectGenerator]:
 class Run(ABC):
     """Learn, validate, keep the best weights, and leave a checkpoint."""
 
-    model: OnPolicyAlgorithm
+    network: torch.nn.Module
+    optimizer: torch.optim.Optimizer
     baseline: tuple[str, str]  # its name in the learning curve, and its column in the history
-    unsaved: tuple[str, ...] = ()  # attributes of the model that policy.zip leaves out
 
     def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: OnProgress | None) -> None:
         self.state, self.folder, self.workers, self._progress = state, folder, workers, progress
-        self.seed = (
-            state.settings.seed + 7919 * state.steps
-        ) % 2**32  # a resumed run must not replay its first episodes
+        # A resumed run must not replay its first episodes.
+        self.seed = (state.settings.seed + 7919 * state.steps) % 2**32
+
+    @property
+    @abstractmethod
+    def steps(self) -> int: ...
 
     @abstractmethod
     def learn(self) -> None: ...
@@ -63,60 +66,85 @@ class Run(ABC):
         """A row of the history."""
 
     def restore(self) -> None:
-        self.model.policy.load_state_dict(self.state.network)
-        self.model.policy.optimizer.load_state_dict(self.state.optimizer)
-        self.model.num_timesteps = self.state.steps
+        self.network.load_state_dict(self.state.network)
+        self.optimizer.load_state_dict(self.state.optimizer)
 
     def run(self) -> None:
-        state, model, threads = self.state, self.model, torch.get_num_threads()
-        model.set_logger(configure(str(self.folder / "tensorboard"), ["tensorboard"]))
+        state, threads = self.state, torch.get_num_threads()
+        self.logger = configure(str(self.folder / "tensorboard"), ["tensorboard"])
         torch.set_num_threads(1)  # torch's idle threads spin, and would take the cores from the planner
         try:
             if not state.history:
                 self._validate_and_save()
             self.learn()
-            if model.num_timesteps > state.steps:
+            if self.steps > state.steps:
                 self._validate_and_save()
             self._write_results()
-            model.logger.dump(state.steps)
+            self.logger.dump(state.steps)
         finally:
             torch.set_num_threads(threads)
-            model.logger.close()
+            self.logger.close()
         if self._progress:
             self._progress("Training", state.total_steps, state.total_steps)
 
     def report(self, always_save: bool = False) -> None:
-        state, steps = self.state, self.model.num_timesteps
+        state, steps = self.state, self.steps
         if always_save or steps // state.settings.eval_every > state.steps // state.settings.eval_every:
             self._validate_and_save()
         if self._progress:
             self._progress("Training", steps, state.total_steps)
 
     def _validate_and_save(self) -> None:
-        state, policy = self.state, self.model.policy
-        state.steps, measured = self.model.num_timesteps, self.measure()
+        state = self.state
+        state.steps, measured = self.steps, self.measure()
         state.history.append({"steps": state.steps} | measured)
-        state.network, state.optimizer = copy.deepcopy(policy.state_dict()), policy.optimizer.state_dict()
+        state.network, state.optimizer = copy.deepcopy(self.network.state_dict()), self.optimizer.state_dict()
         if state.best is state.history[-1]:
             state.best_network = state.network
         state.save(self.folder / "checkpoint.pt")
         self._write_results()
         for name, value in measured.items():
-            self.model.logger.record(f"validation/{name}", value)
+            self.logger.record(f"validation/{name}", value)
 
     def _write_results(self) -> None:
-        """policy.npz and policy.zip both hold the best weights so far."""
-        state, policy, archive = self.state, self.model.policy, io.BytesIO()
-        names = [each.name if isinstance(each, Project) else repr(each) for each in state.projects]
-        training = asdict(state.settings) | {"projects": names, "total_steps": state.total_steps, "best": state.best}
-        policy.load_state_dict(state.best_network)
-        write_policy(self.folder / "policy.npz", self.weights(), state.settings.env_settings, training)
-        self.model.save(archive, exclude=self.unsaved)
-        policy.load_state_dict(state.network)
-        write_bytes(self.folder / "policy.zip", archive.getvalue())
+        state = self.state
+        self.network.load_state_dict(state.best_network)
+        self.write_best_weights()
+        self.network.load_state_dict(state.network)
         table: list[list[Any]] = [list(state.best), *(list(row.values()) for row in state.history)]
         write_bytes(self.folder / "learning-curve.csv", delimited(table).encode())
         write_bytes(self.folder / "learning-curve.png", image_bytes(learning_curve(state.history, *self.baseline)))
+
+    def write_best_weights(self) -> None:
+        state = self.state
+        names = [each.name if isinstance(each, Project) else repr(each) for each in state.projects]
+        training = asdict(state.settings) | {"projects": names, "total_steps": state.total_steps, "best": state.best}
+        write_policy(self.folder / "policy.npz", self.weights(), state.settings.env_settings, training)
+
+
+class Sb3Run(Run):
+    """One with a model of stable-baselines3, which it also saves as policy.zip."""
+
+    model: OnPolicyAlgorithm
+    unsaved: tuple[str, ...] = ()  # attributes of the model that policy.zip leaves out
+
+    @property
+    def steps(self) -> int:
+        return self.model.num_timesteps
+
+    def hold(self, model: OnPolicyAlgorithm) -> None:
+        self.model, self.network, self.optimizer = model, model.policy, model.policy.optimizer
+        model.num_timesteps = self.state.steps
+
+    def learn_until_the_end(self, *callbacks: BaseCallback) -> None:
+        if (steps := self.state.total_steps - self.steps) > 0:
+            self.model.set_logger(self.logger)
+            self.model.learn(steps, [*callbacks, BetweenUpdates(self.report)], reset_num_timesteps=False)
+
+    def write_best_weights(self) -> None:
+        super().write_best_weights()
+        self.model.save(archive := io.BytesIO(), exclude=self.unsaved)
+        write_bytes(self.folder / "policy.zip", archive.getvalue())
 
 
 class BetweenUpdates(ConvertCallback):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from policies.policy_file import observation_mode_for
+from policies.policy_file import SCORER, observation_mode_for
 from rework_env.env.actions import Actions
 from rework_env.errors import ProjectError, require_choice
 from rework_env.model import limits
@@ -25,11 +25,13 @@ class Settings:
     eval_episodes: int = 2000
     env: str = "rework"
     imitate: int = 0  # the first so many steps of a dispatch run learn from the scenario planner
+    network: str = "graph"  # of a dispatch run
 
     def __post_init__(self) -> None:
         require_choice("environment", self.env, ("rework", DISPATCH))
+        require_choice("network", self.network, ("graph", SCORER))
         limits.whole_number("the steps of imitation", self.imitate)
-        of_other_env = _OF_REWORK if self.env == DISPATCH else ("imitate",)
+        of_other_env = _OF_REWORK if self.env == DISPATCH else ("imitate", "network")
         for name in (name for name in of_other_env if getattr(self, name) != getattr(Settings, name)):
             raise ProjectError(f"{name} is no setting of the environment {self.env!r}")
         require_choice("planner", self.planner, PLANNERS)

@@ -12,7 +12,7 @@ from rework_env.callbacks import OnProgress
 from rework_torch.networks import WIDTH, PerActivityPolicy, Standardise, export_weights
 from train.checkpoint import Checkpoint
 from train.critic import Critic
-from train.runs import BetweenUpdates, Run, training_projects
+from train.runs import Sb3Run, training_projects
 from train.shaping import ShapedRewards, TrainingBatch
 from train.validation import Validation
 
@@ -25,7 +25,7 @@ _LOG_STD = -1.8
 _PACE = {"scalar": (1.5e-4, 0.99), "discrete": (1e-3, 0.95), "per_activity": (5e-4, 0.95)}
 
 
-class Trainer(Run):
+class Trainer(Sb3Run):
     def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: OnProgress | None) -> None:
         super().__init__(state, folder, workers, progress)
         settings = state.settings
@@ -33,7 +33,7 @@ class Trainer(Run):
         state.best_constant = self._validation.best_constant
         env = TrainingBatch(settings.envs, project=training_projects(state), workers=workers, **settings.env_settings)
         learning_rate, gae_lambda = _PACE[settings.action_mode]
-        self.model = PPO(
+        model = PPO(
             PerActivityPolicy if settings.action_mode == "per_activity" else "MlpPolicy",
             ShapedRewards(env),
             learning_rate=LinearSchedule(learning_rate, 0.0, 1.0),
@@ -51,6 +51,7 @@ class Trainer(Run):
             seed=self.seed,
             device="cpu",
         )
+        self.hold(model)
         self.model.env_settings = settings.env_settings  # type: ignore[attr-defined]  # saved in policy.zip
         # Left to learn, the noise would shrink, and with it the signal.
         getattr(self.model.policy, "log_std", torch.empty(0)).requires_grad_(False)
@@ -63,8 +64,7 @@ class Trainer(Run):
             self._start_at_best_constant(env)
 
     def learn(self) -> None:
-        if (steps := self.state.total_steps - self.state.steps) > 0:
-            self.model.learn(steps, [self._critic, BetweenUpdates(self.report)], reset_num_timesteps=False)
+        self.learn_until_the_end(self._critic)
 
     def weights(self) -> Weights:
         return export_weights(self.model.policy)

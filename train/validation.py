@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.dispatch.base import DispatchPolicy
+from policies.dispatch.rules import Rule
 from policies.evaluation.chunks import Chunk, Testbed
 from policies.evaluation.contenders import Contender
 from policies.evaluation.runner import Runner, local_executor
@@ -49,3 +51,23 @@ class Validation:
 
     def _costs(self, contender: Contender) -> NDArray[np.float64]:
         return self._runner.run("Validating", [Chunk(self._testbed, contender, self._seeds)])[0].total_cost
+
+
+class DispatchValidation:
+    """The same for direct decisions, beside the rule of the latest finish."""
+
+    baseline = "rule:lft", "rule_cost"
+
+    def __init__(self, projects: Sequence[Project | ProjectGenerator], settings: Settings, workers: int | None) -> None:
+        self._testbed, self._runner = Testbed("validation", tuple(projects)), Runner(local_executor(workers))
+        self._seeds = episode_seeds(settings.seed, settings.eval_episodes, "validation")
+        self._rule_cost = self._costs(Rule("rule:lft"))
+
+    def measure(self, policy: DispatchPolicy) -> dict[str, float]:
+        costs = self._costs(policy)
+        difference = estimate(costs - self._rule_cost)
+        means = {"cost": float(costs.mean()), "rule_cost": float(self._rule_cost.mean())}
+        return means | {"difference": difference.mean, "difference_ci95": difference.ci95 or 0.0}
+
+    def _costs(self, policy: DispatchPolicy) -> NDArray[np.float64]:
+        return self._runner.run("Validating", [Chunk(self._testbed, Contender.of(policy), self._seeds)])[0].total_cost

@@ -1,5 +1,6 @@
 """What a built-in policy of RCPSPDispatch-v0 is, and a random one."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
@@ -7,9 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.policy_file import Weights
 from rework_env.errors import ProjectError
 from rework_env.simulation.episodes.dispatch import DispatchBatch
 from rework_env.simulation.settings import DISPATCH
+
+PRETRAINED = "pretrained-dispatch"
 
 
 class DispatchPolicy(ABC):
@@ -48,3 +52,18 @@ class RandomStarts(DispatchPolicy):
 
     def act(self, obs: Any, env: Any) -> Any:
         return env.action_space.sample(env.action_masks().astype(np.int8))
+
+
+class NetworkDispatcher(DispatchPolicy):
+    def __init__(self, name: str, weights: Weights) -> None:
+        self.name, self._weights = name, {key: array.astype(np.float64) for key, array in weights.items()}
+
+    @property
+    def fingerprint(self) -> str:
+        if self.name == PRETRAINED:
+            return self.name  # a stored run records the package's version, which stands for these weights
+        arrays = (self._weights[key].tobytes() for key in sorted(self._weights))
+        return hashlib.sha256(b"".join(arrays)).hexdigest()
+
+    def _layer(self, name: str, values: NDArray[Any]) -> NDArray[Any]:
+        return values @ self._weights[f"{name}.weight"].T + self._weights[f"{name}.bias"]

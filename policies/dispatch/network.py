@@ -1,31 +1,19 @@
 """The graph network of `rework_torch/graph.py`, on NumPy alone. It fits any size, and does no search."""
 
-import functools
-import hashlib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from policies.dispatch.base import DispatchPolicy
-from policies.policy_file import Weights, read_policy
+from policies.dispatch.base import NetworkDispatcher
 from rework_env.simulation.episodes.dispatch import ACTIVITY, MODE, DispatchBatch, dispatch_tables
 
 Array = NDArray[Any]
 _SHARPNESS = 4.0
-PRETRAINED = "pretrained-dispatch"
 
 
-class GraphPolicy(DispatchPolicy):
-    def __init__(self, name: str, weights: Weights) -> None:
-        self.name, self._weights = name, {key: array.astype(np.float64) for key, array in weights.items()}
-
-    @property
-    def fingerprint(self) -> str:
-        return hashlib.sha256(b"".join(self._weights[key].tobytes() for key in sorted(self._weights))).hexdigest()
-
+class GraphPolicy(NetworkDispatcher):
     def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         """It waits if that is likelier than any start. If not, it starts the likeliest activity in its best mode."""
         observations = dispatch_tables(episodes.observations(slots))
@@ -69,9 +57,6 @@ class GraphPolicy(DispatchPolicy):
         )
         return logits
 
-    def _layer(self, name: str, values: Array) -> Array:
-        return values @ self._weights[f"{name}.weight"].T + self._weights[f"{name}.bias"]
-
 
 def _relu(values: Array) -> Array:
     return np.maximum(values, 0)
@@ -94,14 +79,3 @@ def _pools(features: Array, episode: Array, size: int) -> Any:
     node, pool = (features[:, [ACTIVITY.index(name) for name in ("unfinished", "running", "ready")]] > 0).nonzero()
     row = 3 * episode[node] + pool
     return sparse.coo_matrix((1 / np.bincount(row)[row], (row, node)), (3 * size, len(features)))
-
-
-class _Shipped(GraphPolicy):
-    @property
-    def fingerprint(self) -> str:
-        return self.name  # a stored run records the package's version, which stands for these weights
-
-
-@functools.cache
-def pretrained_dispatch() -> GraphPolicy:
-    return _Shipped(PRETRAINED, read_policy(Path(__file__).parent.parent / "data" / f"{PRETRAINED}.npz")[0])

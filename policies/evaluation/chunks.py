@@ -28,6 +28,13 @@ class Testbed:
     projects: tuple[Project | ProjectGenerator, ...]
     is_solved: bool = False  # its exact optimum is known, and each episode's regret is wanted
 
+    @property
+    def most_activities(self) -> int:
+        return max(
+            len(each.activities) if isinstance(each, Project) else each.range_of("activities")[1]
+            for each in self.projects
+        )
+
     @cached_property
     def fingerprint(self) -> str:
         from rework_env.formats import project_json
@@ -56,10 +63,7 @@ class Chunk:
 
     def split(self) -> Iterator[Chunk]:
         """Pieces of a second or so on a small project. Their ends depend on the settings alone."""
-        largest = max(
-            len(each.activities) if isinstance(each, Project) else each.range_of("activities")[1]
-            for each in self.testbed.projects
-        )
+        largest = self.testbed.most_activities
         size = 250 if largest <= 50 and self.contender.planner != "scenario" else 50
         size = 10 if largest > 200 or isinstance(self.contender.policy, LowerBound) else size
         size = 1000 if isinstance(self.contender.policy, Rule) and largest <= 200 else size

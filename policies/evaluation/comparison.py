@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
+import rework_env
 from policies.base import Policy
 from policies.baselines import SCHEDULES, Baseline, Tuned
 from policies.dispatch.optimal import Optimal, optimum_of
@@ -33,6 +34,7 @@ from rework_env.model.project import Project
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.seeds import MOST_EPISODES, episode_seeds
 
+_MOST_FOR_THE_GAP = 60  # activities
 PAPER_BASELINES = (*(f"constant:{m:g}" for m in PAPER_MULTIPLIERS), "best-constant", *list(SCHEDULES)[1:])
 
 
@@ -91,6 +93,8 @@ def evaluate(
             ]
             for contender in contenders:
                 check_stored_results(runner, store, contender, [Chunk(each, contender, seeds) for each in testbeds])
+        if hindsight and not _is_gap_wanted(testbeds, contenders, runner.store):
+            contenders.pop()
         table = _with_tuned_multipliers(runner, testbeds, contenders, episodes, seed)
         jobs = [
             Chunk(testbed, contender, seeds) for testbed, row in zip(testbeds, table, strict=True) for contender in row
@@ -115,6 +119,14 @@ def testbed_of(given: OneProject) -> Testbed:
     if isinstance(project, Project):
         return Testbed(project.name, (project,))
     return Testbed(next((name for name, each in GENERATORS.items() if each == project), "random-custom"), (project,))
+
+
+def _is_gap_wanted(testbeds: list[Testbed], contenders: list[Contender], store: Store | None) -> bool:
+    """On a large project the paper's method takes far longer than hindsight, so it must have been asked for."""
+    *shown, papers = contenders
+    is_shown = any((each.name, each.env_settings) == (papers.name, papers.env_settings) for each in shown)
+    is_stored = store is not None and store.version != rework_env.__version__
+    return is_shown or is_stored or max(each.most_activities for each in testbeds) <= _MOST_FOR_THE_GAP
 
 
 def _is_in_small_suite(testbed: Testbed) -> bool:

@@ -41,6 +41,11 @@ class Store:
         self._write_manifest()
 
     @property
+    def version(self) -> str:
+        """Of the release that began the run."""
+        return self._manifest["versions"]["rcpsp-rework"]
+
+    @property
     def fingerprints(self) -> list[str]:
         """What each policy's results are filed under."""
         return [fingerprint for fingerprint, _ in self._manifest["settings"]["policies"]]
@@ -70,10 +75,9 @@ class Store:
                 pass
             warnings.warn(f"{path}: this chunk is damaged, and will be computed again", ProjectWarning, stacklevel=2)
         never_changes = chunk.contender.planner == "paper" and isinstance(chunk.contender.policy, Baseline)
-        version = self._manifest["versions"]["rcpsp-rework"]
-        if version != rework_env.__version__ and not never_changes:
+        if self.version != rework_env.__version__ and not never_changes:
             raise ProjectError(
-                f"{self.folder}: this run was begun by version {version}, whose planners may differ from "
+                f"{self.folder}: this run was begun by version {self.version}, whose planners may differ from "
                 f"those of {rework_env.__version__}; finish it with that version, or choose another folder"
             )
         return None

@@ -19,6 +19,9 @@ def train(
     imitate: Annotated[
         int | None, Option(min=0, metavar="STEPS", help="With dispatch: the first steps imitate the scenario planner.")
     ] = None,
+    network: Annotated[
+        str | None, Option(help="With dispatch: graph (the default), or scorer, that of pretrained-dispatch.")
+    ] = None,
     action_mode: Annotated[str | None, Option(help="scalar (the default), discrete or per_activity.")] = None,
     planner: Annotated[str | None, Option(help="paper (the default), improved or scenario.")] = None,
     effort: Annotated[float | None, Option(help="Scales the planner's work. Default: 1.")] = None,
@@ -42,6 +45,7 @@ def train(
     settings = {
         "env": env,
         "imitate": imitate,
+        "network": network,
         "action_mode": action_mode,
         "planner": planner,
         "effort": effort,

@@ -14,11 +14,13 @@ from rework_env.env.view import View
 from rework_env.errors import ProjectError, quoted, suggestion
 from rework_env.formats.sources import ProjectLike, resolve_all
 from rework_env.model import limits
+from rework_env.simulation.episodes.actions import ACTION, OUTLOOK
 from rework_env.simulation.episodes.dispatch import ACTIVITY, BOUND, MODE, SUMMARY, DispatchBatch, DispatchSimulator
 from rework_env.simulation.settings import DISPATCH, DispatchSettings
 from rework_env.simulation.state.read import open_repeats
 
 DISPATCH_FEATURES = {"summary": SUMMARY, "activities": ACTIVITY, "modes": MODE}
+ACTION_FEATURES = {"outlook": OUTLOOK, "actions": ACTION}
 
 
 class DispatchFace(Face):
@@ -33,6 +35,9 @@ class DispatchFace(Face):
         boxes: dict[str, Any] = {
             key: spaces.Box(-BOUND, BOUND, (each[0].size,), np.float32) for key, each in self.simulator.features.items()
         }
+        if self.episodes.has_action_features:
+            sizes = {"outlook": len(OUTLOOK), "actions": self.simulator.legal.shape[1] * len(ACTION)}
+            boxes |= {key: spaces.Box(-BOUND, BOUND, (size,), np.float32) for key, size in sizes.items()}
         graph = self.graph_spaces()
         return spaces.Dict(**boxes, mask=graph["mask"], precedence=spaces.flatten_space(graph["precedence"]))
 
@@ -104,8 +109,11 @@ class DispatchEnv(DispatchView, SingleEnv):
         max_modes: int | None = None,
         max_links: int | None = None,
         full_info: bool = False,
+        action_features: bool = False,
     ) -> None:
-        episodes = DispatchBatch(1, resolve_all(project), DispatchSettings(max_activities, max_modes, max_links))
+        episodes = DispatchBatch(
+            1, resolve_all(project), DispatchSettings(max_activities, max_modes, max_links, action_features)
+        )
         super().__init__(DispatchFace(episodes, render_mode, full_info))
 
 
@@ -131,9 +139,10 @@ class DispatchVectorEnv(BatchedEnv):
         max_modes: int | None = None,
         max_links: int | None = None,
         full_info: bool = False,
+        action_features: bool = False,
     ) -> None:
         size = limits.whole_number("num_envs", num_envs, least=1)
-        settings = DispatchSettings(max_activities, max_modes, max_links)
+        settings = DispatchSettings(max_activities, max_modes, max_links, action_features)
         face = DispatchFace(DispatchBatch(size, resolve_all(project), settings, workers), render_mode, full_info)
         super().__init__(face, _SubGame, autoreset_mode, max_episode_steps)
 

@@ -1,16 +1,21 @@
 """RCPSPRework-v0."""
 
-from typing import Any
+import copy
+from typing import Any, Self
 
 import gymnasium as gym
+import numpy as np
 from numpy.typing import ArrayLike
 
 from rework_env.env.face import RENDER_MODES, Face, GymFace
 from rework_env.env.specs import PortableSpec
 from rework_env.env.view import EpisodeView, View
 from rework_env.formats.sources import ProjectLike, resolve_all
+from rework_env.model import limits
 from rework_env.simulation.episodes.batch import EpisodeBatch
 from rework_env.simulation.settings import EnvSettings
+
+_FORK_STREAM = 2**31  # so that `fork(seed)` does not meet the scenario of `reset(seed)`
 
 
 class SingleEnv(View, PortableSpec, gym.Env[Any, Any]):
@@ -40,6 +45,20 @@ class SingleEnv(View, PortableSpec, gym.Env[Any, Any]):
         simulator.step(multipliers)
         reward, terminated = float(simulator.reward[0]), bool(simulator.ended[0])
         return self.face.episodes.observations(0), reward, terminated, False, self._info(stepped=True)
+
+    def fork(self, seed: int | None = None) -> Self:
+        """An environment in the same known state, with a future drawn afresh given that state.
+
+        A deep copy would carry the real future with it. This one is left as it was.
+        """
+        if self.face.simulator.ended[0]:
+            raise gym.error.ResetNeeded("no episode is under way: call reset")
+        entropy = None if seed is None else limits.whole_number("the seed", seed)
+        shared = [*self.face.simulator.constants(), self.face.episodes.source, self.observation_space, self.spec]
+        twin = copy.deepcopy(self, {id(each): each for each in shared})
+        twin.np_random = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=[_FORK_STREAM]))
+        twin.face.simulator.redraw(0, twin.np_random)
+        return twin
 
     def _info(self, stepped: bool) -> dict[str, Any]:
         columns = self.face.info_columns(stepped, ended=bool(self.face.simulator.ended[0]))

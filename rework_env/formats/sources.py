@@ -3,14 +3,13 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import Overrides
 from rework_env.formats.files import StrPath
 from rework_env.formats.projects import load_project
-from rework_env.generator import GENERATORS, ProjectGenerator
+from rework_env.generator import GENERATORS, ProjectGenerator, generator_from
 from rework_env.model.project import Project
 
 OneProject = StrPath | Project | ProjectGenerator | Mapping[str, Any]
@@ -34,7 +33,7 @@ def plain_data(project: OneProject) -> Any:
     if isinstance(project, Project):
         return json.loads(project_json.write(project))
     if isinstance(project, ProjectGenerator):
-        return {"generator": asdict(project)}
+        return {"generator": project.to_dict()}
     return dict(project) if isinstance(project, Mapping) else os.fspath(project)
 
 
@@ -43,7 +42,7 @@ def _from_plain_data(data: Mapping[str, Any]) -> Project | ProjectGenerator:
 
     try:
         if set(data) == {"generator"}:
-            return ProjectGenerator(**data["generator"])
+            return generator_from(data["generator"])
         return project_json.read(json.dumps(dict(data)), "project").finish("the project", Overrides())
     except TypeError as error:
         raise ProjectError(f"a mapping given as the project must hold project JSON: {error}") from None

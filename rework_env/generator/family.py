@@ -2,7 +2,8 @@
 
 import heapq
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
+from typing import Any
 
 from rework_env.errors import ProjectError
 from rework_env.generator.draws import Dice
@@ -86,6 +87,9 @@ class ProjectGenerator:
         shown = [each.name for each in fields(self) if not each.kw_only or each.name in self.wider_settings]
         return f"ProjectGenerator({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
     @property
     def wider_settings(self) -> list[str]:
         """Those that are in use."""
@@ -159,20 +163,6 @@ class ProjectGenerator:
         due_date = round(slow - dice.real(*self.range_of("tightness")) * (slow - fast))
         penalty = round(dice.real(*self.range_of("penalty_per_day")), 2)
         return replace(project, activities=activities, due_date=due_date, penalty_per_day=penalty)
-
-
-GENERATORS = {
-    "random": ProjectGenerator(),
-    "random-varied": ProjectGenerator(
-        activities=(10, 40),
-        modes=(3, 5),
-        resources=(1, 3),
-        rework_share=(0.3, 0.9),
-        rework_probability=(0.15, 0.55),
-        tightness=(0.35, 0.75),
-        penalty_per_day=(20, 100),
-    ),
-}
 
 
 def _draw_modes(dice: Dice, count: int, resources: list[Resource]) -> list[Mode]:

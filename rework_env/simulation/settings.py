@@ -35,6 +35,7 @@ class DispatchSettings:
     max_activities: int | None = None
     max_modes: int | None = None
     max_links: int | None = None
+    action_features: bool = False
 
     def __post_init__(self) -> None:
         _check_padding(self.max_activities, self.max_links)

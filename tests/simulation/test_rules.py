@@ -17,10 +17,13 @@ from rework_env import (
     ProjectGenerator,
     Resource,
     ReworkEnv,
+    Spread,
     StartedActivity,
     Status,
     load_project,
 )
+from rework_env.generator.draws import Dice
+from rework_env.generator.wide import wide_project
 from rework_env.kernel.batch import BY_ROLLOUTS
 from rework_env.model.critical_path import early_dates
 from rework_env.simulation.compile.hindsight import true_lengths
@@ -173,3 +176,28 @@ def test_planning_by_rollouts_does_not_see_the_lengths():
     longer = {key: {"quantile": 0.999} for key, own in zip(first, is_open, strict=True) if own}
     assert (batch.kind[0], len(longer) > 15) == (BY_ROLLOUTS, True)
     assert history(first | longer)[0] == plans
+
+
+def test_the_planner_by_rollouts_cannot_see_a_length_early():
+    """Two scenarios differ in one length. Until the shorter has run out, every plan must be the same."""
+    project = wide_project(Dice(1), 30)
+    project = replace(
+        project, activities=[replace(each, spread=Spread("uniform", 0.5, 3)) for each in project.activities]
+    )
+    longest = max(project.activities[10:], key=lambda each: each.modes[0].duration).id
+    episodes = []
+    for quantile in 0.5, 0.99:
+        env, plans = ReworkEnv(project, "scenario", 0.2), []
+        env.reset(
+            seed=0,
+            options={"scenario": {key: {"quantile": 0.3} for key in project.index} | {longest: {"quantile": quantile}}},
+        )
+        while not env.step(env.action_for(1))[2]:
+            plans.append((env.day, env.last_plan()))
+        episodes.append((env.outcome().activities[project.index[longest]].finish, plans))
+        assert env.face.simulator._workers[0].rollouts.schedules > 1000
+    (shown_on, short), (_, long) = episodes
+    before = [each for each in short if each[0] < shown_on]
+    assert len(before) >= 8
+    assert before == long[: len(before)]
+    assert short != long

@@ -17,6 +17,7 @@ from rework_env import (
     Resource,
     dispatch_tables,
 )
+from rework_torch.scorer import Scorer
 from tests.support.dispatching import play_randomly
 from train.checkpoint import Checkpoint
 from train.ppo import train
@@ -37,9 +38,10 @@ WORTH_WAITING = Project(
 )
 
 
-@pytest.mark.parametrize("imitate", [0, 12_000])
-def test_it_learns_to_wait_and_reaches_the_optimum(tmp_path, imitate):
-    train(WORTH_WAITING, out=tmp_path, steps=12_000, imitate=imitate, **QUICK)
+@pytest.mark.parametrize("network", ["graph", "scorer"])
+@pytest.mark.parametrize("imitate", [0, 8000])
+def test_it_learns_to_wait_and_reaches_the_optimum(tmp_path, imitate, network):
+    train(WORTH_WAITING, out=tmp_path, steps=imitate or 12_000, imitate=imitate, network=network, **QUICK)
     best, rule, learned = policies.evaluate(WORTH_WAITING, ["optimal", "rule:tuned", str(tmp_path)], 200)
     assert learned.mean_total_cost == best.mean_total_cost < 0.5 * rule.mean_total_cost
 
@@ -59,6 +61,20 @@ def test_a_run_resumes_and_numpy_computes_what_torch_does(tmp_path, rework):
     assert policy.logits(dispatch_tables(batch)) == pytest.approx(theirs.detach().numpy()[:, :-1], abs=1e-3)
     [on_a_larger_project] = policies.evaluate(ProjectGenerator(activities=90).generate(0), [policy], 2)
     assert on_a_larger_project.mean_total_cost > 0
+
+
+def test_a_scorers_run_resumes_and_numpy_computes_what_torch_does(tmp_path, rework):
+    train("random-mixed", out=tmp_path, steps=3000, network="scorer", **QUICK)
+    before = Checkpoint.load(tmp_path / "checkpoint.pt")
+    assert rework("train", "random-mixed", "--resume", "--steps=8000", "--out", tmp_path).status == 0
+    after = Checkpoint.load(tmp_path / "checkpoint.pt")
+    assert (after.history[: len(before.history)], after.steps >= 8000) == (before.history, True)
+
+    (network := Scorer()).load_state_dict(after.best_network)
+    (env := DispatchEnv("paper-1")).reset(seed=0)
+    table = env.face.simulator.action_table(np.arange(1))
+    ours = policies.from_spec(str(tmp_path)).logits(table)
+    assert ours - np.logaddexp.reduce(ours) == pytest.approx(network(table).detach().numpy(), abs=1e-3)
 
 
 def test_sb3_contribs_own_policy_trains_on_the_batch_and_is_scored(tmp_path):

@@ -10,7 +10,7 @@ from rework_env.kernel.dispatch_env.state import PACES, Decisions, Scratch, Stat
 from rework_env.kernel.execute.follow_wide import Follower
 
 BOUND = 20.0
-_PACE_NAMES = ("cheapest", "cheap", "quick", "fastest")
+PACE_NAMES = ("cheapest", "cheap", "quick", "fastest")
 USUAL = 1  # the pace that single figures are for
 FIXED_SUMMARY = ("penalty", "cheap_price", "quick_price")
 SUMMARY: tuple[str, ...] = (
@@ -26,7 +26,7 @@ SUMMARY: tuple[str, ...] = (
 SUMMARY += (
     "cost_to_come",
     "next_end",
-    *(f"{what}_{pace}" for what in ("path_slack", "work_slack") for pace in _PACE_NAMES),
+    *(f"{what}_{pace}" for what in ("path_slack", "work_slack") for pace in PACE_NAMES),
 )
 FIXED_ACTIVITY = ("length", "cheapest_length", "fastest_length", "cost", "rework", "deviation", "followers")
 ACTIVITY: tuple[str, ...] = (
@@ -46,18 +46,18 @@ _ACTIVITY_COLUMNS, _MODE_COLUMNS, _LENGTH = len(ACTIVITY), len(MODE), MODE.index
 
 
 @inlined
-def _put(grid: Float32Grid, row: int, column: int, value: float) -> None:
+def put(grid: Float32Grid, row: int, column: int, value: float) -> None:
     grid[row, column] = min(max(value, -BOUND), BOUND)
 
 
 @inlined
-def _squeezed(value: float) -> float:
+def squeezed(value: float) -> float:
     """Like the value near 0, and like its root far from it, so that large projects stay within reach."""
     return value / math.sqrt(1 + abs(value))
 
 
 @inlined
-def _slack(time_left: float, needed: float) -> float:
+def slack(time_left: float, needed: float) -> float:
     return 4 * (time_left - needed) / (abs(time_left) + needed + 1)
 
 
@@ -81,31 +81,31 @@ def write_features(
             cost += static.usual_cost[activity]
         elif progress.attempt_end[activity] > progress.today:
             running += 1
-            cost += pro_rata(tables, progress.mode[activity], _ticks_to_end(progress, activity))
+            cost += pro_rata(tables, progress.mode[activity], ticks_to_end(progress, activity))
     least_free, mean_free = 1.0, 0.0
     for resource in range(tables.resources):
         share = follower.free[resource] / max(tables.capacity[resource], 1)
         least_free, mean_free = min(least_free, share), mean_free + share / tables.resources
-    _put(summary, slot, _SUMMARY, _squeezed(time_left) / 2)
-    _put(summary, slot, _SUMMARY + 1, math.log1p(left) / 2)
-    _put(summary, slot, _SUMMARY + 2, _squeezed(running))
-    _put(summary, slot, _SUMMARY + 3, _squeezed(ready))
-    _put(summary, slot, _SUMMARY + 4, least_free)
-    _put(summary, slot, _SUMMARY + 5, mean_free)
-    _put(summary, slot, _SUMMARY + 6, 4 * math.sqrt(variance) / (path + 1))
-    _put(summary, slot, _SUMMARY + 7, cost / (static.cost_unit * tables.activities))
-    _put(summary, slot, _SUMMARY + 8, next_end)
+    put(summary, slot, _SUMMARY, squeezed(time_left) / 2)
+    put(summary, slot, _SUMMARY + 1, math.log1p(left) / 2)
+    put(summary, slot, _SUMMARY + 2, squeezed(running))
+    put(summary, slot, _SUMMARY + 3, squeezed(ready))
+    put(summary, slot, _SUMMARY + 4, least_free)
+    put(summary, slot, _SUMMARY + 5, mean_free)
+    put(summary, slot, _SUMMARY + 6, 4 * math.sqrt(variance) / (path + 1))
+    put(summary, slot, _SUMMARY + 7, cost / (static.cost_unit * tables.activities))
+    put(summary, slot, _SUMMARY + 8, next_end)
     for pace in range(PACES):
         path, work = _still_needed(progress, static, scratch, pace)
-        _put(summary, slot, _SUMMARY + 9 + pace, _slack(time_left, path))
-        _put(summary, slot, _SUMMARY + 9 + PACES + pace, _slack(time_left, work))
+        put(summary, slot, _SUMMARY + 9 + pace, slack(time_left, path))
+        put(summary, slot, _SUMMARY + 9 + PACES + pace, slack(time_left, work))
 
 
 @compiled
 def _write_fixed(decisions: Decisions, progress: Progress, slot: int) -> None:
     tables, static = progress.tables, decisions.choices[slot].static
     for column in range(_SUMMARY):
-        _put(decisions.summary, slot, column, static.constants[column])
+        put(decisions.summary, slot, column, static.constants[column])
     for action in range(1 + tables.activities * decisions.width, 1 + decisions.rows * decisions.width):
         decisions.legal[slot, action] = False
     for activity in range(decisions.rows):
@@ -124,7 +124,7 @@ def _write_fixed(decisions: Decisions, progress: Progress, slot: int) -> None:
 
 
 @inlined
-def _ticks_to_end(progress: Progress, activity: int) -> float:
+def ticks_to_end(progress: Progress, activity: int) -> float:
     """Expected, of a started activity."""
     if progress.attempt_end[activity] <= progress.today:
         return 0.0
@@ -141,7 +141,7 @@ def _look_ahead(progress: Progress, static: StaticFeatures, scratch: Scratch) ->
     for position in range(tables.activities):
         activity = tables.initial_order[position]
         if progress.started[activity]:
-            finish = _ticks_to_end(progress, activity) * pace[tables.wider.calendar[activity]] / static.time_unit
+            finish = ticks_to_end(progress, activity) * pace[tables.wider.calendar[activity]] / static.time_unit
             next_end = min(next_end, finish) if finish > 0 else next_end
         else:
             start = max(day_number(tables, tables.wider.not_before[activity]) - today, 0) / static.time_unit
@@ -194,13 +194,13 @@ def _write_activity(
         return
     grid[row, _ACTIVITY], grid[row, _ACTIVITY + 1], grid[row, _ACTIVITY + 2] = 1, started, is_ready
     grid[row, _ACTIVITY + 3] = started and progress.awaits_judgement[activity]
-    _put(grid, row, _ACTIVITY + 4, finish if started else 0.0)
-    _put(grid, row, _ACTIVITY + 5, extra_to_come(progress, activity) / static.time_unit if started else 0.0)
-    _put(grid, row, _ACTIVITY + 6, static.pressure[progress.mode[activity] if started else static.usual_mode[activity]])
-    _put(grid, row, _ACTIVITY + 7, 0.0 if started else _squeezed(finish - static.length[activity, USUAL]))
-    _put(grid, row, _ACTIVITY + 8, 2 * tail / (path + 1))
-    _put(grid, row, _ACTIVITY + 9, _squeezed(path - finish - tail))
-    _put(grid, row, _ACTIVITY + 10, _slack(time_left, finish + tail))
+    put(grid, row, _ACTIVITY + 4, finish if started else 0.0)
+    put(grid, row, _ACTIVITY + 5, extra_to_come(progress, activity) / static.time_unit if started else 0.0)
+    put(grid, row, _ACTIVITY + 6, static.pressure[progress.mode[activity] if started else static.usual_mode[activity]])
+    put(grid, row, _ACTIVITY + 7, 0.0 if started else squeezed(finish - static.length[activity, USUAL]))
+    put(grid, row, _ACTIVITY + 8, 2 * tail / (path + 1))
+    put(grid, row, _ACTIVITY + 9, squeezed(path - finish - tail))
+    put(grid, row, _ACTIVITY + 10, slack(time_left, finish + tail))
 
 
 @inlined
@@ -216,10 +216,10 @@ def _write_modes(
         free_after = outlasts = 0.0
         if is_legal:
             free_after, is_ready = 1.0, True
-            outlasts = _squeezed(static.mode_features[first + place, _LENGTH] - next_end)
+            outlasts = squeezed(static.mode_features[first + place, _LENGTH] - next_end)
             for use in range(uses.first[first + place], uses.first[first + place + 1]):
                 free = follower.free[uses.resource[use]] - uses.units[use]
                 free_after = min(free_after, free / tables.capacity[uses.resource[use]])
         grid[row, _MODE], grid[row, _MODE + 1] = is_legal, free_after
-        _put(grid, row, _MODE + 2, outlasts)
+        put(grid, row, _MODE + 2, outlasts)
     return is_ready

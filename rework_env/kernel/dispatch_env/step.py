@@ -44,7 +44,7 @@ def _step(batch: Batch, decisions: Decisions, follower: Follower, scratch: Scrat
         choices.is_over = False
         for activity in range(progress.tables.activities):
             choices.witness[activity] = progress.mode[activity]
-    elif not choices.is_over:
+    elif is_stepping and not choices.is_over:
         _carry_out(batch, decisions, scratch, slot, choices.first if decisions.was_masked[slot] else action)
     _find_choices(batch, decisions, follower, scratch, slot)
     while choices.count == 1 and not choices.is_over:

@@ -35,6 +35,7 @@ class Rollouts(Struct):
     player: Player
     strata: Strata
     rule: Rule
+    schedules: int = 0  # played so far, for comparisons with published methods
     # By alternative: the activity that it holds back, and what that added to the cost
     held_back: Ints
     total: Floats
@@ -127,6 +128,7 @@ def _play_block(search: Search, rollouts: Rollouts, progress: Progress, count: i
 @inlined
 def _cost(rollouts: Rollouts, progress: Progress) -> float:
     play(rollouts.player, progress, rollouts.rule)
+    rollouts.schedules += 1
     days = day_number(progress.tables, rollouts.player.makespan)
     return penalty_cost(rollouts.player, progress) + _EARLINESS * (progress.tables.penalty + 1e-9) * days
 

@@ -55,6 +55,17 @@ def traits_of(project: Project, tables: Tables, modes: NDArray[np.int64]) -> NDA
     return (traits - traits.mean(axis=1, keepdims=True)) / (traits.std(axis=1, keepdims=True) + 1e-9)
 
 
+def sums_over_descendants(project: Project, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Of each column, over all that follows an activity. In a very large project, along its richest chain alone."""
+    if len(values) <= _MOST_FOR_DESCENDANTS:
+        return _descendants(project) @ values
+    sums = np.zeros_like(values)
+    for index in reversed(project.order):
+        for other in project.predecessors[index]:
+            sums[other] = np.maximum(sums[other], sums[index] + values[index])
+    return sums
+
+
 def _descendants(project: Project) -> NDArray[np.bool_]:
     follows = np.zeros((len(project.activities),) * 2, dtype=bool)
     for index in reversed(project.order):

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from rework_env.kernel.core.tables import Sizes
+from rework_env.kernel.dispatch_env.projection import Network
 from rework_env.kernel.dispatch_env.state import StaticFeatures
 from rework_env.model.lowering.lower import lower
 from rework_env.model.project import Project
 from rework_env.model.scenario import Scenario, draw_events
 from rework_env.model.status import Status
 from rework_env.simulation.compile.gates import build_gates, taking_turns
-from rework_env.simulation.compile.static_features import build_static_features
+from rework_env.simulation.compile.static_features import build_network, build_static_features
 from rework_env.simulation.compile.tables import build_tables
 
 
@@ -71,6 +72,10 @@ class CompiledProject:
     @cached_property
     def static(self) -> StaticFeatures:
         return build_static_features(self.project, self.with_gates.tables)
+
+    @cached_property
+    def network(self) -> Network:
+        return build_network(self.project, self.with_gates.tables, self.static)
 
     def draw_luck(self, bits: np.random.BitGenerator) -> tuple[int, Scenario]:
         """The planner's seed, and the scenario."""

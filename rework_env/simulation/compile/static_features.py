@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from rework_env.kernel.core.tables import Tables
 from rework_env.kernel.dispatch_env.features import BOUND, USUAL
+from rework_env.kernel.dispatch_env.projection import Network
 from rework_env.kernel.dispatch_env.state import StaticFeatures
 from rework_env.model.project import Project
-from rework_env.simulation.compile.network_measures import latest_finishes
+from rework_env.simulation.compile.network_measures import latest_finishes, sums_over_descendants
 
 _PRICE_QUANTILES = (0.3, 0.65)  # of what a tick costs between neighbouring modes
 
@@ -19,7 +20,7 @@ def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
     owner, wider = np.repeat(np.arange(tables.activities), np.diff(tables.first_mode)), tables.wider
     rework, (ticks, cost) = _rework_shares(tables), expected_ticks_and_costs(tables)
     prices = _prices(tables, owner, ticks, cost)
-    paced = np.stack([_best_modes(tables, owner, cost + price * ticks) for price in (1e-9, *prices, 1e9)], axis=1)
+    paced = _paced_modes(tables, owner, ticks, cost, prices)
     usual = paced[:, USUAL]
     time_unit, day_price = max(float(ticks[usual].mean()), 1.0), tables.penalty or 1.0
     cost_unit = float(cost[usual].mean()) or day_price * time_unit
@@ -57,6 +58,42 @@ def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
         mode_features=_table([tables.usable, *more, length, largest_share, pressure, budget_share]),
         pace_pressure=pressure[paced],
     )
+
+
+def build_network(project: Project, tables: Tables, static: StaticFeatures) -> Network:
+    count, links, uses = tables.activities, tables.predecessors, tables.uses
+    owner, (ticks, cost) = np.repeat(np.arange(count), np.diff(tables.first_mode)), expected_ticks_and_costs(tables)
+    cheap, quick = prices = _prices(tables, owner, ticks, cost)
+    paced, in_units = _paced_modes(tables, owner, ticks, cost, prices), static.time_unit / static.cost_unit
+    by_source = np.argsort(links.other, kind="stable")
+    followers = links.replace(
+        first=np.searchsorted(links.other[by_source], np.arange(count + 1)),
+        other=np.repeat(np.arange(count), np.diff(links.first))[by_source],
+        kind=links.kind[by_source],
+    )
+    by_urgency = np.argsort(-(static.tail + static.length / 2)[:, USUAL], kind="stable")
+    work = (static.length * static.pace_pressure)[:, USUAL]
+    return Network(
+        time_unit=static.time_unit,
+        has_modes=bool((paced != paced[:, :1]).any()),
+        penalty=tables.penalty * in_units,
+        price=np.array([0.5 * cheap, 1.4 * cheap, 1.4 * quick, 4 * quick]) * in_units,
+        followers=followers,
+        lag=(links.lag * tables.wider.clock.pace[links.calendar])[by_source] / static.time_unit,
+        by_urgency=by_urgency,
+        rank=by_urgency.argsort(),
+        mode=paced,
+        after=sums_over_descendants(project, np.stack([work, np.ones(count)], axis=1)),
+        length=ticks / static.time_unit,
+        cost=cost / static.cost_unit,
+        share=uses.units / np.maximum(tables.capacity[uses.resource], 1),
+    )
+
+
+def _paced_modes(
+    tables: Tables, owner: NDArray[np.int64], ticks: NDArray[np.float64], cost: NDArray[np.float64], prices: list[float]
+) -> NDArray[np.int64]:
+    return np.stack([_best_modes(tables, owner, cost + price * ticks) for price in (1e-9, *prices, 1e9)], axis=1)
 
 
 def _rework_shares(tables: Tables) -> NDArray[np.float64]:

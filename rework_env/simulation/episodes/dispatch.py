@@ -12,9 +12,11 @@ from rework_env.kernel.batch import PLAN, REST, STEP, Batch, Worker
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.compiler.structs import floats, ints, zeros
 from rework_env.kernel.dispatch_env.features import ACTIVITY, BOUND, MODE, SUMMARY
+from rework_env.kernel.dispatch_env.projection import Network
 from rework_env.kernel.dispatch_env.state import Choices, Decisions, Scratch
 from rework_env.kernel.dispatch_env.step import run_dispatch
 from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.episodes.actions import ACTION, OUTLOOK, ActionTable, Describer
 from rework_env.simulation.episodes.batch import EpisodeBatch, padding
 from rework_env.simulation.episodes.simulator import Simulator
 from rework_env.simulation.episodes.sources import Projects, ProjectSource
@@ -49,6 +51,8 @@ class DispatchSimulator(Simulator):
             mode_features=zeros((size * rows * width, len(MODE)), np.float32),
         )
 
+        self.describer = Describer(self.batch, self._decisions, source.sizes)
+        self._networks: tuple[Network, ...] = ()
         self.legal, self.was_masked = self._decisions.legal, self._decisions.was_masked
 
         def scratch() -> Scratch:
@@ -70,7 +74,13 @@ class DispatchSimulator(Simulator):
         super().begin(slot, compiled.with_gates, bits, *args)
         choices = self._decisions.choices[slot]
         if choices.static is not compiled.static:
-            choices.static = compiled.static
+            choices.static, self._networks = compiled.static, ()
+
+    def action_table(self, slots: NDArray[np.int64]) -> ActionTable:
+        if not self._networks:
+            known = next(iter(self.projects.values()))
+            self._networks = tuple(self.projects.get(slot, known).network for slot in range(self.batch.size))
+        return self.describer.table(slots, self._networks)
 
     def observe(self) -> None:
         self._run()
@@ -82,6 +92,11 @@ class DispatchSimulator(Simulator):
             raise RuntimeError("no such action")  # the kernel would read out of bounds
         self._decisions.action[:] = actions
         batch.command[(batch.command == REST) & ~batch.ended] = STEP
+        self._run()
+
+    def redraw(self, slot: int, random: np.random.Generator) -> None:
+        super().redraw(slot, random)
+        self.batch.command[slot] = PLAN  # which here only finds the next event again
         self._run()
 
     def advice(self) -> NDArray[np.bool_]:
@@ -134,6 +149,7 @@ class DispatchBatch(EpisodeBatch):
     ) -> None:
         source = ProjectSource(projects, always_wide=True)
         rows, link_rows = padding(source.sizes.activities, source.sizes.links, settings)
+        self.has_action_features = settings.action_features
         self.width = settings.max_modes or source.most_modes
         if source.most_modes > self.width:
             raise ProjectError(f"an activity can have {source.most_modes} modes, but max_modes is {self.width}")
@@ -141,7 +157,18 @@ class DispatchBatch(EpisodeBatch):
 
     def observations(self, slots: int | slice | NDArray[Any] = slice(None)) -> Any:
         parts: dict[str, NDArray[Any]] = self.simulator.features | {"mask": self._mask, "precedence": self._precedence}
+        parts |= self._action_features(slots) if self.has_action_features else {}
         return {key: values.reshape(self.size, -1)[slots].copy() for key, values in parts.items()}
+
+    def _action_features(self, slots: int | slice | NDArray[Any]) -> dict[str, NDArray[np.float32]]:
+        """Zeros for an action that is not legal, and for an episode that has ended."""
+        outlooks = np.zeros((self.size, len(OUTLOOK)), np.float32)
+        actions = np.zeros((*self.simulator.legal.shape, len(ACTION)), np.float32)
+        wanted = np.atleast_1d(np.arange(self.size)[slots])
+        if len(wanted := wanted[~self.simulator.ended[wanted]]):
+            table = self.simulator.action_table(wanted)
+            outlooks[wanted], actions[wanted[table.state], table.action] = table.outlooks, table.rows
+        return {"outlook": outlooks, "actions": actions}
 
 
 def dispatch_tables(obs: Mapping[str, Any]) -> dict[str, Any]:
@@ -151,4 +178,5 @@ def dispatch_tables(obs: Mapping[str, Any]) -> dict[str, Any]:
     """
     *batch, rows = obs["mask"].shape
     shapes = {"activities": (rows, len(ACTIVITY)), "modes": (rows, -1, len(MODE)), "precedence": (-1, 2)}
+    shapes |= {"actions": (-1, len(ACTION))} if "actions" in obs else {}
     return {**obs, **{key: obs[key].reshape(*batch, *shape) for key, shape in shapes.items()}}

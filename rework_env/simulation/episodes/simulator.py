@@ -84,6 +84,16 @@ class Simulator(Slots):
         self.batch.command[:] = REST
         return np.array([each.luck.work_end if compiled.wide else each.progress.attempt_end for each in episodes])
 
+    def redraw(self, slot: int, random: np.random.Generator) -> None:
+        """Give an episode another future, from its law given all that is known."""
+        from rework_env.simulation.fork.redraw import redraw  # it needs SciPy, which is slow to import
+
+        redraw(self.batch.episodes[slot], self.projects[slot], random)
+
+    def constants(self) -> list[object]:
+        """What no episode changes, so that a copy may share it."""
+        return [part for compiled in self.projects.values() for part in (compiled, *vars(compiled).values())]
+
     def luck_ahead(self) -> NDArray[np.float32]:
         """The LUCK_FEATURES of each episode. They come from the future, so no policy or planner may be given them."""
         features = np.zeros((self.batch.size, len(LUCK_FEATURES)), dtype=np.float32)

@@ -1,5 +1,7 @@
 """Reading an episode out of the kernel's arrays."""
 
+import numpy as np
+
 from rework_env.kernel.core.progress import Progress
 from rework_env.model.lowering.lift import lift
 from rework_env.model.lowering.loops import opened_repeats
@@ -47,16 +49,19 @@ def _spans(progress: Progress, compiled: CompiledProject) -> tuple[list[Span], f
 
 def _event_cost_to_come(progress: Progress) -> float:
     """What those that have not been paid yet are expected to cost."""
-    events, count, cost = progress.tables.wider.events, progress.tables.activities, 0.0
-    if not events.count:
-        return 0.0
-    is_open = (progress.awaits_judgement | progress.work.awaits_end | (progress.attempt_end > progress.today))[:count]
-    has_ended = progress.started[:count] & ~is_open
-    for event in range(events.count):
-        payers = events.payers.other[events.payers.first[event] : events.payers.first[event + 1]]
-        if not (progress.events_are_charged and has_ended[payers].any()):
-            cost += float(events.chance[event] * events.impacts[event, -3:].mean())
-    return cost
+    events = progress.tables.wider.events
+    unpaid = sorted({*range(events.count)} - {*paid_events(progress)})
+    return sum(float(events.chance[event] * events.impacts[event, -3:].mean()) for event in unpaid)
+
+
+def paid_events(progress: Progress) -> list[int]:
+    events, count = progress.tables.wider.events, progress.tables.activities
+    if not events.count or not progress.events_are_charged:
+        return []
+    is_open = progress.awaits_judgement | progress.work.awaits_end | (progress.attempt_end > progress.today)
+    has_ended = (progress.started & ~is_open)[:count]
+    payers = np.split(events.payers.other, events.payers.first[1:-1])
+    return [event for event, own in enumerate(payers) if has_ended[own].any()]
 
 
 def open_repeats(progress: Progress, compiled: CompiledProject) -> dict[int, str]:

@@ -153,7 +153,7 @@ def test_a_policy_says_when_its_planner_is_another():
         ({"output.bias": np.array([np.nan])}, "not valid"),
         ({"hidden.bias": np.array([print], dtype=object)}, "not a readable"),
         ({"header": np.array("{")}, "header is missing or damaged"),
-        ({"header": np.array(json.dumps({"format": 2}))}, "format 2 is not known"),
+        ({"header": np.array(json.dumps({"format": 3}))}, "format 3 is not known"),
     ],
 )
 def test_a_mismatched_policy_file_is_refused(tmp_path, change, message):
@@ -174,3 +174,9 @@ def test_the_overall_p90_is_the_mean_of_the_projects():
     report = policies.evaluate(["paper-1", SHEETS / "clean.csv"], ["constant:0", "constant:2"], 20, effort=0.1)
     each = np.reshape([row.p90_total_cost for row in report], (2, 2))
     assert [row.p90_total_cost for row in report.overall] == pytest.approx(each.mean(axis=0))
+
+
+def test_on_a_large_project_hindsight_plays_the_papers_method_only_if_it_is_asked_for():
+    chain = Project([Activity(str(n), [Mode(2)], [str(n - 1)] if n else [], [0.5] * (n == 0)) for n in range(61)])
+    rule, known = policies.evaluate(chain, ["rule:lft"], 4, hindsight=True)
+    assert (rule.gap_closed, known.policy, known.mean_total_cost) == (None, "hindsight", rule.mean_total_cost)

@@ -1,0 +1,40 @@
+"""Look ahead without seeing the future: try each legal action in forks of the episode, and play those out by a rule.
+
+python examples/rollouts.py [EPISODES]
+rework evaluate --suite small --episodes 4 --policy examples/rollouts.py:Rollouts@dispatch
+"""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+import policies
+from rework_env import DispatchEnv
+
+RULE = policies.from_spec("rule:lft")
+FUTURES = 8
+
+
+def cost_to_come(fork: DispatchEnv, action: int) -> float:
+    obs, reward, terminated, _, _ = fork.step(action)
+    cost = -reward
+    while not terminated:
+        obs, reward, terminated, _, _ = fork.step(RULE.act(obs, fork))
+        cost -= reward
+    return cost
+
+
+class Rollouts:
+    name = "rollouts"
+    env_settings = {"env": "dispatch"}  # noqa: RUF012
+
+    def act(self, obs: Any, env: DispatchEnv) -> int:
+        seeds = np.random.randint(2**31, size=FUTURES).tolist()  # the same futures for every action
+        legal = np.flatnonzero(env.action_masks()).tolist()
+        return min(legal, key=lambda action: sum(cost_to_come(env.fork(seed), action) for seed in seeds))
+
+
+if __name__ == "__main__":
+    episodes = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+    print(policies.evaluate(policies.suite("small")[0], ["rule:lft", Rollouts()], episodes))

@@ -1,0 +1,1 @@
+"""A future drawn afresh, given all that an episode has shown."""

@@ -1,0 +1,1 @@
+"""Training the network that scores each legal action of RCPSPDispatch-v0."""
