@@ -126,14 +126,16 @@ class Posterior:
         self._known, self._is_correlated = known, compiled.project.correlation > 0
         self._random, self._heard = np.random.default_rng(0), list[Witness]()
         telling = [each for each in self.witnesses.values() if each.events or self._is_correlated]
-        self._cloud, log_weights = from_prior(known, self._random, _PARTICLES if telling else 1), np.zeros(1)
+        self._cloud = from_prior(known, self._random, _PARTICLES if telling else 1)
+        log_weights = np.zeros_like(self._cloud.common)
         for witness in telling:
             self._heard.append(witness)
-            log_weights = log_weights + witness.log_likelihood(self._cloud)
+            log_weights += witness.log_likelihood(self._cloud)
             weights = _normalised(log_weights)
             if weights @ weights * _FEWEST_EFFECTIVE * _PARTICLES > 1 or log_weights.max() <= _UNEXPLAINED:
                 self._renew(weights)
-                log_weights = np.zeros(1)
+                # After a surprise, only some of the moves have found its cause. The other particles drop out.
+                log_weights = np.where(witness.log_likelihood(self._cloud) > _UNEXPLAINED, 0.0, _UNEXPLAINED)
         self._weights = _normalised(log_weights)
 
     def draw(self, random: np.random.Generator) -> Shared:
