@@ -176,7 +176,7 @@ def test_the_workbook(planned):
 def test_the_page_says_what_the_terminal_does(planned):
     said, page = planned(shed(), "--report=plan.html").out, Path("plan.html").read_text("utf-8")
     assert re.findall(r"<dt>(.*?)</dt><dd>(.*?)<small>(.*?)<", page) == [
-        ("Planned finish", "day 13, 2027-03-17", "with the buffers"),
+        ("Planned finish", "day 13, <br>2027-03-17", "with the buffers"),
         ("Chance of being on time", "40%", "by 2027-03-12"),
         ("Finish, four times in five", "by 2027-03-23", "P10 to P90: 2027-03-11 to 2027-03-29"),
         ("Expected cost", "1,016", "P10 to P90: 560 to 1,870"),

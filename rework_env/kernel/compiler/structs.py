@@ -76,22 +76,22 @@ class Struct:
 
     def __setattr__(self, name: str, value: Any) -> None:
         (kind, offset), words = self._fields[name], vars(self)["_words"]
-        if kind is types.int64:  # the usual case, asked first for speed
+        if kind is types.int64 or kind is types.boolean:  # the usual cases, asked first for speed
             words[offset] = value
+            return
+        if kind is types.float64:
+            words.view(np.float64)[offset] = value
             return
         if isinstance(kind, StructType):
             assert isinstance(value, kind.struct)
             words[offset] = vars(value)["_address"]
-        elif isinstance(kind, ArrayType):
+        else:
             if isinstance(kind.item, StructType):
                 array = vars(self)[f"_{name}"] = np.array([vars(item)["_address"] for item in value], dtype=np.int64)
             else:
                 array = value = np.ascontiguousarray(value, dtype=kind.item.name)
             assert array.ndim == kind.dimensions
             words[offset : offset + 3] = array.ctypes.data, array.shape[0], array.shape[-1]
-        else:
-            (words.view(np.float64) if kind == types.float64 else words)[offset] = value
-            return
         vars(self)[name] = value  # keeps the memory alive
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -47,7 +47,8 @@ def begin_episode(
     progress.random.state = planner_seed
     progress.today = 0
     progress.plans_made = 0
-    progress.event_cost, progress.events_are_charged = 0.0, False
+    if len(episode.luck.event_cost):  # without room for events, nothing has been paid for them
+        progress.event_cost, progress.events_are_charged = 0.0, False
     progress.unstarted = count
     progress.order[:count], progress.mode[:count] = tables.initial_order, tables.initial_mode
     for array in progress.started, progress.awaits_judgement, progress.attempt, progress.multiplier:
