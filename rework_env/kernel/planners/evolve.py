@@ -36,6 +36,9 @@ def evolve(search: Search, children: float) -> None:
     problem, population, child = search.problem, search.population, search.current
     size = min(MOST_MEMBERS, max(4, int(_MEMBERS * children**0.5)))
     mode_share = MODE_SHARE if problem.first_option[problem.tasks] > problem.tasks else 0.0
+    # Where modes have no price, choosing them matters more than the order, and plans with like starts can differ much.
+    has_free_modes = mode_share > 0 and not search.priced
+    apart = _APART / 4 if has_free_modes else _APART
     population.size, born, stale = 0, 0, 0
     _weigh_options(search)
     while (search.allowance.timed or born < children) and not out_of_time(search):
@@ -47,7 +50,10 @@ def evolve(search: Search, children: float) -> None:
             _order_by_noisy_tails(search)
         else:
             _cross(search, born % size, _tournament(search))
-            shift_far(search, child, below(search.random, problem.tasks), _REACH)
+            if has_free_modes:
+                propose(search, child, below(search.random, problem.tasks))
+            else:
+                shift_far(search, child, below(search.random, problem.tasks), _REACH)
             if mode_share:
                 propose(search, child, below(search.random, problem.tasks))
         if search.priced:
@@ -59,7 +65,7 @@ def evolve(search: Search, children: float) -> None:
         _keep_if_champion(search)
         born += 1
         share_left = 1 - (search.allowance.elapsed if search.allowance.timed else born / children)
-        stale = 0 if _admit(search, founding, _APART * share_left) else stale + 1
+        stale = 0 if _admit(search, founding, apart * share_left) else stale + 1
         if stale > _PATIENCE * size:
             population.size, stale = 0, 0
 
