@@ -3,10 +3,9 @@
 import torch
 from torch import Tensor, nn
 
-from rework_env.simulation.episodes.actions import ACTION, OUTLOOK, ActionTable
+from rework_env.simulation.episodes.actions import ACTION, OUTLOOK, TRADE_OFF, ActionTable
 
 WIDTH = 96
-_TRADE = [ACTION.index(name) for name in ("dearer", "longer", "heavier", "riskier_paced", "riskier_fastest")]
 
 
 class Scorer(nn.Module):
@@ -26,7 +25,7 @@ class Scorer(nn.Module):
         own = (self.first(own) + self.others(torch.cat([mean, seen], 1)).index_select(0, state)).relu()
         output = self.output(own + self.second(own).relu())
         sharpness, by_time, by_work, by_risk, by_last_risk = output[:, 1:].clamp(max=3).exp().unbind(1)
-        dearer, longer, heavier, riskier, riskier_at_last = rows[:, _TRADE].unbind(1)
+        dearer, longer, heavier, riskier, riskier_at_last = rows[:, TRADE_OFF].unbind(1)
         price = outlooks[:, OUTLOOK.index("price")].expm1()[state]
         worse = price * (by_time * longer + by_work * heavier) + by_risk * riskier + 3 * by_last_risk * riskier_at_last
         logits = 3 * output[:, 0] - 3 * sharpness * (dearer + worse / 4)

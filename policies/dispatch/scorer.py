@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from policies.dispatch.base import NetworkDispatcher
-from rework_env.simulation.episodes.actions import ACTION, OUTLOOK, ActionTable
+from rework_env.simulation.episodes.actions import OUTLOOK, TRADE_OFF, ActionTable
 from rework_env.simulation.episodes.dispatch import DispatchBatch
-
-_TRADE = [ACTION.index(name) for name in ("dearer", "longer", "heavier", "riskier_paced", "riskier_fastest")]
 
 
 class ScorerPolicy(NetworkDispatcher):
@@ -33,7 +31,7 @@ class ScorerPolicy(NetworkDispatcher):
         own = (layer("first", own) + layer("others", np.hstack([mean, seen]))[state]).clip(0)
         score, *logarithms = layer("output", own + layer("second", own).clip(0)).T
         sharpness, by_time, by_work, by_risk, by_last_risk = np.exp(np.minimum(logarithms, 3))
-        dearer, longer, heavier, riskier, riskier_at_last = rows[:, _TRADE].T
+        dearer, longer, heavier, riskier, riskier_at_last = rows[:, TRADE_OFF].T
         price = np.expm1(outlooks[state, OUTLOOK.index("price")])
         worse = price * (by_time * longer + by_work * heavier) + by_risk * riskier + 3 * by_last_risk * riskier_at_last
         return 3 * score - 3 * sharpness * (dearer + worse / 4)

@@ -19,9 +19,7 @@ def train(
     imitate: Annotated[
         int | None, Option(min=0, metavar="STEPS", help="With dispatch: the first steps imitate the scenario planner.")
     ] = None,
-    network: Annotated[
-        str | None, Option(help="With dispatch: graph (the default), or scorer, that of pretrained-dispatch.")
-    ] = None,
+    network: Annotated[str | None, Option(help="With dispatch: graph (the default) or scorer.")] = None,
     action_mode: Annotated[str | None, Option(help="scalar (the default), discrete or per_activity.")] = None,
     planner: Annotated[str | None, Option(help="paper (the default), improved or scenario.")] = None,
     effort: Annotated[float | None, Option(help="Scales the planner's work. Default: 1.")] = None,

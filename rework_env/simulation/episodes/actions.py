@@ -18,7 +18,9 @@ from rework_env.kernel.dispatch_env.outlook import DispatchOutlook, new_outlook
 from rework_env.kernel.dispatch_env.projection import Network, Projection
 from rework_env.kernel.dispatch_env.state import Decisions
 
-__all__ = ["ACTION", "OUTLOOK", "ActionTable", "Describer"]
+__all__ = ["ACTION", "OUTLOOK", "TRADE_OFF", "ActionTable", "Describer"]
+# The columns that set a mode against the one at the pace that pays.
+TRADE_OFF = [ACTION.index(name) for name in ("dearer", "longer", "heavier", "riskier_paced", "riskier_fastest")]
 
 
 class ActionTable(NamedTuple):

@@ -11,7 +11,7 @@ from rework_env.simulation.compile.events import effects_of
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.fork.evidence import known_events, seen_lengths
 from rework_env.simulation.fork.posterior import Posterior
-from rework_env.simulation.state.read import paid_events
+from rework_env.simulation.state.read import unpaid_events
 from rework_env.simulation.state.write import factors_of
 
 _posterior = functools.lru_cache(maxsize=4)(Posterior)  # a search forks the same state many times
@@ -41,7 +41,7 @@ def _redraw_lengths(
         luck.factor[np.flatnonzero(np.equal(owners, owner))] = witness.draw(shared, random)
     if events.count:
         luck.scale[:count], luck.added[:count], costs = effects_of(events, count, shared.events[:, 0])
-        unpaid = sorted({*range(events.count)} - {*paid_events(progress)})
+        unpaid = unpaid_events(progress)
         luck.event_cost[unpaid] = costs[unpaid]
 
 

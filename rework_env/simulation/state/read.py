@@ -50,8 +50,11 @@ def _spans(progress: Progress, compiled: CompiledProject) -> tuple[list[Span], f
 def _event_cost_to_come(progress: Progress) -> float:
     """What those that have not been paid yet are expected to cost."""
     events = progress.tables.wider.events
-    unpaid = sorted({*range(events.count)} - {*paid_events(progress)})
-    return sum(float(events.chance[event] * events.impacts[event, -3:].mean()) for event in unpaid)
+    return sum(float(events.chance[event] * events.impacts[event, -3:].mean()) for event in unpaid_events(progress))
+
+
+def unpaid_events(progress: Progress) -> list[int]:
+    return sorted({*range(progress.tables.wider.events.count)} - {*paid_events(progress)})
 
 
 def paid_events(progress: Progress) -> list[int]:
