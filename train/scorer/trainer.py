@@ -52,9 +52,11 @@ class ScorerTrainer(Run):
         """The states that it has seen are not in the checkpoint, so a resumed run gathers new ones."""
         if self._steps >= until:
             return
-        imitation = Imitation(self._scorer, self._pool, self.seed, self.workers)
+        imitation = Imitation(self._scorer, self.state.projects, self.seed, self.workers)
         while self._steps < until:
-            self._steps += imitation.round(self._steps / until)
+            self._steps += imitation.round()
+            if self._steps >= until:
+                imitation.finish()
             self.report(always_save=self._steps >= until)
         write_policy(self.folder / "imitation.npz", self.weights(), self.state.settings.env_settings, {})
 

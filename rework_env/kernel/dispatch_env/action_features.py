@@ -6,15 +6,18 @@ from rework_env.kernel.batch import Batch
 from rework_env.kernel.compiler.compiling import compiled, entry_point, inlined
 from rework_env.kernel.compiler.structs import Float32Grid, Floats, Ints, Struct
 from rework_env.kernel.core.progress import Progress
+from rework_env.kernel.core.tables import NO_LAW
 from rework_env.kernel.dispatch_env.features import ACTIVITY, MODE, PACE_NAMES, SUMMARY, USUAL, put, slack, squeezed
 from rework_env.kernel.dispatch_env.outlook import DispatchOutlook, scarce_share, survey, urgency, worth_of
 from rework_env.kernel.dispatch_env.projection import TINY, Network, float_of, has_room, take
+from rework_env.kernel.dispatch_env.rivals import DELAYS, HARMS, write_delays, write_harms
 from rework_env.kernel.dispatch_env.state import PACES, WAIT, Decisions, StaticFeatures
+from rework_env.kernel.scenario.sample import common_score
 
 _BY_PACE = tuple(f"{what}_{pace}" for pace in PACE_NAMES for what in ("margin", "levelled_slack", "excess"))
 _PRICES = ("has_modes", "pace", "price", "price_share", "path_share", "load_share", "idle", "choices")
 _WAITING = ("ready_float", "blocked_float", "coming_float", "running_float", "waiting_delay", "waiting_loss")
-OUTLOOK = (*SUMMARY, *_BY_PACE, *_PRICES, *_WAITING)
+OUTLOOK = (*SUMMARY, *_BY_PACE, *_PRICES, *_WAITING, "drift", "drift_deviation")
 _PLACE = ("total_float", "free_float", "levelled_float", "levelled_start", "later_start", "later_finish", "rank")
 _PLACE += ("work_after", "activities_after", "unlocks")  # type: ignore[assignment]
 _PACE = ("longer", "dearer", "heavier", "loss", "past_total_float", "past_free_float", "past_levelled_float")
@@ -29,15 +32,16 @@ _PACKING = (
     "partner_loss",
     "less_fill",
 )
-_DELAYS = tuple(f"{what}_{modes}" for modes in ("paced", "cheapest") for what in ("delay", "worst_delay", "idling"))
-ACTION = (*ACTIVITY, *(f"mode_{name}" for name in MODE), *_PLACE, *_PACE, *_RISKS, *_PACKING, *_DELAYS, "waits")
+ACTION = (*ACTIVITY, *(f"mode_{name}" for name in MODE), *_PLACE, *_PACE, *_RISKS, *_PACKING, *DELAYS, *HARMS, "waits")
 _SUMMARY, _ACTIVITY, _MODE, _COLUMNS = len(SUMMARY), len(ACTIVITY), len(MODE), len(ACTION)
 _AT_PRICES, _AT_WAITING = OUTLOOK.index(_PRICES[0]), OUTLOOK.index(_WAITING[0])
-_AT_PLACE, _AT_PACE, _AT_PACKING, _AT_DELAYS = (ACTION.index(each[0]) for each in (_PLACE, _PACE, _PACKING, _DELAYS))
+_AT_PLACE, _AT_PACE, _AT_PACKING, _AT_DELAYS = (ACTION.index(each[0]) for each in (_PLACE, _PACE, _PACKING, DELAYS))
 _AT_RISKS, _FILL, _LESS_FILL = ACTION.index(_RISKS[0]), ACTION.index("fill"), ACTION.index("less_fill")
+_AT_HARMS, _AT_DRIFT = ACTION.index(HARMS[0]), OUTLOOK.index("drift")
 _NONE = 9.0  # the float of nothing
 _MOST_LOSS = 1.0  # of a rival that has to wait
 _MOST_PARTNERS = 24
+_A_DEVIATION_UP = 0.84  # as a quantile
 _TAIL_VARIANCE, _SOME_DEVIATION = 0.06, 0.1  # of a unit of the time that follows, unless all is certain
 
 
@@ -68,6 +72,7 @@ def describe_actions(batch: Batch, decisions: Decisions, request: Request, outlo
             request.outlooks[index, column] = decisions.summary[slot, column]
         _write_prices(request.outlooks, index, outlook, progress, network)
         _write_waiting(request.outlooks, index, outlook, progress, network)
+        _write_drift(request.outlooks, index, progress, decisions.choices[slot].static)
         for row in range(begin, end):
             _write_action(request, row, decisions, slot, outlook, progress)
             best_fill = max(best_fill, request.rows[row, _FILL])
@@ -125,6 +130,20 @@ def _write_waiting(grid: Float32Grid, row: int, outlook: DispatchOutlook, progre
     put(grid, row, _AT_WAITING + 5, 4 * loss)
 
 
+@inlined
+def _write_drift(grid: Float32Grid, row: int, progress: Progress, static: StaticFeatures) -> None:
+    """If lengths are correlated: the overrun of the rest that those seen so far point to, and its deviation."""
+    wider, length, deviation = progress.tables.wider, TINY, 0.0
+    for activity in range(progress.tables.activities):
+        if not progress.started[activity]:
+            length += static.length[activity, USUAL]
+            if wider.law[activity] != NO_LAW:
+                deviation += math.sqrt(wider.variance[wider.law[activity]]) * static.length[activity, USUAL]
+    likeliest = common_score(progress, 0.5)
+    put(grid, row, _AT_DRIFT, 16 * likeliest * deviation / length)
+    put(grid, row, _AT_DRIFT + 1, 16 * (common_score(progress, _A_DEVIATION_UP) - likeliest) * deviation / length)
+
+
 @compiled
 def _loss(outlook: DispatchOutlook, progress: Progress, network: Network, activity: int, free: Floats) -> float:
     """What the best of an activity's modes that has room is worse than its very best."""
@@ -157,7 +176,12 @@ def _write_action(
     _write_place(grid, row, outlook, progress, network, activity)
     _write_pace(grid, row, outlook, progress, network, activity, mode)
     _write_risks(grid, row, outlook, network, decisions.choices[slot].static, activity, mode)
-    _write_delays(request, row, outlook, progress, network, activity, mode)
+    taken = request.free
+    for resource in range(progress.tables.resources):
+        taken[resource] = 0.0
+    take(taken, progress.tables, network, mode, -1)
+    write_delays(grid, row, _AT_DELAYS, outlook, progress, network, activity, network.length[mode], taken)
+    write_harms(grid, row, _AT_HARMS, outlook, progress, network, activity, mode, taken)
     _write_packing(request, row, outlook, progress, network, activity, mode)
 
 
@@ -244,50 +268,6 @@ def _lateness(margin: float, deviation: float) -> float:
     """Expected, with a tail as long as that of rework."""
     scale = 0.65 * deviation
     return max(-margin, 0.0) + scale * math.log1p(math.exp(-abs(margin) / scale))
-
-
-@inlined
-def _write_delays(
-    request: Request, row: int, outlook: DispatchOutlook, progress: Progress, network: Network, activity: int, mode: int
-) -> None:
-    """How much later its rivals find room, in their modes at the pace that pays, and in their cheapest."""
-    taken, linked = request.free, outlook.linked
-    for resource in range(progress.tables.resources):
-        taken[resource] = 0.0
-    take(taken, progress.tables, network, mode, -1)
-    for kind in range(2):
-        felt, worst, idling = 0.0, 0.0, 0.0
-        for position in range(outlook.rival_count):
-            rival = outlook.rivals[position]
-            is_beside = (
-                linked.start[rival] < network.length[mode] and not outlook.follows[rival] & outlook.bit[activity]
-            )
-            if rival != activity and is_beside:
-                its_mode = network.mode[rival, 0] if kind else linked.mode[rival]
-                delay = _delay(outlook, progress, network, taken, network.length[mode], rival, its_mode)
-                felt += delay * urgency(outlook, rival)
-                worst = max(worst, delay - float_of(linked, rival))
-                idling = max(idling, delay * scarce_share(outlook, progress, network, its_mode))
-        put(request.rows, row, _AT_DELAYS + 3 * kind, squeezed(2 * felt))
-        put(request.rows, row, _AT_DELAYS + 3 * kind + 1, squeezed(2 * worst))
-        put(request.rows, row, _AT_DELAYS + 3 * kind + 2, 2 * idling)
-
-
-@inlined
-def _delay(
-    outlook: DispatchOutlook, progress: Progress, network: Network, taken: Floats, until: float, rival: int, mode: int
-) -> float:
-    uses, without, beside = progress.tables.uses, 0, 0
-    for use in range(uses.first[mode], uses.first[mode + 1]):
-        resource, needed = uses.resource[use], network.share[use] - TINY
-        while without < outlook.end_count and outlook.free_then[without, resource] < needed:
-            without += 1
-        while beside < outlook.end_count and outlook.free_then[beside, resource] - taken[resource] < needed:
-            beside += 1
-    if beside == without < outlook.end_count or without == outlook.end_count:
-        return 0.0
-    then = min(outlook.end_date[beside], until) if beside < outlook.end_count else until
-    return max(then - max(outlook.end_date[without], outlook.linked.start[rival]), 0.0)
 
 
 @inlined
