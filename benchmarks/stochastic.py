@@ -34,9 +34,15 @@ def scores(path: Path, law: str, asked: argparse.Namespace) -> list[float]:
     return [*(100 * (each / critical_path - 1) for each in makespans), *schedules]
 
 
+def counted(schedules: np.ndarray) -> str:
+    """Where `scenario` searches for a fixed order, it plays parts of schedules, and those are not counted."""
+    by_rollouts = schedules[schedules > 0]
+    return f"{by_rollouts.sum() / max(len(by_rollouts), 1):,.0f} on {len(by_rollouts)} files"
+
+
 def row_for(law: str, files: list[Path], asked: argparse.Namespace) -> list[str]:
     lft, *others = np.array([scores(path, law, asked) for path in files]).T
-    schedules = [f"{others.pop().mean():,.0f}"] if asked.slow else []
+    schedules = [counted(others.pop())] if asked.slow else []
     gaps = (estimate(each - lft) for each in others)
     return [law, f"{lft.mean():.1f}", *(f"{gap.mean:+.1f} ± {gap.ci95 or 0:.1f}" for gap in gaps), *schedules]
 

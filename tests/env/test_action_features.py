@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from rework_env import ACTION_FEATURES, DispatchEnv, DispatchVectorEnv, Project, Resource, Spread, dispatch_tables
+from rework_env import (
+    ACTION_FEATURES,
+    Activity,
+    DispatchEnv,
+    DispatchVectorEnv,
+    Mode,
+    Project,
+    Resource,
+    Spread,
+    dispatch_tables,
+)
 from tests.support.dispatching import play_randomly
 from tests.support.samples import task
 
@@ -57,6 +67,40 @@ def test_the_outlook_knows_what_levelling_adds():
 def test_each_start_is_told_whom_it_competes_with(feature, values):
     rows = seen(CREWED)[1]
     assert [rows[key][feature] for key in "ABD"] == pytest.approx(values, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("start", "harm", "past_float", "haste"),
+    [
+        (("P", 1), 1, 0, 0),  # Q takes its slow mode, and ends 2 days later, within its float
+        (("Q", 1), 1, 2, 0),  # P waits 2 days, and has no float
+        (("Q", 2), 0, 0, 1),  # nobody waits, but Q itself ends 2 days later than it could
+    ],
+)
+def test_a_rival_is_harmed_only_as_far_as_no_other_mode_helps_it(start, harm, past_float, haste):
+    """The unit is 4 days, at a price of 1. The features are four times a cost, and `harm` counts a day by half."""
+    either = Activity("Q", [Mode(2, 0, {"Crew": 2}), Mode(4, 0, {"Crew": 1})])
+    project = Project([task("P", 6, demands={"Crew": 1}), either], [Resource("Crew", 2)], due_date=0, penalty_per_day=1)
+    env = DispatchEnv(project, action_features=True)
+    row = dispatch_tables(env.reset(seed=0)[0])["actions"][env.action_for(*start)]
+    found = [row[ACTION_FEATURES["actions"].index(name)] for name in ("harm", "harm_past_float", "haste")]
+    assert found == pytest.approx([squeezed(harm), squeezed(past_float), squeezed(haste)], abs=0.005)
+
+
+@pytest.mark.parametrize(("quantile", "sign"), [(0.05, -1), (0.95, 1)])
+def test_a_length_that_has_been_seen_tells_of_those_correlated_with_it(quantile, sign):
+    """The spread's deviation is 1 / sqrt(12), and a correlation of 0.25 makes half of that common to all."""
+    spread = Spread("uniform", 0.5, 1.5)
+    project = Project(
+        [task("A", 20, spread=spread), *(task(key, 20, "A", spread=spread) for key in "BC")], correlation=0.25
+    )
+    env = DispatchEnv(project, action_features=True)
+    drift = env.reset(seed=0, options={"scenario": {"A": {"quantile": quantile}}})[0]["outlook"][-2:]
+    assert env.day == (11 if sign < 0 else 29)  # A started by itself, and has ended
+    # Its normal score of 1.645, seen through a noise of 0.85, moves the common score by 0.25 / 1.1 of that.
+    assert drift == pytest.approx(
+        16 / 12**0.5 * np.array([sign * 1.645 * 0.25 / 1.1, (0.25 * 0.85 / 1.1) ** 0.5]), rel=0.02
+    )
 
 
 def test_they_show_nothing_of_the_future():

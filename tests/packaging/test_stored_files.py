@@ -6,12 +6,12 @@ import shutil
 import pytest
 
 import policies
-from rework_env import Link, ProjectWarning, ReworkEnv, Spread, load_project
+from rework_env import Link, ProjectWarning, ReworkEnv, Spread, load_project, plan
 from tests.support import DATA
 from train.checkpoint import Checkpoint
 from train.ppo import train
 
-STORED, LATER = DATA / "stored" / "1", DATA / "stored" / "2"
+STORED, LATER, THIRD = (DATA / "stored" / number for number in "123")
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
@@ -88,3 +88,30 @@ def test_a_run_with_regret(tmp_path, monkeypatch):
         DATA / "worked-example.json", ["optimal", "constant:1"], 5, regret=True, out=tmp_path / "run"
     )
     assert (row.mean_total_cost, row.regret, round(row.optimal_cost, 1)) == (248, 0, 253.8)
+
+
+def test_a_project_with_availability_events_and_a_loop():
+    """A works days 0 to 2 and 5 to 6. B needs two of the crew, who are there from day 10, and C then ends on 13."""
+    project = load_project(THIRD / "project.json")
+    [event] = project.events
+    assert (event.chance, event.response.cost, project.activities[2].sends_back) == (0.3, 100, ("B",))
+    schedule = plan(project, multiplier=0).to_dict()
+    assert (schedule["activities"][0]["parts"], schedule["makespan"]) == ([[0, 2], [5, 6]], 13)
+    assert schedule == json.loads((THIRD / "schedule.json").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", ["table.csv", "table.xlsx"])
+def test_the_same_as_a_table_and_a_risk_sheet(name):
+    assert load_project(THIRD / name, risks=THIRD / "risks.xlsx") == load_project(THIRD / "project.json")
+
+
+def test_a_scorer():
+    [row] = policies.evaluate("paper-1", [str(THIRD / "policy-scorer.npz")], 3)
+    assert row.mean_total_cost == pytest.approx(3660.38, abs=0.01)
+
+
+def test_a_scorers_checkpoint(tmp_path):
+    shutil.copy(THIRD / "checkpoint-scorer.pt", tmp_path / "checkpoint.pt")
+    train(out=tmp_path, resume=True, steps=700)
+    *before, last = (row["steps"] for row in Checkpoint.load(tmp_path / "checkpoint.pt").history)
+    assert (before, last >= 700) == ([0, 623], True)

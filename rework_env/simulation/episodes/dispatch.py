@@ -24,6 +24,7 @@ from rework_env.simulation.settings import DispatchSettings
 
 __all__ = ["ACTIVITY", "BOUND", "MODE", "SUMMARY", "DispatchBatch", "DispatchSimulator", "dispatch_tables"]
 
+_TEACHER = "scenario"
 _ROWS_A_THREAD = 4000  # with fewer, waking a thread takes longer than it saves
 
 
@@ -33,7 +34,7 @@ class DispatchSimulator(Simulator):
     def __init__(
         self, size: int, source: ProjectSource, rows: int, width: int, workers: int | None, teacher_effort: float | None
     ) -> None:
-        planner = "improved" if teacher_effort is None else "scenario"
+        planner = "improved" if teacher_effort is None else _TEACHER
         super().__init__(size, source.example, planner, teacher_effort or 1.0, workers, source.sizes)
         count = source.sizes.activities
         budgets = source.sizes.budgets + 1
@@ -51,7 +52,6 @@ class DispatchSimulator(Simulator):
             mode_features=zeros((size * rows * width, len(MODE)), np.float32),
         )
 
-        self.describer = Describer(self.batch, self._decisions, source.sizes)
         self._networks: tuple[Network, ...] = ()
         self.legal, self.was_masked = self._decisions.legal, self._decisions.was_masked
 
@@ -60,6 +60,10 @@ class DispatchSimulator(Simulator):
             return Scratch(earliest=floats(count), left=ints(budgets), weight=ints(budgets), **by_depth)
 
         self._scratches = [scratch() for _ in range(min(self.threads, 1 + size * count // _ROWS_A_THREAD))]
+
+    @functools.cached_property
+    def describer(self) -> Describer:
+        return Describer(self.batch, self._decisions, self._sizes)
 
     @property
     def features(self) -> dict[str, NDArray[np.float32]]:
@@ -98,6 +102,11 @@ class DispatchSimulator(Simulator):
         super().redraw(slot, random)
         self.batch.command[slot] = PLAN  # which here only finds the next event again
         self._run()
+
+    def constants(self) -> list[object]:
+        """With the planner's memory, which only a teacher uses, and which is most of what a fork would copy."""
+        parts = ((each.search, each.outlook, each.futures, each.rollouts) for each in self._workers)
+        return [*super().constants(), *(part for own in parts for part in own if self.planner != _TEACHER)]
 
     def advice(self) -> NDArray[np.bool_]:
         """The actions that the scenario planner would take now: the starts of its plan for today, or else waiting."""
