@@ -1,7 +1,7 @@
 """Look ahead without seeing the future: try each legal action in forks of the episode, and play those out by a rule.
 
 python examples/rollouts.py [EPISODES]
-rework evaluate --suite small --episodes 4 --policy examples/rollouts.py:Rollouts@dispatch
+rework evaluate --suite small --episodes 20 --policy examples/rollouts.py:Rollouts@dispatch
 """
 
 import sys
