@@ -1,5 +1,7 @@
 """The network that scores each legal action of RCPSPDispatch-v0. `policies/dispatch/scorer.py` is its twin."""
 
+import math
+
 import torch
 from torch import Tensor, nn
 
@@ -15,6 +17,12 @@ class Scorer(nn.Module):
         self.action, self.others = nn.Linear(len(ACTION), WIDTH), nn.Linear(2 * WIDTH, WIDTH)
         self.first, self.second, self.output = nn.Linear(WIDTH, WIDTH), nn.Linear(WIDTH, WIDTH), nn.Linear(WIDTH, 6)
         self.output.weight.data *= 0.1
+
+    def sharpen(self, factor: float) -> None:
+        """Multiply the logits, as far as the bound on the sharpness allows."""
+        self.output.weight.data[0] *= factor
+        self.output.bias.data[0] *= factor
+        self.output.bias.data[1] += math.log(factor)
 
     def forward(self, table: ActionTable) -> Tensor:
         """The logarithm of each row's chance."""

@@ -17,7 +17,7 @@ from rework_env.generator import ProjectGenerator, generator_from
 from rework_env.model.project import Project
 from train.settings import Settings
 
-FORMAT, SCORER_FORMAT = 1, 2  # the second adds the setting `network`
+FORMAT, SCORER_FORMAT = 1, 2  # the second adds the setting `network`, and `prior`
 
 
 @dataclass
@@ -32,6 +32,7 @@ class Checkpoint:
     optimizer: dict[str, Any] = field(default_factory=dict)
     critic: dict[str, Any] = field(default_factory=dict)
     best_network: dict[str, Any] = field(default_factory=dict)
+    prior: dict[str, Any] = field(default_factory=dict)  # the weights that a scorer's PPO stays near
 
     @property
     def best(self) -> dict[str, float]:
@@ -41,12 +42,11 @@ class Checkpoint:
         projects = [
             project_json.write(each).decode() if isinstance(each, Project) else each.to_dict() for each in self.projects
         ]
-        settings, version = asdict(self.settings), SCORER_FORMAT
+        stored = vars(self) | {"format": SCORER_FORMAT, "projects": projects, "settings": asdict(self.settings)}
         if self.settings.network == Settings.network:
-            del settings["network"]
-            version = FORMAT
-        data = io.BytesIO()
-        torch.save(vars(self) | {"format": version, "projects": projects, "settings": settings}, data)
+            del stored["settings"]["network"], stored["prior"]
+            stored["format"] = FORMAT
+        torch.save(stored, data := io.BytesIO())
         write_bytes(path, data.getvalue())
 
     @classmethod

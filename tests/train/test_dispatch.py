@@ -77,6 +77,25 @@ def test_a_scorers_run_resumes_and_numpy_computes_what_torch_does(tmp_path, rewo
     assert ours - np.logaddexp.reduce(ours) == pytest.approx(network(table).detach().numpy(), abs=1e-3)
 
 
+def test_sharpening_a_scorer_squares_its_odds():
+    (env := DispatchEnv("paper-1")).reset(seed=0)
+    table, network = env.face.simulator.action_table(np.arange(1)), Scorer()
+    before = network(table).detach().numpy()
+    network.sharpen(2)
+    assert np.diff(network(table).detach().numpy()) == pytest.approx(2 * np.diff(before), abs=1e-3)
+
+
+def test_ppo_after_imitation_keeps_its_prior_when_resumed(tmp_path):
+    train(WORTH_WAITING, out=tmp_path, steps=3000, imitate=2000, network="scorer", **QUICK)
+    before = Checkpoint.load(tmp_path / "checkpoint.pt")
+    train(out=tmp_path, steps=5000, resume=True)
+    after = Checkpoint.load(tmp_path / "checkpoint.pt")
+    with np.load(tmp_path / "imitation.npz") as imitator:
+        assert after.prior["first.weight"].tolist() == imitator["first.weight"].tolist()
+    assert after.prior["output.bias"].equal(before.prior["output.bias"])
+    assert not after.network["first.weight"].equal(before.network["first.weight"])
+
+
 def test_sb3_contribs_own_policy_trains_on_the_batch_and_is_scored(tmp_path):
     envs = make_vec_env(4, env="dispatch", project="paper-1", seed=0)
     model = MaskablePPO("MultiInputPolicy", envs, n_steps=16, n_epochs=1, seed=0).learn(64)

@@ -1,7 +1,8 @@
 """PPO on tables of legal actions, whose lengths differ from state to state. A rollout is whole episodes."""
 
+import copy
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -17,7 +18,8 @@ from rework_torch.scorer import Scorer
 from train.scorer.critic import Critic, critic_inputs
 
 _LEARNING_RATE, _MINIBATCH, _GAE_LAMBDA, _CLIP = 2e-3, 1024, 0.85, 0.2
-_ENTROPY = 0.015  # its worth, in the cost of a mean activity
+_ENTROPY, _DIVERGENCE = 0.015, 0.003  # the worth of the one and the price of the other, in the cost of a mean activity
+_NEAR_A_PRIOR = 0.06  # of the learning rate: at the full rate, the noise of PPO undoes what the prior knows
 
 
 class _Step(NamedTuple):
@@ -36,12 +38,15 @@ class Ppo:
         self._random = np.random.default_rng(seed)
         groups = [{"params": each.parameters()} for each in (network, self.critic)]
         self.optimizer = torch.optim.Adam(groups, fused=True)
+        self._prior: Scorer | None = None
 
-    def round(self, pace: float, boldness: float) -> int:
-        """Play and learn, at the share `pace` of the learning rate, and return the number of steps played.
+    def stay_near(self, prior: dict[str, Any]) -> None:
+        """Learn slowly, and pay for the KL divergence from the policy with these weights, and seek no entropy."""
+        self._prior = copy.deepcopy(self._network).requires_grad_(False)
+        self._prior.load_state_dict(prior)
 
-        The policy takes the share `boldness` of that rate and of the reward for entropy. At 0, only the critic learns.
-        """
+    def round(self, pace: float, critic_alone: bool) -> int:
+        """Play and learn, at the share `pace` of the learning rate, and return the number of steps played."""
         steps = self._play()
         _, tables, *columns = zip(*steps, strict=True)
         table = ActionTable.join(tables)
@@ -53,15 +58,17 @@ class Ppo:
         # Not clipped: the rare, large extra costs are those of lateness, and a policy that is spared them gambles.
         saved = extra.mean() - extra
         of_policy, of_critic = self.optimizer.param_groups
-        of_policy["lr"], of_critic["lr"] = _LEARNING_RATE * pace * boldness, _LEARNING_RATE * pace
+        of_critic["lr"] = _LEARNING_RATE * pace
+        of_policy["lr"] = of_critic["lr"] * (_NEAR_A_PRIOR if self._prior else 1)
         for states in np.array_split(self._random.permutation(len(values)), 1 + len(values) // _MINIBATCH):
             own = inputs[states]
             loss = ((self.critic(own) - (values + extra)[states]) / own[:, 1]).square().mean()
-            if boldness:
+            if not critic_alone:
                 batch, rows = table.of_states(states)
                 logits = self._network(batch)
                 loss -= _clipped_gain(logits[np.flatnonzero(is_chosen[rows])], log_chance[states], saved[states])
-                loss += _ENTROPY * pace**0.5 * boldness * (logits.exp() * logits).sum() / len(states)
+                penalty = _DIVERGENCE * (logits - self._prior(batch)) if self._prior else _ENTROPY * pace**0.5 * logits
+                loss += (logits.exp() * penalty).sum() / len(states)
             self._descend(loss)
         return len(values)
 

@@ -1,5 +1,6 @@
 """A run of the scorer on RCPSPDispatch-v0: imitation first if that is asked for, and then PPO."""
 
+import copy
 from pathlib import Path
 
 import torch
@@ -14,7 +15,7 @@ from train.scorer.imitation import Imitation
 from train.scorer.ppo import Ppo
 from train.validation import DispatchValidation
 
-_AFTER_IMITATION = 0.25  # at the full rate, the noise of PPO first undoes what imitation has taught
+_SHARPER = 5  # an imitator's chances are as spread as its teacher's labels are noisy, and it plays badly if it samples
 _CRITIC_ALONE = 0.04  # of the steps of PPO, at first: the critic must know something before it is listened to
 
 
@@ -41,10 +42,11 @@ class ScorerTrainer(Run):
         total = self.state.total_steps
         imitated = min(self.state.settings.imitate, total)
         self._imitate(imitated)
-        boldness = _AFTER_IMITATION if imitated else 1.0
+        if 0 < imitated < total:
+            self._stay_near_the_imitator()
         while self._steps < total:
             share_done = (self._steps - imitated) / (total - imitated)
-            self._steps += self._ppo.round(1 - share_done, boldness if share_done > _CRITIC_ALONE else 0)
+            self._steps += self._ppo.round(1 - share_done, critic_alone=share_done <= _CRITIC_ALONE)
             self.report()
             self.logger.dump(self._steps)
 
@@ -59,6 +61,12 @@ class ScorerTrainer(Run):
                 imitation.finish()
             self.report(always_save=self._steps >= until)
         write_policy(self.folder / "imitation.npz", self.weights(), self.state.settings.env_settings, {})
+
+    def _stay_near_the_imitator(self) -> None:
+        if not self.state.prior:
+            self._scorer.sharpen(_SHARPER)
+            self.state.prior = copy.deepcopy(self._scorer.state_dict())
+        self._ppo.stay_near(self.state.prior)
 
     def weights(self) -> Weights:
         return {name: tensor.numpy().copy() for name, tensor in self._scorer.state_dict().items()}
