@@ -42,9 +42,10 @@ class Checkpoint:
         projects = [
             project_json.write(each).decode() if isinstance(each, Project) else each.to_dict() for each in self.projects
         ]
-        stored = vars(self) | {"format": SCORER_FORMAT, "projects": projects, "settings": asdict(self.settings)}
+        settings = asdict(self.settings)
+        stored = vars(self) | {"format": SCORER_FORMAT, "projects": projects, "settings": settings}
         if self.settings.network == Settings.network:
-            del stored["settings"]["network"], stored["prior"]
+            del settings["network"], stored["prior"]
             stored["format"] = FORMAT
         torch.save(stored, data := io.BytesIO())
         write_bytes(path, data.getvalue())
