@@ -1,6 +1,6 @@
 """A forecast in words, tables and pictures: the part of `rework plan` that gives the odds.
 
-`OddsView` has a private method for each section. The terminal, the page and the workbook each take their pick.
+`OddsView` has a method for each section. The terminal, the page and the workbook each take their pick.
 """
 
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from rework_cli.console import Table, amount, share
 from rework_cli.reports.days import day_text, due_instant
 from rework_cli.reports.page import Fact, Section
 from rework_env.advice.forecast.events import RESPONSE, adds_up_on_a_path
-from rework_env.advice.forecast.odds import Forecast, exact_finishes
+from rework_env.advice.forecast.odds import Forecast
 from rework_env.advice.forecast.what_if import FASTER_MODES
 from rework_env.errors import some_of
 from rework_env.formats.tables.writers import Header
@@ -22,7 +22,6 @@ from rework_env.plots.text import days
 # Rankings are cut short, so that each can be taken in at a glance. The JSON has them whole.
 _LONG_RANKING = 8  # bars of a tornado chart, and the activities that are most often critical
 _SHORT_RANKING = 5  # rows of rework, and of the drivers of each of finish and cost
-_MOST_EVENT_BARS = 15
 _TRACK_RECORD = (  # from benchmarks/backtest.py
     "On 83 real projects, such a P80 from the typical spread came true 83 times in 100 before the start, "
     "and 87 times in 100 at updates."
@@ -67,30 +66,7 @@ class OddsView:
 
     def tables(self) -> list[Section]:
         """The sections for the terminal."""
-        return _not_empty([self._levels(), *self._offers(), self._events(), self._drivers(), *self._rankings()])
-
-    def pictures(self) -> list[Section]:
-        """The sections for the page: those of the terminal with their charts, and a scatter plot."""
-        from rework_env.plots.odds import cost_against_finish, event_bars, s_curves, tornado
-
-        played_project, finishes = exact_finishes(self.forecast)
-        costs = self.forecast.costs
-        levels = self._levels()._replace(figure=s_curves(played_project, finishes, costs))
-
-        drivers = self._drivers()
-        finish_bars = self._driver_bars("finish")
-        cost_bars = self._driver_bars("cost")
-        if finish_bars or cost_bars:
-            drivers = drivers._replace(table=None, figure=tornado(finish_bars, cost_bars))
-
-        text = "Each dot is an episode. The lines are the due date, and the P80 of cost."
-        scatter = Section("Cost against finish", text, figure=cost_against_finish(played_project, finishes, costs))
-
-        events = self._events()
-        if savings := self.forecast.events[:_MOST_EVENT_BARS]:
-            bars = [(self._events_by_id[saving.id].label, saving.days, saving.cost) for saving in savings]
-            events = events._replace(figure=event_bars(bars))
-        return _not_empty([levels, *self._offers(), events, drivers, *self._rankings(), scatter])
+        return not_empty([self.levels(), *self.offers(), self.events(), self.drivers(), *self.rankings()])
 
     def summary_rows(self) -> list[list[Any]]:
         """The rows that the odds add to a workbook's Summary sheet, each a label and a value."""
@@ -135,10 +111,10 @@ class OddsView:
             rows.append([saving.id, name, round(saving.days, 2), round(saving.cost, 2)])
         return rows
 
-    def _rankings(self) -> list[Section]:
+    def rankings(self) -> list[Section]:
         return [self._criticality(), self._milestones(), self._rework()]
 
-    def _levels(self) -> Section:
+    def levels(self) -> Section:
         figures = self.figures
         error = self._money(figures["expected_cost_ci95"] or 0)
         text = f"From {figures['episodes']:,} simulated episodes. {figures['caution']} "
@@ -156,7 +132,7 @@ class OddsView:
         ]
         return Section("Cost and finish", text, Table(["Level", "Finish", "Total cost"], rows))
 
-    def _offers(self) -> list[Section]:
+    def offers(self) -> list[Section]:
         """What would be new comes first, and then what the odds already count."""
         if "what_to_pay_for" not in self.figures:
             return []
@@ -190,7 +166,7 @@ class OddsView:
             return f"Faster modes of {self._label(offer['id'])}"
         return f"One more {offer['id']}"
 
-    def _events(self) -> Section:
+    def events(self) -> Section:
         responses = {
             offer["id"]: self._money(offer["saving"], offer["saving_ci95"])
             for offer in self.figures.get("what_to_pay_for", ())
@@ -214,16 +190,20 @@ class OddsView:
             )
         return Section("Risk events", text, Table(heading, rows))
 
+    def event_bars(self) -> list[tuple[str, float, float]]:
+        """Each event's label, and the days and the cost that would be saved without it, most first."""
+        return [(self._events_by_id[saving.id].label, saving.days, saving.cost) for saving in self.forecast.events]
+
     def _top_drivers(self, measure: str) -> list[dict[str, Any]]:
         """The drivers that move the "finish", or the "cost", most."""
         drivers = [driver for driver in self.figures["drivers"] if driver[measure] > 0]
         drivers.sort(key=lambda driver: -driver[measure])
         return drivers[:_LONG_RANKING]
 
-    def _driver_bars(self, measure: str) -> list[tuple[str, float]]:
+    def driver_bars(self, measure: str) -> list[tuple[str, float]]:
         return [(self._label(driver["id"]), driver[measure]) for driver in self._top_drivers(measure)]
 
-    def _drivers(self) -> Section:
+    def drivers(self) -> Section:
         shown = self._top_drivers("finish")[:_SHORT_RANKING]
         shown += [driver for driver in self._top_drivers("cost")[:_SHORT_RANKING] if driver not in shown]
         rows = [[self._label(driver["id"]), f"{driver['finish']:.1f}", self._money(driver["cost"])] for driver in shown]
@@ -292,7 +272,7 @@ def _brief_finish(figures: dict[str, Any], level: str) -> str:
     return f"day {days(figures['finish'][level])}"
 
 
-def _not_empty(sections: list[Section]) -> list[Section]:
+def not_empty(sections: list[Section]) -> list[Section]:
     return [section for section in sections if _has_content(section)]
 
 

@@ -101,11 +101,12 @@ class PlanView:
 
     def page(self) -> bytes:
         """The HTML page for `--report`."""
+        from rework_cli.reports.odds_pictures import odds_pictures
         from rework_cli.reports.plan_pictures import plan_pictures
 
         sections = [self._start_now()]
         if self.odds:
-            sections += self.odds.pictures()
+            sections += odds_pictures(self.odds)
         today = today_of(self.project, self.status)
         sections += plan_pictures(self.project, self.explanation.early, self.plan, today)
         sections.append(self._schedule(self.rows.records))
