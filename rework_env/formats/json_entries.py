@@ -53,6 +53,7 @@ class ResourceEntry(_Entry):
 class ModeEntry(_Entry):
     duration: float
     cost: float = 0.0
+    fixed_cost: float = 0.0
     demands: dict[str, float] = {}
 
 

@@ -7,7 +7,7 @@ A project is saved in the oldest format that can hold it, so that older releases
 | 1 | The paper's model |
 | 2 | Calendars, groups, kinds of link, spreads and a status |
 | 3 | Changing capacities, parts, pauses, events and loops |
-| 4 | Events whose days are shared, or that have no activities |
+| 4 | Fixed costs, and events whose days are shared or that have no activities |
 """
 
 import json
@@ -88,7 +88,7 @@ def _activity(index: int, raw: Any) -> Activity:
     entry = validated(entries.ActivityEntry, raw, place)
     return Activity(
         entry.id,
-        [Mode(mode.duration, mode.cost, mode.demands) for mode in entry.modes],
+        [Mode(mode.duration, mode.cost, mode.demands, fixed_cost=mode.fixed_cost) for mode in entry.modes],
         _links(entry, place),
         entry.rework,
         entry.name,
@@ -157,7 +157,7 @@ def _moment(text: str | None) -> datetime | None:
 
 def format_of(project: Project) -> int:
     """Return the oldest format that can hold a project."""
-    if any(event.shared or not event.activities for event in project.events):
+    if has_fixed_costs(project) or any(event.shared or not event.activities for event in project.events):
         return 4
     status = project.status or Status(0)
     has_new_rows = any(row.resume is not None or row.planned is not None for row in status.activities)
@@ -168,9 +168,16 @@ def format_of(project: Project) -> int:
 
 def table_format_of(project: Project) -> int:
     """Return the oldest format for what a table holds of a project, which is all but its status, events and loops."""
+    if has_fixed_costs(project):
+        return 4
     if has_availability(project) or any(spread.law == "skewed" for spread in project.spreads):
         return 3
     return 1 if is_plain(project) else 2
+
+
+def has_fixed_costs(project: Project) -> bool:
+    """Whether any mode has a cost that is paid once."""
+    return any(mode.fixed_cost for activity in project.activities for mode in activity.modes)
 
 
 def has_availability(project: Project) -> bool:
@@ -185,6 +192,7 @@ def is_plain(project: Project) -> bool:
         not _set_fields(project, only_keywords=True)
         and project.unit == 1
         and not has_availability(project)
+        and not has_fixed_costs(project)
         and not any(_set_fields(activity, only_keywords=True) for activity in project.activities)
         and all(isinstance(link, str) for activity in project.activities for link in activity.predecessors)
     )
@@ -213,9 +221,16 @@ def _activity_lines(activity: Activity) -> str:
     values["rework"] = activity.rework
     values |= _set_fields(activity, only_keywords=True)
     left_open = _line(values).removesuffix("}")  # the modes go into the same object
-    modes = [{"duration": mode.duration, "cost": plain(mode.cost), "demands": mode.demands} for mode in activity.modes]
-    mode_lines = ",\n".join(f"      {_line(mode)}" for mode in modes)
+    mode_lines = ",\n".join(f"      {_mode_line(mode)}" for mode in activity.modes)
     return f'    {left_open}, "modes": [\n{mode_lines}\n    ]}}'
+
+
+def _mode_line(mode: Mode) -> str:
+    values: dict[str, Any] = {"duration": mode.duration, "cost": plain(mode.cost)}
+    if mode.fixed_cost:
+        values["fixed_cost"] = plain(mode.fixed_cost)
+    values["demands"] = mode.demands
+    return _line(values)
 
 
 def _line(value: object) -> str:

@@ -69,11 +69,21 @@ class Mode:
         duration: The working days of one attempt, which must be a whole number of ticks. A milestone takes 0.
         cost: The price of that duration. Work is paid by the day, so rework and overruns add to it.
         demands: The units that it needs of each resource, by the resource's name. A demand left out is 0.
+        fixed_cost: What is paid on top of `cost`, once, as the work starts: for materials, say, or a fee. Rework,
+            overruns and pauses do not change it.
     """
 
     duration: float
     cost: float = 0.0
     demands: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    _: KW_ONLY
+    fixed_cost: float = 0.0
+
+    @property
+    def total_cost(self) -> float:
+        """What it costs if it goes as planned: `cost` and `fixed_cost` together."""
+        return self.cost + self.fixed_cost
 
 
 @dataclass(frozen=True)

@@ -203,7 +203,7 @@ def _clean_part(part: Part, activity: Activity, scope: Scope) -> Part:
 def clean_mode(mode: Mode, scope: Scope, calendar: str | None = None) -> Mode:
     """Check a mode whose duration counts on this calendar."""
     if _is_plainly_valid(mode, scope) and calendar is None:
-        return Mode(mode.duration, float(mode.cost), dict(mode.demands))
+        return Mode(mode.duration, float(mode.cost), dict(mode.demands), fixed_cost=float(mode.fixed_cost))
     demands = {}
     for name, demand in mode.demands.items():
         if name not in scope.resources:
@@ -213,7 +213,9 @@ def clean_mode(mode: Mode, scope: Scope, calendar: str | None = None) -> Mode:
             demands[name] = units
     days = limits.real_number("the duration in days", mode.duration, limits.MAX_DURATION)
     duration = scope.resolution.checked("the duration", days, calendar)
-    return Mode(duration, limits.real_number("the cost", mode.cost, limits.MAX_MONEY), demands)
+    cost = limits.real_number("the cost", mode.cost, limits.MAX_MONEY)
+    fixed_cost = limits.real_number("the fixed cost", mode.fixed_cost, limits.MAX_MONEY)
+    return Mode(duration, cost, demands, fixed_cost=fixed_cost)
 
 
 def _is_plainly_valid(mode: Mode, scope: Scope) -> bool:
@@ -221,8 +223,10 @@ def _is_plainly_valid(mode: Mode, scope: Scope) -> bool:
     for name, units in mode.demands.items():
         if not (type(units) is int and 0 < units <= limits.MAX_CAPACITY and name in scope.resources):
             return False
-    has_cost = type(mode.cost) in (int, float) and 0 <= mode.cost <= limits.MAX_MONEY
-    return has_cost and type(mode.duration) is int and 0 <= mode.duration <= limits.MAX_DURATION
+    for money in mode.cost, mode.fixed_cost:
+        if not (type(money) in (int, float) and 0 <= money <= limits.MAX_MONEY):
+            return False
+    return type(mode.duration) is int and 0 <= mode.duration <= limits.MAX_DURATION
 
 
 def _clean_extensions(activity: Activity, scope: Scope) -> dict[str, Any]:
