@@ -29,6 +29,13 @@ class Reading:
         str | None, Option(metavar="DAY", help="The due date, as a day number or a date; overrides the file.")
     ] = None
     penalty: Annotated[float | None, Option(help="The penalty per day late; overrides the file.")] = None
+    penalty_days: Annotated[
+        str | None,
+        Option(metavar="KIND", help="The days that the penalty is for: working, or calendar; overrides the file."),
+    ] = None
+    currency: Annotated[
+        str | None, Option(metavar="CODE", help="The unit of the money, such as EUR or $; overrides the file.")
+    ] = None
     capacity: Annotated[
         list[str] | None, Option(metavar="NAME=N", help="A resource's capacity; overrides the file.")
     ] = None
@@ -69,6 +76,8 @@ class Reading:
         overrides = Overrides(
             due_date=_day_or_date("--due-date", self.due_date),
             penalty_per_day=self.penalty,
+            penalty_days=self.penalty_days,
+            currency=self.currency,
             capacities=dict(map(_capacity, self.capacity or ())),
             start_date=self.start_date,
             holidays=[*(self.holiday or ()), *countries],

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from policies.dispatch.base import DispatchPolicy
@@ -59,16 +59,23 @@ class Testbed:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two testbeds only if they give the same episodes."""
-        from rework_env.formats import project_json
-
         digest = hashlib.sha256()
         for project in self.projects:
-            digest.update(project_json.write(project) if isinstance(project, Project) else repr(project).encode())
+            digest.update(_content_of(project))
         if self.is_solved:
             digest.update(b"solved")
         if self.true_rework_scale != 1:
             digest.update(f"scale {self.true_rework_scale!r}".encode())
         return digest.hexdigest()
+
+
+def _content_of(project: Project | ProjectGenerator) -> bytes:
+    """All that bears on its episodes. A currency does not, and run folders from before it was read must still match."""
+    from rework_env.formats import project_json
+
+    if not isinstance(project, Project):
+        return repr(project).encode()
+    return project_json.write(replace(project, currency="") if project.currency else project)
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,8 @@ class Overrides:
     columns: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
     encoding: str | None = None
+    currency: str | None = None
+    penalty_days: str | None = None
 
 
 @dataclass
@@ -88,8 +90,12 @@ class Draft:
         return project
 
     def _keywords_with(self, overrides: Overrides, due_date: float | date | None) -> dict[str, Any]:
-        """Return `wider` with the start date and the holidays that the user gave."""
+        """Return `wider` with the currency, the penalty's days, the start date and the holidays that the user gave."""
         keywords = dict(self.wider)
+        if overrides.currency is not None:
+            keywords["currency"] = overrides.currency
+        if overrides.penalty_days is not None:
+            keywords["penalty_days"] = overrides.penalty_days
         if overrides.start_date is not None:
             keywords["start_date"] = clean_datetime("the start date", overrides.start_date)
         if overrides.holidays:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, Validatio
 
 from rework_env.errors import ProjectError, quoted, suggestion
 from rework_env.model import limits
+from rework_env.model.project import WORKING_DAYS
 
 _MOST_CONTAINERS = 2_500_000  # more than the largest project has; parsing many more would take gigabytes
 _MOST_VALUES = 8_000_000
@@ -101,6 +102,7 @@ class ResponseEntry(_Entry):
     days: _Number = None
     factor: _Number = None
     activities: list[_Id] | None = None
+    taken: bool = False
 
 
 class EventEntry(_Entry):
@@ -159,6 +161,8 @@ class FileEntry(_Entry):
     groups: Annotated[list[GroupEntry], FailFast()] = []
     events: list[Any] = []
     status: Any = None
+    currency: str = ""
+    penalty_days: str = WORKING_DAYS
 
 
 # For each key whose value is a list of objects, the class of those.

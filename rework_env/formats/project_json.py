@@ -7,7 +7,7 @@ A project is saved in the oldest format that can hold it, so that older releases
 | 1 | The paper's model |
 | 2 | Calendars, groups, kinds of link, spreads and a status |
 | 3 | Changing capacities, parts, pauses, events and loops |
-| 4 | Fixed costs, and events whose days are shared or that have no activities |
+| 4 | Fixed costs, a currency, calendar-day penalties, taken responses, and events with shared days or no activities |
 """
 
 import json
@@ -22,7 +22,7 @@ from rework_env.formats.json_entries import dated, validated
 from rework_env.model.calendar import Calendar
 from rework_env.model.events import Event, Response
 from rework_env.model.parts import Activity, CapacityChange, Group, Link, Mode, Part, Resource
-from rework_env.model.project import Project, scope_of
+from rework_env.model.project import WORKING_DAYS, Project, scope_of
 from rework_env.model.spread import Spread
 from rework_env.model.status import OVERRIDDEN, StartedActivity, Status
 from rework_env.model.validation import clean_activity, clean_datetime
@@ -56,6 +56,8 @@ def read(text: str, name: str) -> Draft:
         "groups": [_group(entry) for entry in file.groups],
         "status": _status(file.status),
         "events": [_event(index, entry) for index, entry in enumerate(file.events)],
+        "currency": file.currency,
+        "penalty_days": file.penalty_days,
     }
     name = name if file.name is None else file.name
     return Draft(name, activities, resources, file.due_date, file.penalty_per_day, wider=keywords)
@@ -157,7 +159,8 @@ def _moment(text: str | None) -> datetime | None:
 
 def format_of(project: Project) -> int:
     """Return the oldest format that can hold a project."""
-    if has_fixed_costs(project) or any(event.shared or not event.activities for event in project.events):
+    has_new_events = any(event.shared or not event.activities or event.is_responded_to for event in project.events)
+    if has_new_events or table_format_of(project) == 4:
         return 4
     status = project.status or Status(0)
     has_new_rows = any(row.resume is not None or row.planned is not None for row in status.activities)
@@ -168,7 +171,7 @@ def format_of(project: Project) -> int:
 
 def table_format_of(project: Project) -> int:
     """Return the oldest format for what a table holds of a project, which is all but its status, events and loops."""
-    if has_fixed_costs(project):
+    if has_fixed_costs(project) or project.currency or project.penalty_days != WORKING_DAYS:
         return 4
     if has_availability(project) or any(spread.law == "skewed" for spread in project.spreads):
         return 3

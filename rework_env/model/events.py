@@ -35,6 +35,8 @@ class Response:
         days: The event's delay afterwards. None keeps the event's.
         factor: The event's factor afterwards. None keeps the event's.
         activities: The ids of the activities or groups that the event still hits. None keeps the event's.
+        taken: Whether it has been decided on. The project then pays `cost`, and meets the event as the response
+            leaves it. Until then it is only an offer, which a forecast prices.
     """
 
     cost: float = 0.0
@@ -43,6 +45,7 @@ class Response:
     days: Impact | None = None
     factor: Impact | None = None
     activities: Sequence[str] | None = None
+    taken: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,10 +84,16 @@ class Event:
         """The id and the name, as a report shows them."""
         return f"{self.id} {self.name}" if self.name else self.id
 
+    @property
+    def is_responded_to(self) -> bool:
+        """Whether it has a response that has been taken."""
+        return self.response is not None and self.response.taken
+
     def with_response(self) -> "Event":
         """Return the event as it is once its response has been taken. The response's price is not part of it."""
-        offered = vars(self.response or Response())
-        changes = {field: value for field, value in offered.items() if value is not None and field != "cost"}
+        response = self.response or Response()
+        offered = {field: getattr(response, field) for field in ("chance", "days", "factor", "activities")}
+        changes = {field: value for field, value in offered.items() if value is not None}
         return replace(self, response=None, **changes)
 
     def corners(self, impact: str) -> tuple[float, ...]:
@@ -155,7 +164,9 @@ def _clean_response(response: object, ids: Collection[str]) -> Response:
         raise ProjectError(f"its response must be a Response, not {quoted(response)}")
     try:
         price = limits.real_number("the cost", response.cost, limits.MAX_MONEY)
-        clean = Response(price, **_clean_common_fields(response, ids))
+        if not isinstance(response.taken, bool):
+            raise ProjectError(f"'taken' must be true or false, not {quoted(response.taken)}")
+        clean = Response(price, taken=response.taken, **_clean_common_fields(response, ids))
         if clean.activities == ():
             raise ProjectError("its activities must be a list of at least one id")
     except ProjectError as error:

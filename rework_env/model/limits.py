@@ -24,6 +24,7 @@ MAX_YEAR = 9000
 MAX_ATTEMPTS = 20
 MAX_DURATION = 100_000
 MAX_CAPACITY = 1_000_000_000
+MAX_CURRENCY_LETTERS = 20
 MAX_FILE_BYTES = 50 * 2**20
 # These keep every day within 64-bit integers, and every sum of money finite.
 MAX_DAY = 10**12

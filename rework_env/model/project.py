@@ -13,7 +13,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
+from rework_env.errors import ActivityError, ProjectError, quoted, require_choice, suggestion
 from rework_env.model import limits, validation
 from rework_env.model.budgets import modes_within
 from rework_env.model.calendar import ALWAYS, Calendar
@@ -24,6 +24,11 @@ from rework_env.model.parts import Activity, Group, Mode, Resource
 from rework_env.model.spread import Spread
 from rework_env.model.status import Status
 from rework_env.model.timeline import PROJECT, Resolution, Timeline, timeline_of
+
+# The days that the penalty is charged for.
+WORKING_DAYS = "working"
+CALENDAR_DAYS = "calendar"
+PENALTY_DAYS = (WORKING_DAYS, CALENDAR_DAYS)
 
 _STANDARD_CALENDAR = Calendar()
 _REPEAT_ID = re.compile(r"(.+) \(\d{1,6}\)", re.DOTALL)  # such as "A (2)"
@@ -47,6 +52,10 @@ class Project:
         hours_per_day: The working time in one day of duration; by default that of a usual day of its own calendar.
         events: The risk events.
         status: The progress that its file records. `plan` and `forecast` go on from it.
+        currency: The unit of its money, as a code such as "EUR" or a symbol. It is a label: nothing is converted.
+        penalty_days: Which days the penalty is charged for. With "working", those of the project's calendar, and a
+            part of one in proportion. With "calendar", each date after the due date's, up to that of the finish:
+            due on a Friday and finished on Monday is 3 days. That needs a `start_date`.
 
     Raises:
         ProjectError: If a value is not valid, the links form a cycle, or an activity has no mode that fits.
@@ -67,6 +76,8 @@ class Project:
     hours_per_day: float | None = None
     events: Sequence[Event] = ()
     status: Status | None = None
+    currency: str = ""
+    penalty_days: str = WORKING_DAYS
 
     def __post_init__(self) -> None:
         if not self.activities:
@@ -343,6 +354,9 @@ class Project:
         start_date = None
         if self.start_date is not None:
             start_date = validation.clean_datetime("the start date", self.start_date)
+        require_choice("'penalty_days'", self.penalty_days, PENALTY_DAYS)
+        if self.penalty_days == CALENDAR_DAYS and start_date is None:
+            raise ProjectError("a penalty by the calendar day needs a start date; give --start-date")
         scope = scope_of(resources, calendars, self.ticks_per_day, self.hours_per_day, start_date)
         due_date = limits.real_number("the due date", self.due_date, limits.MAX_DAY)
         return {
@@ -359,6 +373,7 @@ class Project:
             "groups": tuple(validation.clean_group(group, scope) for group in self.groups),
             "start_date": start_date,
             "calendars": calendars,
+            "currency": clean_currency(self.currency),
         }
 
     def _check_total_time(self) -> None:
@@ -374,6 +389,14 @@ class Project:
         for judge, sent_back in self.loops.items():
             pieces += len(self.activities[judge].risks) * (len(sent_back) + 1)
         limits.check_count("activities, parts and possible repeats", pieces, limits.MAX_PIECES)
+
+
+def clean_currency(currency: object) -> str:
+    """Check a currency. It stands beside each amount in a report, so it must be short and on one line."""
+    label = " ".join(validation.clean_text("the currency", currency, required=False).split())
+    if len(label) > limits.MAX_CURRENCY_LETTERS or not label.isprintable():
+        raise ProjectError(f"the currency must be a code or a symbol, such as EUR or $, not {quoted(currency)}")
+    return label
 
 
 def unchecked_project(**values: Any) -> Project:

@@ -58,7 +58,12 @@ def build_project(listing: TaskList, path: StrPath, overrides: Overrides) -> Pro
         settle_progress(listing, workdays, today)
 
     choices = choices_of_ticks(listing, workdays, _moments(listing, today, date_limits))
-    not_yet_applied = Overrides(penalty_per_day=overrides.penalty_per_day, capacities=overrides.capacities)
+    not_yet_applied = Overrides(
+        penalty_per_day=overrides.penalty_per_day,
+        penalty_days=overrides.penalty_days,
+        currency=overrides.currency,
+        capacities=overrides.capacities,
+    )
     for ticks_per_day in choices:
         drafter = Drafter(listing, workdays, Resolution(ticks_per_day, listing.day_minutes))
         try:

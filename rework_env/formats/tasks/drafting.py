@@ -34,6 +34,8 @@ class Drafter:
             "start_date": start,
             "calendars": listing.calendars,
             "hours_per_day": listing.hours_per_day,
+            "currency": listing.currency,
+            "penalty_days": listing.penalty_days,
         }
         activities = [self._activity(task, date_limits[task.id]) for task in listing.work]
         resources = [self._resource(resource) for resource in listing.resources]

@@ -10,6 +10,7 @@ from rework_env.formats.notes import Notes
 from rework_env.formats.register import Risk
 from rework_env.model.calendar import Calendar
 from rework_env.model.parts import Link, Mode, Part, Resource, When
+from rework_env.model.project import WORKING_DAYS
 from rework_env.model.status import OVERRIDDEN
 
 
@@ -208,6 +209,8 @@ class TaskList:
         columns: How each column of a table was read.
         raises_capacities: Whether even a capacity that changes is raised, where one task needs more.
         penalty_per_day: For finishing after the due date.
+        penalty_days: Whether that is for each "working" day or each "calendar" day.
+        currency: The unit of its money, as a code or a symbol.
         correlation: That of the spreads.
         register: Its own risks, which `rework risks` copies to a sheet.
         notes: What was approximated or left out.
@@ -235,6 +238,8 @@ class TaskList:
     columns: list[ColumnReading] = field(default_factory=list)
     raises_capacities: bool = True
     penalty_per_day: float | None = None
+    penalty_days: str = WORKING_DAYS
+    currency: str = ""
     correlation: float = 0.0
     register: list[Risk] = field(default_factory=list)
     notes: Notes = field(default_factory=Notes)
