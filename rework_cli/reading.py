@@ -17,7 +17,7 @@ from typer import Option
 from rework_cli.console import tell
 
 if TYPE_CHECKING:
-    from rework_env import Project, ProjectGenerator
+    from rework_env import Project, ProjectGenerator, Status
     from rework_env.formats.projects import Loaded
 
 
@@ -48,6 +48,10 @@ class Reading:
     correlation: Annotated[float | None, Option(help="Of the spreads, from 0 to 1; overrides the file.")] = None
     ignore_resources: Annotated[bool, Option("--ignore-resources", help="Plan on links and dates alone.")] = False
     risks: Annotated[Path | None, Option(metavar="FILE", help="Merge this risk sheet or risk register.")] = None
+    respond: Annotated[
+        list[str] | None,
+        Option(metavar="ID", help="Take this event's response: pay for it, and play the event as it then is."),
+    ] = None
     start_date: Annotated[datetime | None, Option(formats=["%Y-%m-%d"], help="The date of day 0.")] = None
     holiday: Annotated[list[datetime] | None, Option(formats=["%Y-%m-%d"], help="A date on which no one works.")] = None
     holidays: Annotated[
@@ -95,9 +99,15 @@ class Reading:
 
         return adjusted(loaded, self.risks, self.spread, self.correlation, self.ignore_resources)
 
+    def responded(self, project: "Project", status: "Status | None" = None) -> "Project":
+        """The project with the responses of --respond taken. The status is by default the project's own."""
+        from rework_env.model.variations import with_responses
+
+        return with_responses(project, self.respond or (), status)
+
     def project(self, source: str) -> "Project":
         """The project with all the flags applied."""
-        return self.adjusted(self.loaded(source))
+        return self.responded(self.adjusted(self.loaded(source)))
 
     @property
     def today(self) -> float | date | None:

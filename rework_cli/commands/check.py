@@ -14,7 +14,7 @@ def check(project: options.OneProject, as_json: options.Json = False, *, reading
     with warnings.catch_warnings(record=True) as remarks:
         warnings.simplefilter("always")
         loaded = reading.loaded(project)
-        adjusted = reading.adjusted(loaded)
+        adjusted = reading.responded(reading.adjusted(loaded))
     view = CheckView(project, loaded, adjusted, remarks)
     if as_json:
         console.say_json(view.to_dict())

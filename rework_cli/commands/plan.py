@@ -63,6 +63,7 @@ def plan(
     as_read = reading.loaded(project)
     adjusted = reading.adjusted(as_read)
     given_status = _status(adjusted, status, status_sheet, reading)
+    adjusted = reading.responded(adjusted, given_status)
     to_plan, todays_status = unrolled(adjusted, given_status)
     if multiplier is None:
         multiplier = usual_multiplier(planner, to_plan, todays_status)

@@ -19,7 +19,8 @@ def risks(
     """Write a sheet in which to give each activity's risks and faster modes, and the risk events.
 
     With --risks, an earlier sheet or a register of your own is copied into it, and so is a P6 file's register. Grades
-    such as 1 to 5 get a table in which to say what they mean. A filled-in sheet is never overwritten.
+    such as 1 to 5 get a table in which to say what they mean. --respond marks a response as taken. A filled-in sheet
+    is never overwritten.
     """
     from rework_env.errors import some_of
     from rework_env.formats.files import refuse_to_replace
@@ -31,7 +32,7 @@ def risks(
     options.check_output(out, ".xlsx", ".csv", ".tsv")
     loaded = reading.loaded(project)
     register = loaded.listing.register if loaded.listing else ()
-    sheet = write_risk_sheet(loaded.project, out, reading.risks, register, loaded.unique_ids)
+    sheet = write_risk_sheet(loaded.project, out, reading.risks, register, loaded.unique_ids, reading.respond or ())
 
     held = f"{len(loaded.project.activities):,} activities"
     if sheet.risks:

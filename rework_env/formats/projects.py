@@ -22,7 +22,7 @@ from rework_env.formats.tasks.building import build_project
 from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model.project import Project
 from rework_env.model.spread import Spread
-from rework_env.model.variations import varied
+from rework_env.model.variations import varied, with_responses
 
 BUNDLED = ("paper-1", "paper-2", "paper-3")
 DATA = Path(__file__).parent.parent / "data"
@@ -65,6 +65,9 @@ def load_project(
     day: float | date | None = None,
     project_id: str | None = None,
     columns: Mapping[str, str] | None = None,
+    currency: str | None = None,
+    penalty_days: str | None = None,
+    respond: str | Sequence[str] = (),
 ) -> Project:
     """Read a project, and change in it what the keywords give.
 
@@ -90,6 +93,9 @@ def load_project(
         day: The day of the file's progress, as a day number or a date. By default it is the file's own data date.
         project_id: Which project to read from a P6 file that holds several. By default it is the largest.
         columns: For a table, the headings of columns that are not recognised, by role: `{"duration": "Tg"}`.
+        currency: The unit of the money, as a code such as "EUR" or a symbol. Nothing is converted.
+        penalty_days: Whether the penalty is for each "working" day or each "calendar" day.
+        respond: The ids of the risk events whose responses are taken: paid for, and played.
 
     Returns:
         The validated project. Any progress that the file records is its `status`.
@@ -108,8 +114,11 @@ def load_project(
         columns=dict(columns or {}),
         sheet=sheet,
         encoding=encoding,
+        currency=currency,
+        penalty_days=penalty_days,
     )
-    return adjusted(read_project(source, overrides), risks, spread, correlation, ignore_resources)
+    project = adjusted(read_project(source, overrides), risks, spread, correlation, ignore_resources)
+    return with_responses(project, [respond] if isinstance(respond, str) else respond)
 
 
 def adjusted(

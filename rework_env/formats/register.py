@@ -79,6 +79,7 @@ class Risk:
         activities: The ids, in today's project, of the activities or groups that it hits.
         before: The assessment as things stand.
         after: The assessment once the response has been taken.
+        response_taken: Whether the response has been decided on, and is no longer only an offer.
         is_opportunity: Whether its impacts are savings, with whatever sign they are written.
         shared: Whether its days are a total for its activities.
         status: As the register words it, such as "Open" or "Closed".
@@ -91,6 +92,7 @@ class Risk:
     before: Assessment = field(default_factory=Assessment)
     after: Assessment = field(default_factory=Assessment)
     response_cost: float | None = None
+    response_taken: bool = False
     is_opportunity: bool = False
     shared: bool = False
     status: str = ""

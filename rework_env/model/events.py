@@ -89,6 +89,11 @@ class Event:
         """Whether it has a response that has been taken."""
         return self.response is not None and self.response.taken
 
+    @property
+    def in_force(self) -> "Event":
+        """The event that the project meets: as its response leaves it if that has been taken, and otherwise itself."""
+        return self.with_response() if self.is_responded_to else self
+
     def with_response(self) -> "Event":
         """Return the event as it is once its response has been taken. The response's price is not part of it."""
         response = self.response or Response()

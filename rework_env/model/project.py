@@ -223,6 +223,11 @@ class Project:
             sent_back |= ancestors.intersection(named)
         return [index for index in self.order if index in sent_back]
 
+    @cached_property
+    def events_in_force(self) -> tuple[Event, ...]:
+        """The events as they are played: each whose response has been taken is as that leaves it."""
+        return tuple(event.in_force for event in self.events)
+
     # Time
 
     @cached_property

@@ -59,5 +59,5 @@ def _events_to_come(project: Project, status: Status) -> list[Event]:
     """Those that may happen, and name work that is open. One that names none is about the whole project."""
     finished = _finished(project, status)
     everything = range(len(project.activities))
-    possible = [event for event in project.events if status.events.get(event.id, event.chance > 0)]
+    possible = [event for event in project.events_in_force if status.events.get(event.id, event.chance > 0)]
     return [event for event in possible if not finished.issuperset(named_by(project, event) or everything)]

@@ -1,14 +1,16 @@
-"""The same project with a spread on its durations, or without its resources."""
+"""The same project with a spread on its durations, without its resources, or with some responses taken."""
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from rework_env.errors import ProjectError, quoted
+from rework_env.errors import ProjectError, quoted, suggestion
+from rework_env.model.events import Event
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
 from rework_env.model.spread import Spread
+from rework_env.model.status import Status
 
 # The distributions of the stochastic RCPSP benchmark (docs/results.md), for a duration of d days. Each has a mean of d.
 _BENCHMARK: dict[str, Callable[[float], Spread]] = {
@@ -75,6 +77,48 @@ def _parsed(spread: str | Spread) -> Spread:
         names = ", ".join([TYPICAL, *_BENCHMARK])
         raise ProjectError(f"unknown spread {quoted(spread)}; give {names}, or factors such as 0.8:1.5") from None
     return Spread("triangular", low, high)
+
+
+def with_responses(project: Project, event_ids: Collection[str], status: Status | None = None) -> Project:
+    """Take the responses to some events. One that has been taken before stays so, and is still paid only once.
+
+    Args:
+        project: The project, with its events.
+        event_ids: The ids of the events to respond to.
+        status: What has happened so far. By default that is the project's own.
+
+    Returns:
+        The project with those responses marked as taken.
+
+    Raises:
+        ProjectError: If an event is unknown or has no response, or the status has already settled it.
+    """
+    if not event_ids:
+        return project
+    status = status or project.status or Status(0)
+    events = {event.id: event for event in project.events}
+    for event_id in event_ids:
+        try:
+            events[event_id] = _responded_to(project, event_id, status)
+        except ProjectError as error:
+            raise ProjectError(f"cannot respond to {quoted(event_id)}: {error}") from None
+    return replace(project, events=list(events.values()))
+
+
+def _responded_to(project: Project, event_id: str, status: Status) -> Event:
+    if not project.events:
+        raise ProjectError("the project has no risk events; give a risk sheet with --risks")
+    event = next((event for event in project.events if event.id == event_id), None)
+    if event is None:
+        advice = suggestion(str(event_id), [event.id for event in project.events])
+        raise ProjectError(f"no event in use has this id; {advice}")
+    if event.response is None:
+        raise ProjectError("it has no response; give one in the risk sheet, under Response chance, days or factor")
+    if event.id in status.events and not event.response.taken:
+        outcome = "has happened" if status.events[event.id] else "can no longer happen"
+        advice = "if its response was taken before that, put yes under Response taken in the risk sheet"
+        raise ProjectError(f"the status says that it {outcome}; {advice}")
+    return replace(event, response=replace(event.response, taken=True))
 
 
 def without_resources(project: Project) -> Project:

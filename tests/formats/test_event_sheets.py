@@ -214,3 +214,52 @@ def test_only_a_cost_needs_no_activity(impacts):
 def test_a_register_is_known_by_its_impacts_though_no_heading_says_risk(register):
     project, _ = register("ID,Chance,Activities,Cost\nR1,30%,A,50\n")
     assert project.events == (Event("R1", 0.3, ("A",), cost=50),)
+
+
+RESPONSES = "Event ID,Chance,Activities,Days likely,Response cost,Response chance,Response taken,Status\n"
+
+
+def test_a_sheet_says_which_responses_are_taken(register):
+    project, notes = register(RESPONSES + "R1,30%,A,5,20,10%,yes,\nR2,30%,A,5,20,10%,no,\nR3,30%,A,5,20,10%,,")
+    assert [event.response for event in project.events] == [
+        Response(20, chance=0.1, taken=taken) for taken in (True, False, False)
+    ]
+    assert notes == []
+
+
+def test_a_response_that_was_taken_stays_paid_when_its_event_is_closed(register):
+    project, notes = register(RESPONSES + "R1,30%,A,5,20,10%,✓,Closed\nR2,30%,A,5,20,10%,,Closed")
+    assert project.events == (Event("R1", 0, ("A",), cost=0, response=Response(20, taken=True)),)
+    assert notes == [
+        "these events are closed, so only the cost of the response that was taken counts: R1",
+        "these events were not used, as they are closed: R2",
+    ]
+
+
+def test_a_taken_response_that_changes_nothing_is_named(register):
+    project, notes = register(RESPONSES + "R1,30%,A,5,20,,yes,\nR2,30%,A,5,,,yes,")
+    assert [event.response for event in project.events] == [Response(20, taken=True), None]
+    assert sorted(notes) == [
+        "these responses are taken and paid for, but change no chance, days or factor yet: R1",
+        "these responses were not used, as they change no chance, days or factor yet: R2",
+    ]
+
+
+def test_a_column_response_taken_holds_yes_or_no_or_else_is_left_out(register):
+    project, notes = register(RESPONSES + "R1,30%,A,5,20,10%,Wrote to the council,")
+    assert not project.events[0].response.taken
+    assert notes == ["these columns were not used: 'Response taken'"]
+    with pytest.raises(ProjectError, match="expected yes or no, not 'soon'"):
+        register(RESPONSES + "R1,30%,A,5,20,10%,yes,\nR2,30%,A,5,20,10%,soon,")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_next_months_sheet_keeps_a_response_that_is_taken(rework, suffix):
+    save_project(SITE, "p.json")
+    Path("old.csv").write_text(RESPONSES + "R1,30%,A,5,20,10%,yes,\nR2,30%,A,5,20,10%,,\nR3,30%,A,5,20,10%,,")
+    assert rework("risks", "p.json", "--risks=old.csv", "--respond=R3", f"--out=new.{suffix}").status == 0
+    assert [event.response.taken for event in load_project(SITE, risks=f"new.{suffix}").events] == [True, False, True]
+    if suffix == "csv":
+        assert Path("new.csv").read_text("utf-8-sig").startswith("Risk sheet format,3")
+    refused = rework("risks", "p.json", "--risks=old.csv", "--respond=R4", "--out=other.csv")
+    assert "cannot respond to 'R4': the sheet has no event with this id; choose from: R1, R2, R3" in refused.err

@@ -127,7 +127,7 @@ class _Explained:
         # By activity, the low, likeliest and high values:
         self._factors = np.ones((len(project.activities), 3))
         self._days = np.zeros((len(project.activities), 3))
-        for event in project.events:
+        for event in project.events_in_force:
             if status.events.get(event.id, event.chance == 1):
                 self._factors[sorted(named_by(project, event))] *= event.corners("factor")
                 for index, share in days_on_work(project, event).items():

@@ -22,7 +22,7 @@ from rework_env.formats.risks.event_headings import MEASURES, Guess, guesses_for
 from rework_env.formats.tables.grid import Row
 from rework_env.formats.tables.headings import Heading, read_heading
 from rework_env.formats.tables.numbers import is_blank
-from rework_env.formats.tables.words import plain_word
+from rework_env.formats.tables.words import YES_OR_NO, plain_word
 
 LEVELS = ("low", "likely", "high")
 AFTER = "response_"  # begins the role of a column that rates a risk after its response
@@ -114,6 +114,9 @@ def _by_its_cells(column: Column) -> Column:
     guess = column.guess
     if not column.cells:
         return column
+    if guess.kind == "response_taken":  # a register of one's own may say there what was done, in words
+        is_yes_or_no = any(plain_word(str(cell)) in YES_OR_NO or len(str(cell)) == 1 for cell in column.cells)
+        return column if is_yes_or_no else column.reread(kind="")
     if guess.kind not in ("chance", "note", "status") and _is_of_types(column):
         return column.reread(kind="type")
     if guess.kind in MEASURES and not guess.text.endswith("grade"):

@@ -53,6 +53,7 @@ _TITLE = _words(r"name | title | titel | bezeichnung | \bnom(bre)?\b | 이름 | 
 _DESCRIPTION = _words(r"descr | statement | summary | beschreibung | 내용")
 _LABELS = {
     "shared": _words(r"^(days\ )?shared\b"),
+    "response_taken": _words(r"^response\ taken\b"),
     "status": _words(r"^((risk|register|current)\ )?(status|state|statut|estado|상태)$"),
     "note": _words(r"^(notes?|comments?|remarks?|bemerkung(en)?|비고)$"),
 }
@@ -78,8 +79,8 @@ class Guess:
     Attributes:
         heading: Its unit, currency and scale.
         text: Its words, in lower case.
-        kind: One of the `MEASURES`; "id", "name", "activities", "activity_names", "response_cost", "shared", "status"
-            or "note"; or "" for a column that is none of these.
+        kind: One of the `MEASURES`; "id", "name", "activities", "activity_names", "response_cost",
+            "response_taken", "shared", "status" or "note"; or "" for a column that is none of these.
         level: "low", "likely" or "high", if it is one of the columns of a three-point estimate.
         is_after_response: Whether it rates the risk as it is once the response has been taken.
         rank: Of several columns for one thing, that with the lowest rank is used.

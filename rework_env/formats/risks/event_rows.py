@@ -203,6 +203,7 @@ class _RiskReader:
             before=self.assessments.assessment(row),
             after=self.assessments.assessment(row, AFTER),
             response_cost=self._response_cost(row),
+            response_taken=bool(self._get(row, "response_taken", yes_or_no)),
             is_opportunity=self.are_all_opportunities or is_marked or is_opportunity(self._text(row, "type")),
             shared=bool(self._get(row, "shared", yes_or_no)),
             status="; ".join(dict.fromkeys(filter(None, statuses))),

@@ -41,8 +41,7 @@ def events_of(risks: Iterable[Risk], meanings: Meanings, project: Project, notes
 
 def _event(risk: Risk, meanings: Meanings, notes: Notes) -> Event | None:
     if _CLOSED.search(risk.status):
-        notes.leave_out("these events were not used, as they are closed", risk.id)
-        return None
+        return _closed_event(risk, notes)
     before = _in_numbers(risk.before, meanings, notes)
     if lack := _lack(risk, before):
         notes.leave_out(f"these events were not used, as {lack}", risk.id)
@@ -68,6 +67,15 @@ def _event(risk: Risk, meanings: Meanings, notes: Notes) -> Event | None:
         response=_response(risk, before, after, notes),
         shared=risk.shared,
     )
+
+
+def _closed_event(risk: Risk, notes: Notes) -> Event | None:
+    """It can no longer happen, but what was spent on its response stays spent."""
+    if not (risk.response_taken and risk.response_cost):
+        notes.leave_out("these events were not used, as they are closed", risk.id)
+        return None
+    notes.leave_out("these events are closed, so only the cost of the response that was taken counts", risk.id)
+    return Event(risk.id, 0.0, risk.activities, risk.name, cost=0.0, response=Response(risk.response_cost, taken=True))
 
 
 def _in_numbers(assessment: Assessment, meanings: Meanings, notes: Notes) -> Assessment:
@@ -144,8 +152,12 @@ def _at_most(impact: Impact | None, neutral: float) -> Impact | None:
 
 def _response(risk: Risk, before: Assessment, after: Assessment, notes: Notes) -> Response | None:
     offered = {"chance": after.chance, "days": after.days, "factor": after.factor}
+    price = risk.response_cost or 0.0
     if any(value is not None and value != getattr(before, name) for name, value in offered.items()):
-        return Response(risk.response_cost or 0.0, chance=after.chance, days=after.days, factor=after.factor)
-    if risk.response_cost:
+        return Response(price, chance=after.chance, days=after.days, factor=after.factor, taken=risk.response_taken)
+    if price and risk.response_taken:
+        notes.assume("these responses are taken and paid for, but change no chance, days or factor yet", risk.id)
+        return Response(price, taken=True)
+    if price or risk.response_taken:
         notes.leave_out("these responses were not used, as they change no chance, days or factor yet", risk.id)
     return None

@@ -21,7 +21,8 @@ from rework_env.formats.tables.table import Table
 from rework_env.formats.tables.workbook import read_sheets
 from rework_env.model.project import Project
 
-# Format 2 added events and what is sent back. Format 3 added unique ids, grades, opportunities and shared days.
+# Format 2 added events and what is sent back.
+# Format 3 added unique ids, grades, opportunities, shared days and responses that are taken.
 FORMATS = (1, 2, 3)
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rework_env.errors import ProjectError
+from rework_env.errors import ProjectError, quoted, suggestion
 from rework_env.formats.files import StrPath, naming, write_bytes
 from rework_env.formats.notes import Notes
 from rework_env.formats.register import Assessment, Risk
@@ -35,6 +35,7 @@ def write_risk_sheet(
     earlier: StrPath | None = None,
     register: Sequence[Risk] = (),
     unique_ids: Mapping[str, str] | None = None,
+    responded_to: Sequence[str] = (),
 ) -> RiskSheet:
     """Write a sheet with a row for each activity and group. A file that is filled in is never overwritten.
 
@@ -44,6 +45,7 @@ def write_risk_sheet(
         earlier: A sheet or a register whose values are carried over, each to the task that it was written for.
         register: The risks that the project's own file lists.
         unique_ids: The lasting id of each task, by which the sheet finds it again after it has been renumbered.
+        responded_to: The ids of the events whose responses are to be marked as taken.
 
     Returns:
         What the new sheet holds.
@@ -56,7 +58,8 @@ def write_risk_sheet(
         with naming(earlier):
             content = read_risk_sheet(earlier, project, unique_ids, notes)
         notes.tell(earlier)
-    content = replace(content, risks=_with_own_register(content.risks, register))
+    risks = _with_own_register(content.risks, register)
+    content = replace(content, risks=_with_responses_taken(risks, responded_to))
 
     grades = grades_in_use(content.risks, content.meanings)
     needs_format_3 = unique_ids or grades or any(map(_needs_format_3, content.risks))
@@ -90,8 +93,18 @@ def _with_own_register(risks: Sequence[Risk], register: Sequence[Risk]) -> list[
     return merged + list(in_file.values())
 
 
+def _with_responses_taken(risks: Sequence[Risk], event_ids: Sequence[str]) -> list[Risk]:
+    known_ids = [risk.id for risk in risks]
+    for event_id in event_ids:
+        if event_id not in known_ids:
+            cause = f"the sheet has no event with this id; {suggestion(event_id, known_ids)}"
+            raise ProjectError(f"cannot respond to {quoted(event_id)}: {cause}")
+    return [replace(risk, response_taken=True) if risk.id in event_ids else risk for risk in risks]
+
+
 def _needs_format_3(risk: Risk) -> bool:
-    return risk.shared or risk.is_opportunity or (risk.before.cost is not None and not risk.activities)
+    is_only_a_cost = risk.before.cost is not None and not risk.activities
+    return risk.shared or risk.is_opportunity or risk.response_taken or is_only_a_cost
 
 
 def _refuse_to_overwrite(
@@ -163,6 +176,7 @@ def _event_cells(risk: Risk) -> dict[str, Any]:
         "Response days": _range_text(after.days),
         "Response factor": _range_text(after.factor),
         **{f"Response {rated} grade": after.grades.get(rated) for rated in ("chance", "impact", "days")},
+        "Response taken": "yes" if risk.response_taken else None,
         "Status": risk.status,
         "Note": risk.note,
     }

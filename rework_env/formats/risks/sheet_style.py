@@ -45,6 +45,7 @@ GUIDE: list[list[Any]] = [
     ["With yes under Days shared, the days are a total, which is shared among the activities by their lengths."],
     ["A cost needs no activity. With the Type Opportunity, the days and the money are saved."],
     ["A response is an offer: for its cost, its chance, days or factor take the place of the event's."],
+    ["With yes under Response taken, it is paid for and played. Its cost stays paid once the event is closed."],
     ["A row that is not complete yet, or whose status is closed, is named and left out."],
     [],
     Header(["Grades"]),

@@ -76,11 +76,18 @@ class Lowered:
     sunk_costs: Mapping[int, float] = field(default_factory=dict)
     repeats: Mapping[int, Repeat] = field(default_factory=dict)  # by piece
     exposures: Sequence[Exposure] = ()  # by event
+    # By activity: the prices of the responses that have been taken, which a plan shows in that activity's row.
+    response_costs: Mapping[int, float] = field(default_factory=dict)
+
+    @property
+    def response_cost(self) -> float:
+        """The price of all the responses that have been taken."""
+        return sum(self.response_costs.values(), 0.0)
 
     @property
     def sunk_cost(self) -> float:
-        """The cost of the work that was set aside, less that of the pauses within work that was not."""
-        return sum(self.sunk_costs.values(), 0.0)
+        """The cost of the responses and of the work that was set aside, less that of the pauses in other work."""
+        return sum(self.sunk_costs.values(), self.response_cost)
 
     def pieces_of(self, index: int) -> list[int]:
         """An activity starts with the first, and finishes with the last."""

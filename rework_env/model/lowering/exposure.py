@@ -18,18 +18,28 @@ _AS_GIVEN = Spread("uniform", 1, 1)
 
 
 def with_events(lowered: Lowered) -> Lowered:
-    """Add an exposure for each of the project's events."""
+    """Add an exposure for each of the project's events, and the price of each response that has been taken."""
     if not lowered.project.events:
         return lowered
     core = lowered.core
     reach = _Reach(lowered)
-    exposures = [reach.exposure(event) for event in lowered.project.events]
+    exposures = [reach.exposure(event) for event in lowered.project.events_in_force]
     activities = list(core.activities)
     for piece in reach.uncertain_pieces:
         activities[piece] = replace(activities[piece], spread=activities[piece].spread or _AS_GIVEN)
     exposed = core.rewritten(activities, core.arcs, core.first_modes)
     vars(exposed)["usable_modes"] = core.usable_modes
-    return replace(lowered, core=exposed, exposures=exposures)
+    return replace(lowered, core=exposed, exposures=exposures, response_costs=_response_costs(lowered.project))
+
+
+def _response_costs(project: Project) -> dict[int, float]:
+    """Each price goes with the first activity that its event names or, if it names none, the project's first."""
+    costs: dict[int, float] = {}
+    for event in project.events:
+        if event.response is not None and event.response.taken:
+            index = min(named_by(project, event), default=0)
+            costs[index] = costs.get(index, 0.0) + event.response.cost
+    return costs
 
 
 def named_by(project: Project, event: Event) -> set[int]:

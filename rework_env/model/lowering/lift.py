@@ -63,6 +63,8 @@ def lift(lowered: Lowered, spans: Sequence[Span], costs: Sequence[float], activi
     project = lowered.project
     finishes = _held_finishes(lowered, spans)
     rows = [_row(lowered, lowered.pieces_of(index), spans, costs, finishes) for index in range(len(project.activities))]
+    for index, price in lowered.response_costs.items():
+        rows[index] = replace(rows[index], cost=rows[index].cost + price)
     last_rows = list(range(len(rows)))  # by activity: its own row, or that of its last attempt
     verdicts = {piece: span.restarts[0] for piece, span in enumerate(spans) if span.restarts} if lowered.repeats else {}
     for piece, key in opened_repeats(lowered, verdicts).items():

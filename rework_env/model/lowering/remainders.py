@@ -89,7 +89,7 @@ def _with_past_pauses(lowered: Lowered, status: Status, today: int) -> Lowered:
 
 def _exposed_to_events(project: Project) -> set[int]:
     exposed: set[int] = set()
-    for event in project.events:
+    for event in project.events_in_force:
         exposed.update(days_on_work(project, event) if event.factor is None else named_by(project, event))
     return exposed
 
