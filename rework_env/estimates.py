@@ -29,6 +29,6 @@ def estimate(values: NDArray[Any], comparisons: int = 1) -> Estimate:
     return Estimate(mean, float(half_width))
 
 
-def percentile(values: NDArray[Any], percent: int) -> float:
+def percentile(values: NDArray[Any], percent: float) -> float:
     """The least value that at least this share of the episodes stay within."""
     return float(np.percentile(values, percent, method="inverted_cdf"))

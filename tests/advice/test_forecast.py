@@ -24,7 +24,7 @@ from tests.support.samples import task
 from tests.support.wide import wide_projects
 
 EXPONENTIAL, UNIFORM = Spread("exponential"), Spread("uniform", 0, 2)
-NOT_REPLANNED = "ignore:.*dispatched, and not replanned"
+NOT_REPLANNED = "ignore:.*fixed priorities, and are not replanned"
 METHODS = pytest.mark.parametrize("method", ["dispatch", "replan"])
 
 

@@ -74,7 +74,9 @@ def test_replanning_cannot_count_from_real_dates_and_says_so():
     work = [task("A", 10), Activity("B", [Mode(30), Mode(29, 500)], [Link("A", "FS", -1)])]
     project = Project(work, due_date=99, events=[overrun("A", 20)])
     assert forecast(project, 8).to_dict()["method"] == "dispatch"
-    with pytest.warns(ProjectWarning, match="dispatched, and not replanned. It has leads or links to a finish"):
+    with pytest.warns(
+        ProjectWarning, match="fixed priorities, and are not replanned. It has leads or links to a finish"
+    ):
         assert finishes(project, method="replan") == [39, 59]
 
 

@@ -47,7 +47,7 @@ def test_the_terminal(planned):
         "B | Order | planned | 2 | 5 | 0 | 60.0 | 2027-03-03 | 2027-03-05 | 100%",
         "C | Build | planned | 5 | 13 | 4 | 820.0 | 2027-03-08 | 2027-03-17 | 100%",
         "M | Keys | planned | 13 | 13 | 0 | 0.0 | 2027-03-17 | 2027-03-17 | 100%",
-        "Cost and finish. From 120 simulated episodes. They dispatch by priority, and never replan. "
+        "Cost and finish. From 120 simulated episodes. In each, resources go to the most urgent work that is ready. "
         "The expected cost has a sampling error of at most ±85.",  # 1.98 * 469 / sqrt(120)
         "Level | Finish | Total cost",
         "P10 | day 9, 2027-03-11 | 560",
@@ -168,7 +168,7 @@ def test_the_workbook(planned):
         "Expected cost": 1016, "Chance of being on time": 0.4,
         "P10 of cost": 560, "P50 of cost": 990, "P80 of cost": 1430, "P90 of cost": 1870,
         "P10 of finish": 9, "P50 of finish": 13, "P80 of finish": 17, "P90 of finish": 21,
-        "Simulated episodes": 120, "How they were played": "They dispatch by priority, and never replan.",
+        "Simulated episodes": 120, "How they were played": "In each, resources go to the most urgent work that is ready.",
     }  # fmt: skip
     assert sheets["Rework"][1] == ["C", 0.6, 4.2, 420, 456, 50.56]
     assert sheets["Criticality"][1:4:2] == [["A", 1, 0, 0], ["C", 1, 4.28, 454.19]]

@@ -3,10 +3,14 @@
 The same futures are played with the event and without it (common random numbers). The difference is the event's
 *impact*. That, times its chance, is what removing the event saves. A response saves what it takes off this product,
 less its price.
+
+A percentile is no mean, so it is read off the futures themselves: those with the event weigh as much as its chance,
+and those without it the rest. That is set against the percentile of those without it alone.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,21 +28,51 @@ RESPONSE = "response"  # the `kind` of an offer
 _WORK = 4_000_000  # activities played, for all the events together
 _LEAST_FUTURES = 32  # for one event, however many events share the work
 _MOST_REPLANNED = 256  # futures for one event, as replanning is far slower than dispatching
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class EventSaving:
-    """The mean saving if a risk event could not happen.
+    """What would be saved if a risk event could not happen.
 
     Attributes:
         id: The event's id.
-        days: How many working days sooner the project would finish.
-        cost: How much less it would cost in total.
+        days: How many working days sooner the project would finish, on average.
+        cost: How much less it would cost in total, on average.
+        days_at_percentile: How many working days sooner the finish would be at the forecast's percentile.
+        cost_at_percentile: How much lower the total cost would be at that percentile.
     """
 
     id: str
     days: float
     cost: float
+    days_at_percentile: float
+    cost_at_percentile: float
+
+
+class _Contrast(NamedTuple):
+    """The same futures with an event and without it. Each has a column for each future, and two rows: days and cost."""
+
+    with_event: NDArray[np.float64]
+    without_event: NDArray[np.float64]
+
+    @property
+    def impact(self) -> NDArray[np.float64]:
+        return self.with_event - self.without_event
+
+    def shift_of_percentile(self, chance: float, percent: float) -> NDArray[np.float64]:
+        """How far an event of this chance moves a percentile of the days, and of the cost."""
+        return self._percentile(chance, percent) - self._percentile(0, percent)
+
+    def _percentile(self, chance: float, percent: float) -> NDArray[np.float64]:
+        futures = self.with_event.shape[1]
+        weights = np.repeat([chance, 1 - chance], futures) / futures
+        levels = []
+        for values in np.hstack([self.with_event, self.without_event]):
+            order = np.argsort(values)
+            position = np.searchsorted(weights[order].cumsum(), percent / 100 - _ROUNDING)
+            levels.append(values[order[position]])
+        return np.array(levels)
 
 
 def adds_up_on_a_path(project: Project, event: Event) -> bool:
@@ -63,8 +97,6 @@ def adds_up_on_a_path(project: Project, event: Event) -> bool:
 class EventTrials:
     """Plays a forecast's futures with each event and without it.
 
-    An impact is an array with a column for each future. Its two rows are the days and the cost that the event adds.
-
     Args:
         sampler: The project's futures.
         method: How the forecast played them.
@@ -75,17 +107,18 @@ class EventTrials:
         self._method = method
         self._lowered = sampler.compiled.lowered
         self._events = [exposure.event for exposure in self._lowered.exposures]
-        self._impacts: list[NDArray[np.float64]] = []
+        self._contrasts: list[_Contrast] = []
         if self._events:
-            self._impacts = self._impacts_in(sampler.compiled, range(len(self._events)))
+            self._contrasts = self._contrasts_in(sampler.compiled, range(len(self._events)))
 
-    def ranking(self) -> list[EventSaving]:
-        """What removing each event would save, the greatest saving first."""
+    def ranking(self, percent: float) -> list[EventSaving]:
+        """What removing each event would save, on average and at a percentile. The greatest mean saving is first."""
         savings = []
-        for event, impact in zip(self._events, self._impacts, strict=True):
-            expected = event.chance * impact.mean(axis=1)
-            days, cost = expected.round(9).tolist()  # so that floating-point noise breaks no tie
-            savings.append(EventSaving(event.id, days, cost))
+        for event, contrast in zip(self._events, self._contrasts, strict=True):
+            expected = event.chance * contrast.impact.mean(axis=1)
+            at_percentile = contrast.shift_of_percentile(event.chance, percent)
+            figures = np.round([*expected, *at_percentile], 9)  # so that floating-point noise breaks no tie
+            savings.append(EventSaving(event.id, *figures.tolist()))
         return sorted(savings, key=lambda saving: (-saving.cost, -saving.days))
 
     def responses(self) -> list[Offer]:
@@ -99,7 +132,7 @@ class EventTrials:
 
     def _response_offer(self, index: int, event: Event) -> Offer:
         mitigated = event.with_response()
-        impact = self._impacts[index]
+        impact = self._contrasts[index].impact
         changes_only_the_chance = replace(mitigated, chance=event.chance, response=event.response) == event
         mitigated_impact = impact if changes_only_the_chance else self._mitigated_impact(index, event)
         days_saved, cost_saved = event.chance * impact - mitigated.chance * mitigated_impact
@@ -113,20 +146,20 @@ class EventTrials:
         events = list(self._lowered.project.events)
         events[index] = replace(event.with_response(), response=way_back)
         project = replace(self._lowered.project, events=events)
-        [impact] = self._impacts_in(CompiledProject(project, self._lowered.status), [index])
-        return impact
+        [contrast] = self._contrasts_in(CompiledProject(project, self._lowered.status), [index])
+        return contrast.impact
 
-    def _impacts_in(self, compiled: CompiledProject, indices: Iterable[int]) -> list[NDArray[np.float64]]:
+    def _contrasts_in(self, compiled: CompiledProject, indices: Iterable[int]) -> list[_Contrast]:
         if isinstance(self._method, Dispatching):
-            return self._dispatched_impacts(self._method, compiled, indices)
+            return self._dispatched_contrasts(self._method, compiled, indices)
         return [
-            self._replanned(compiled, index, happens=True) - self._replanned(compiled, index, happens=False)
+            _Contrast(self._replanned(compiled, index, happens=True), self._replanned(compiled, index, happens=False))
             for index in indices
         ]
 
-    def _dispatched_impacts(
+    def _dispatched_contrasts(
         self, method: Dispatching, compiled: CompiledProject, indices: Iterable[int]
-    ) -> list[NDArray[np.float64]]:
+    ) -> list[_Contrast]:
         """An event is forced to happen, or not to, by setting its chance in a private copy of the table."""
         playable = method.playable(compiled).with_own_chances()
         chances = playable.tables.wider.events.chance
@@ -139,7 +172,7 @@ class EventTrials:
             played = trials.on_futures(method.rule, seeds)
             return np.array([played.makespan[:, 0], played.total_cost[:, 0]])
 
-        impacts = []
+        contrasts = []
         for index in indices:
             given_chance = chances[index]
             chances[index] = 1
@@ -147,8 +180,8 @@ class EventTrials:
             chances[index] = 0
             without_event = days_and_costs()
             chances[index] = given_chance
-            impacts.append(with_event - without_event)
-        return impacts
+            contrasts.append(_Contrast(with_event, without_event))
+        return contrasts
 
     def _replanned(self, compiled: CompiledProject, index: int, happens: bool) -> NDArray[np.float64]:
         """The days and the costs of futures in which this event is forced to happen, or not to."""

@@ -68,7 +68,7 @@ class Replanning:
     def to_dict(self) -> dict[str, Any]:
         return {
             "method": "replan",
-            "caution": f"They replan at every event, at effort {self.effort:g}.",
+            "caution": f"In each, the work that is left is planned anew as things turn out (at effort {self.effort:g}).",
             "policy": f"constant:{self.multiplier:.12g}@{self.planner}:{self.effort:.12g}",
             "planner": self.planner,
             "effort": self.effort,
@@ -151,7 +151,8 @@ def with_modes(compiled: CompiledProject, today: Decision, workers: int | None) 
 def adapting(compiled: CompiledProject, plan: Schedule, workers: int | None) -> Dispatching:
     """The adaptive rule, tuned from a plan on."""
     description = (
-        "They dispatch by priority, and pick each mode as its work starts, by how late the project then looks."
+        "In each, resources go to the most urgent work that is ready, "
+        "and time is bought by how late the project looks as that work starts."
     )
     return Dispatching(AdaptiveTuner(compiled, plan, workers).adaptive(), ADAPTIVE_RULE, description)
 
@@ -160,21 +161,21 @@ def dispatching(compiled: CompiledProject, plan: Schedule | None, episodes: int,
     """In the plan's modes, if there is one. By the best rule that is found, or in a plan's order if that is better."""
     if compiled.has_no_choice or (plan is None and not compiled.sizes.resources):
         rule = PriorityRule(np.array(compiled.project.first_modes), np.zeros(compiled.sizes.activities))
-        return Dispatching(rule, "rule:lft", "They start each activity as soon as its links allow.")
+        return Dispatching(rule, "rule:lft", "In each, an activity starts as soon as its links allow.")
     if plan is not None:
         order = rule = rule_of(compiled, plan)
         policy = PLAN_RULE
-        ending = ", in today's modes, and never replan."
+        ending = ", in the modes of today's plan."
     else:
         order = order_without_risk(compiled)
         schedules = min(default_schedules(compiled), BUDGET.tuning_per_future * episodes)
         priority = tuned_priorities(compiled.lowered.project, compiled.lowered.status, schedules, workers)
         rule = PriorityRule(order.modes, priority)
         policy = f"rule:tuned:{schedules}"
-        ending = ", and never replan."
+        ending = "."
     if order_beats_rule(compiled, order, rule):
-        return Dispatching(order, PLAN_RULE, f"They keep a plan's order on each resource{ending}", keeps_order=True)
-    return Dispatching(rule, policy, f"They dispatch by priority{ending}")
+        return Dispatching(order, PLAN_RULE, f"In each, resources keep to a planned order{ending}", keeps_order=True)
+    return Dispatching(rule, policy, f"In each, resources go to the most urgent work that is ready{ending}")
 
 
 def for_the_odds(how: Dispatching, compiled: CompiledProject, today: Decision | None) -> Dispatching:

@@ -8,21 +8,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import asdict, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rework_env.advice.forecast import methods, sensitivity
+from rework_env.advice.forecast import joint, methods, sensitivity
+from rework_env.advice.forecast.activity_dates import Finish, FinishLog
 from rework_env.advice.forecast.events import EventSaving, EventTrials
 from rework_env.advice.forecast.learning import Pace, learned
 from rework_env.advice.forecast.methods import METHODS, Dispatching, Replanning
+from rework_env.advice.forecast.targets import USUAL_PERCENTILE, Targets
 from rework_env.advice.forecast.today import Decision, check_plan, decision_of
 from rework_env.advice.forecast.what_if import Offer, offers
 from rework_env.advice.planning import todays_plan, usual_multiplier
 from rework_env.callbacks import OnProgress
-from rework_env.errors import require_choice
+from rework_env.errors import ProjectError, require_choice
 from rework_env.estimates import estimate
 from rework_env.formats.files import StrPath, warn
 from rework_env.formats.projects import load_project
@@ -33,6 +36,7 @@ from rework_env.model.project import Project
 from rework_env.model.risk import has_risk, is_certain, looks_ahead
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
+from rework_env.model.validation import clean_datetime
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.monte_carlo import Sample, Sampler
 from rework_env.simulation.rules.certain import certain_play
@@ -40,9 +44,10 @@ from rework_env.simulation.settings import EnvSettings
 
 USUAL_EPISODES = 1000
 _MOST_EPISODES = 10_000_000
+_ROUNDING = 1e-12  # as a share of a value
 _CANNOT_REPLAN = (
-    "its futures are dispatched, and not replanned. It has leads or links to a finish, which must count from each "
-    "future's real dates, and a planner knows only those that it expects"
+    "its simulations follow fixed priorities, and are not replanned. It has leads or links to a finish, which must "
+    "count from each simulation's real dates, and a plan knows only those that it expects"
 )
 
 
@@ -59,6 +64,8 @@ def forecast(
     effort: float = 1.0,
     workers: int | None = None,
     progress: OnProgress | None = None,
+    percentile: float = USUAL_PERCENTILE,
+    budget: float | None = None,
 ) -> Forecast:
     """Simulate the rest of a project many times, and give the odds of its cost and its finish.
 
@@ -79,6 +86,9 @@ def forecast(
         effort: Scales the planner's work. Replanning uses at most this much.
         workers: How many threads to use. By default, one for each core.
         progress: A function that is called with a label, the futures done and their total.
+        percentile: The level of confidence, from 1 to 99.9. The finishes and costs have it beside P10, P50, P80 and
+            P90, and the events' savings and the frontier are given at it.
+        budget: A total cost, for `joint_confidence`.
 
     Returns:
         The futures' costs and finishes, with what they say of each activity and each event.
@@ -89,6 +99,7 @@ def forecast(
     project = project if isinstance(project, Project) else load_project(project)
     episodes = limits.whole_number("the number of episodes", episodes, _MOST_EPISODES, least=1)
     seed = limits.whole_number("the seed", seed)
+    targets = Targets(percentile, budget)
     require_choice("method", method, METHODS)
     EnvSettings(planner, effort)  # refuses wrong ones
     status = status or project.status or Status(0)
@@ -110,16 +121,15 @@ def forecast(
         plan = todays_plan(project, status, planner, multiplier, effort, seed)
     today = None if plan is None else decision_of(project, status, plan, compiled.lowered.project)
 
-    milestones = sensitivity.open_milestones(project, status)
-    watched = [compiled.lowered.last_piece(index) for index in milestones[: sensitivity.MOST_WATCHED]]
-    sampler = Sampler(compiled, episodes, seed, watched, workers)
+    log = FinishLog(compiled.lowered, status, sensitivity.open_milestones(project, status))
+    sampler = Sampler(compiled, episodes, seed, log.pieces, workers)
     how = _method(sampler, method, today, planner, effort, multiplier)
     parts = how.play(sampler)
     if today is not None and is_certain(project, status):
         playable, rule = certain_play(compiled, today.plan)
         parts = replace(sampler, compiled=playable).dispatched(rule)
-    sample = Sample.join(_told(parts, episodes, progress))
-    return Forecast(sampler, how, sample, milestones, effort, pace, given=project)
+    sample = Sample.join(_told(log.taken_from(parts), episodes, progress))
+    return Forecast(sampler, how, sample, log, targets, effort, pace, given=project)
 
 
 def _method(
@@ -160,7 +170,8 @@ class Forecast:
         sampler: The project's futures.
         how: The method by which they were played.
         sample: How they went.
-        milestones: The indices of the activities whose dates are reported.
+        log: When their activities finished.
+        targets: The percentile and the budget.
         effort: That of the planner, for pricing what could be bought.
         pace: What was learned from the work so far.
         given: The project as the user gave it, if the futures were played on finer ticks.
@@ -171,7 +182,8 @@ class Forecast:
         sampler: Sampler,
         how: Replanning | Dispatching,
         sample: Sample,
-        milestones: list[int],
+        log: FinishLog,
+        targets: Targets,
         effort: float,
         pace: Pace | None = None,
         given: Project | None = None,
@@ -179,7 +191,8 @@ class Forecast:
         self._sampler = sampler
         self._how = how
         self._sample = sample
-        self._milestones = milestones
+        self._log = log
+        self._targets = targets
         self._effort = effort
         self._pace = pace
         self._lowered = sampler.compiled.lowered
@@ -203,13 +216,13 @@ class Forecast:
 
     @cached_property
     def cost(self) -> dict[str, float]:
-        """The total cost at P10, P50, P80 and P90, under "p10" and so on."""
-        return sensitivity.levels(self.costs)
+        """The total cost at P10, P50, P80, P90 and the chosen percentile, under "p10" and so on."""
+        return sensitivity.levels(self.costs, self._targets.percentiles)
 
     @cached_property
     def finish(self) -> dict[str, float]:
-        """The day of the finish at P10, P50, P80 and P90, under "p10" and so on."""
-        return sensitivity.levels(self.finishes)
+        """The day of the finish at P10, P50, P80, P90 and the chosen percentile, under "p10" and so on."""
+        return sensitivity.levels(self.finishes, self._targets.percentiles)
 
     @property
     def finish_instants(self) -> NDArray[Any]:
@@ -228,6 +241,61 @@ class Forecast:
         """The share of the futures that end by the due date."""
         return float(self._sample.outcomes.on_time.mean())
 
+    @property
+    def percentile(self) -> float:
+        """The chosen level of confidence, such as 80."""
+        return self._targets.percentile
+
+    @property
+    def budget(self) -> float | None:
+        """The budget that `forecast` was given, if any."""
+        return self._targets.budget
+
+    @property
+    def joint_confidence(self) -> float | None:
+        """The share of the futures that end by the due date and also stay within the budget; None without a budget."""
+        if self.budget is None:
+            return None
+        return float(np.mean(self._sample.outcomes.on_time & _within(self.costs, self.budget)))
+
+    def probability_by(self, when: float | date) -> float:
+        """Give the chance of finishing by some time.
+
+        Args:
+            when: A day number, or a date. A date without a time counts until its end.
+
+        Returns:
+            The share of the futures that have ended by then.
+
+        Raises:
+            ProjectError: It is a date, but the project has no start date.
+        """
+        if not isinstance(when, date):
+            return float(np.mean(_within(self.finishes, when)))
+        if self._project.start_date is None:
+            raise ProjectError(f"{when:%Y-%m-%d} is a date, but the project has no start date")
+        instant = self._project.timeline.instant_of(clean_datetime("the date", when, ending=True), ending=True)
+        return float(np.mean(self._sample.end <= instant))
+
+    def activity_finishes(self, percentile: float | None = None) -> dict[str, Finish]:
+        """Give the P-date of each activity that is not finished.
+
+        Past ten million finishes in all, those of activities other than milestones are from the first futures.
+
+        Args:
+            percentile: From 1 to 99.9. By default it is the forecast's own.
+
+        Returns:
+            By id, the finish that is met in this share of the futures. It has `day` and, if the project has a start
+            date, `date` and the time `at`.
+
+        Raises:
+            ProjectError: The percentile is out of range.
+        """
+        level = self.percentile if percentile is None else Targets(percentile).percentile
+        finishes = self._log.finishes([level])
+        return {key: finishes[key][0] for key in self._project.index if key in finishes}
+
     @cached_property
     def criticality(self) -> dict[str, float]:
         """By id, the share of episodes in which it lay on a chain of links or resources that set the finish."""
@@ -235,8 +303,8 @@ class Forecast:
 
     @cached_property
     def events(self) -> list[EventSaving]:
-        """The days and the cost that each risk event's removal would save, the greatest first."""
-        return self._event_trials.ranking()
+        """The days and the cost that each risk event's removal would save, the greatest mean saving first."""
+        return self._event_trials.ranking(self.percentile)
 
     @cached_property
     def _event_trials(self) -> EventTrials:
@@ -266,19 +334,26 @@ class Forecast:
         """
         project = self._project
         sample = self._sample
+        percentiles = self._targets.percentiles
         expected = estimate(self.costs)
+        frontier = joint.frontier(self.finishes, self.costs, self.percentile)
         document: dict[str, Any] = self._how.to_dict() | {
             "episodes": len(self.costs),
             "expected_cost": expected.mean,
             "expected_cost_ci95": expected.ci95,
             "expected_finish": float(self.finishes.mean()),
             "on_time_probability": self.on_time_probability,
+            "percentile": self.percentile,
+            "budget": self.budget,
+            "within_budget_probability": self._within_budget_probability(),
+            "joint_confidence": self.joint_confidence,
+            "frontier": [{"finish": finish, "cost": cost} for finish, cost in frontier],
             "cost": dict(self.cost),
             "finish": dict(self.finish),
-            **sensitivity.dated_levels(project, sample.end),
+            **sensitivity.dated_levels(project, sample.end, percentiles),
             "criticality": dict(self.criticality),
             "drivers": [asdict(driver) for driver in sensitivity.drivers_of(self._lowered, sample)],
-            "milestones": sensitivity.milestone_odds(self._lowered, self._milestones, sample),
+            "milestones": sensitivity.milestone_odds(self._lowered, self._log, sample, percentiles),
             "rework": [asdict(risk) for risk in sensitivity.rework_risks(project, sample)],
             "events": [*map(asdict, self.events)],
             "pace": self._pace and self._pace._asdict(),
@@ -286,3 +361,13 @@ class Forecast:
         if self._offers is not None:
             document["what_to_pay_for"] = [asdict(offer) for offer in self._offers]
         return document
+
+    def _within_budget_probability(self) -> float | None:
+        if self.budget is None:
+            return None
+        return float(np.mean(_within(self.costs, self.budget)))
+
+
+def _within(values: NDArray[Any], limit: float) -> NDArray[np.bool_]:
+    """A sum that is over the limit only by floating-point noise is within it."""
+    return values <= limit + _ROUNDING * abs(limit)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rework_env.advice.forecast.activity_dates import FinishLog
 from rework_env.estimates import percentile
 from rework_env.model.lowering.core import Lowered
 from rework_env.model.project import Project
@@ -19,7 +20,6 @@ from rework_env.model.status import Status
 from rework_env.simulation.monte_carlo import Sample
 
 PERCENTILES = (10, 50, 80, 90)
-MOST_WATCHED = 200  # milestones whose finish is kept for every episode, which takes memory
 _Z95 = 1.96  # standard errors in half of a 95% interval
 _ROUNDING = 1e-9  # a variance below this share of the mean square is floating-point noise
 
@@ -60,16 +60,21 @@ class ReworkRisk:
     effect_ci95: float | None
 
 
-def levels(values: NDArray[Any]) -> dict[str, float]:
+def level_key(percent: float) -> str:
+    """The key under which a forecast has a percentile, such as "p80"."""
+    return f"p{percent:g}"
+
+
+def levels(values: NDArray[Any], percents: Sequence[float] = PERCENTILES) -> dict[str, float]:
     """The percentiles that a forecast reports, under "p10" and so on."""
-    return {f"p{percent}": percentile(values, percent) for percent in PERCENTILES}
+    return {level_key(percent): percentile(values, percent) for percent in percents}
 
 
-def dated_levels(project: Project, ends: NDArray[Any]) -> dict[str, dict[str, str]]:
+def dated_levels(project: Project, ends: NDArray[Any], percents: Sequence[float]) -> dict[str, dict[str, str]]:
     """The key "finish_date", for the levels of some instants; nothing if the project has no start date."""
     if not project.start_date:
         return {}
-    dates = {level: str(project.timeline.finish_date(int(end))) for level, end in levels(ends).items()}
+    dates = {level: str(project.timeline.finish_date(int(end))) for level, end in levels(ends, percents).items()}
     return {"finish_date": dates}
 
 
@@ -195,26 +200,24 @@ def open_milestones(project: Project, status: Status) -> list[int]:
     return with_deadline + others
 
 
-def milestone_odds(lowered: Lowered, milestones: Sequence[int], sample: Sample) -> list[dict[str, Any]]:
-    """Give the "milestones" of a forecast's JSON, for the indices from `open_milestones`.
+def milestone_odds(lowered: Lowered, log: FinishLog, sample: Sample, percents: Sequence[float]) -> list[dict[str, Any]]:
+    """Give the "milestones" of a forecast's JSON.
 
     A row's "probability" is that of meeting its deadline, and its "finish" has the percentiles of its day.
-    Past the first `MOST_WATCHED`, "finish" is empty, and only those with a deadline get a row.
     """
     project = lowered.project
-    timeline = project.timeline
     in_time = sample.mean("in_time")
     rows = []
-    for column, index in enumerate(milestones):
-        activity = project.activities[index]
-        row: dict[str, Any] = {"id": activity.id, "deadline": None, "probability": None, "finish": {}}
-        if activity.deadline is not None:
-            row["deadline"] = timeline.day_at(activity.deadline, ending=True)
+    for key, finishes in log.finishes(percents, milestones_only=True).items():
+        index = project.index[key]
+        deadline = project.activities[index].deadline
+        row: dict[str, Any] = {"id": key, "deadline": None, "probability": None}
+        if deadline is not None:
+            row["deadline"] = project.timeline.day_at(deadline, ending=True)
             row["probability"] = float(in_time[lowered.last_piece(index)])
-        if column < MOST_WATCHED:
-            ends = sample.watched_finish[:, column]
-            row["finish"] = {level: float(timeline.day_of(int(end))) for level, end in levels(ends).items()}
-            row |= dated_levels(project, ends)
-        if row["finish"] or activity.deadline is not None:
-            rows.append(row)
+        by_level = dict(zip(map(level_key, percents), finishes, strict=True))
+        row["finish"] = {level: finish.day for level, finish in by_level.items()}
+        if project.start_date:
+            row["finish_date"] = {level: str(finish.date) for level, finish in by_level.items()}
+        rows.append(row)
     return rows
