@@ -168,7 +168,8 @@ def test_the_workbook(planned):
         "Expected cost": 1016, "Chance of being on time": 0.4,
         "P10 of cost": 560, "P50 of cost": 990, "P80 of cost": 1430, "P90 of cost": 1870,
         "P10 of finish": 9, "P50 of finish": 13, "P80 of finish": 17, "P90 of finish": 21,
-        "Simulated episodes": 120, "How they were played": "In each, resources go to the most urgent work that is ready.",
+        "Simulated episodes": 120,
+        "How they were played": "In each, resources go to the most urgent work that is ready.",
     }  # fmt: skip
     assert sheets["Rework"][1] == ["C", 0.6, 4.2, 420, 456, 50.56]
     assert sheets["Criticality"][1:4:2] == [["A", 1, 0, 0], ["C", 1, 4.28, 454.19]]

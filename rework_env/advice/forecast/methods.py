@@ -68,7 +68,7 @@ class Replanning:
     def to_dict(self) -> dict[str, Any]:
         return {
             "method": "replan",
-            "caution": f"In each, the work that is left is planned anew as things turn out (at effort {self.effort:g}).",
+            "caution": f"In each, the rest of the work is planned anew as things turn out, at effort {self.effort:g}.",
             "policy": f"constant:{self.multiplier:.12g}@{self.planner}:{self.effort:.12g}",
             "planner": self.planner,
             "effort": self.effort,
