@@ -10,6 +10,8 @@ from typing import Any, NamedTuple, TextIO
 
 import typer
 
+_warning_records: list[list[str]] = []  # one for each `recorded_warnings` that is open
+
 
 class Table(NamedTuple):
     """Text to lay out in the terminal or a page. The first `labels` columns are words; the others, figures."""
@@ -61,6 +63,23 @@ def tell(text: str) -> None:
     from rework_env.plots.text import printable
 
     _StandardError().write(printable(text) + "\n")
+
+
+def warn(text: str) -> None:
+    """Print a warning, and add it to any record that is being kept."""
+    for record in _warning_records:
+        record.append(text)
+    tell(f"warning: {text}")
+
+
+@contextlib.contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """Give a list that gains each warning that is printed meanwhile."""
+    _warning_records.append([])
+    try:
+        yield _warning_records[-1]
+    finally:
+        _warning_records.pop()
 
 
 class _StandardError:
@@ -124,6 +143,17 @@ def _decimals_for(size: float) -> int:
     return 1 if size >= 10 else 2
 
 
+def with_currency(text: str, currency: str) -> str:
+    """An amount with its unit. A symbol goes between the sign and the digits, as in -$5; a code follows: -5 EUR."""
+    if not currency:
+        return text
+    if currency[-1].isalnum() or currency.endswith("."):
+        return f"{text} {currency}"
+    digits = text.lstrip("+-")
+    sign = text.removesuffix(digits)
+    return f"{sign}{currency}{digits}"
+
+
 def share(value: float | None) -> str:
     """A percentage that reads 0% or 100% only when it is."""
     if value is None:
@@ -142,7 +172,7 @@ def warning_printer() -> Callable[..., None]:
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in told:
             told.add(str(message))
-            tell(f"warning: {message}")
+            warn(str(message))
 
     return show
 

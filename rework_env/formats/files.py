@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import hashlib
 import itertools
 import os
 import re
@@ -11,6 +12,7 @@ import sys
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -33,6 +35,8 @@ _UTF16_SAMPLE_BYTES = 2000
 _COMMON_KOREAN_SHARE = 0.9  # of the letters; text in another code page decodes to rarer syllables
 _LETTERS_IN_A_DRAFTS_NAME = 40  # a name has 255 bytes, and a letter up to 4
 
+_digests: ContextVar[dict[str, str] | None] = ContextVar("digests", default=None)
+
 
 @contextlib.contextmanager
 def naming(path: StrPath) -> Iterator[None]:
@@ -51,6 +55,17 @@ def warn(path: StrPath, message: str, kind: type[ProjectWarning] = ProjectWarnin
     warnings.warn(f"{path}: {message}", kind, stacklevel=2)
 
 
+@contextlib.contextmanager
+def recorded_digests() -> Iterator[dict[str, str]]:
+    """Give a dict that gains, by path, the SHA-256 of each file that is read meanwhile. A pipe cannot be read again."""
+    digests: dict[str, str] = {}
+    token = _digests.set(digests)
+    try:
+        yield digests
+    finally:
+        _digests.reset(token)
+
+
 def read_bytes(path: StrPath, most: int = MAX_FILE_BYTES) -> bytes:
     """A file of at most so many bytes. The name "-" is standard input."""
     try:
@@ -63,6 +78,9 @@ def read_bytes(path: StrPath, most: int = MAX_FILE_BYTES) -> bytes:
         raise ProjectError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(data) > most:
         raise ProjectError(f"the file is past the limit of {most // _MEGABYTE} MB")
+    digests = _digests.get()
+    if digests is not None:
+        digests[str(path)] = hashlib.sha256(data).hexdigest()
     return data
 
 
