@@ -144,7 +144,7 @@ def test_the_flag_takes_it_unless_a_status_table_has_settled_the_event(rework):
     save_project(SITE, "p.json")
     assert rework("convert", "p.json", "q.json", "--respond=R1").status == 0
     assert load_project("q.json") == TAKEN
-    assert rework("plan", "p.json", "--respond=R1", "--episodes=0", "--json").json["plan"]["total_cost"] == 390
+    assert rework("plan", "p.json", "--respond=R1", "--episodes=0", "--json").json["total_cost"] == 390
     assert "cannot respond to 'R2'" in rework("check", "p.json", "--respond=R2").err
     Path("status.csv").write_text("Day,1\nEvent R1,yes\nActivity,Mode,Start\nA,1,0\n")
     refused = rework("plan", "p.json", "--respond=R1", "--status=status.csv")
