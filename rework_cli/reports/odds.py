@@ -278,7 +278,7 @@ def not_empty(sections: list[Section]) -> list[Section]:
 
 def _has_content(section: Section) -> bool:
     """The text over a table only explains it, so it counts for nothing if the table has no rows."""
-    if section.figure:
+    if section.figure or section.charts:
         return True
     if section.table:
         return bool(section.table.rows)

@@ -1,29 +1,69 @@
 """The odds on the page of `rework plan`: the sections of the terminal, with their charts."""
 
+import numpy as np
+
+from rework_cli.reports.charts.axes import Value, Values
+from rework_cli.reports.charts.bars import BarChart, Row
+from rework_cli.reports.charts.s_curves import Curve, cost_chart, finish_chart
+from rework_cli.reports.charts.scatter import ScatterChart, Targets
+from rework_cli.reports.days import due_instant
 from rework_cli.reports.odds import OddsView, not_empty
 from rework_cli.reports.page import Section
 from rework_env.advice.forecast.odds import exact_finishes
-from rework_env.plots.odds import cost_against_finish, event_bars, s_curves, tornado
 
 _MOST_EVENT_BARS = 15
 
 
 def odds_pictures(odds: OddsView) -> list[Section]:
     """The sections for the page: those of the terminal with their charts, and a scatter plot."""
-    played_project, finishes = exact_finishes(odds.forecast)
-    costs = odds.forecast.costs
-    levels = odds.levels()._replace(figure=s_curves(played_project, finishes, costs))
+    finishes = _finishes(odds)
+    sections = [_levels(odds, finishes), *odds.offers(), _events(odds), _drivers(odds), *odds.rankings()]
+    sections.append(_cost_against_finish(odds, finishes))
+    return not_empty(sections)
 
-    drivers = odds.drivers()
-    finish_bars = odds.driver_bars("finish")
-    cost_bars = odds.driver_bars("cost")
-    if finish_bars or cost_bars:
-        drivers = drivers._replace(table=None, figure=tornado(finish_bars, cost_bars))
 
-    text = "Each dot is an episode. The lines are the due date, and the P80 of cost."
-    scatter = Section("Cost against finish", text, figure=cost_against_finish(played_project, finishes, costs))
+def _finishes(odds: OddsView) -> Values:
+    """The date of each simulation's finish or, if the project has no start date, its day number."""
+    if odds.project.start_date is None:
+        return odds.forecast.finishes
+    played_project, instants = exact_finishes(odds.forecast)
+    distinct, index_in_distinct = np.unique(instants, return_inverse=True)  # many simulations end together
+    dates = np.array([played_project.timeline.finish_date(instant) for instant in distinct.tolist()])
+    return dates[index_in_distinct]
 
-    events = odds.events()
-    if bars := odds.event_bars()[:_MOST_EVENT_BARS]:
-        events = events._replace(figure=event_bars(bars))
-    return not_empty([levels, *odds.offers(), events, drivers, *odds.rankings(), scatter])
+
+def _due(odds: OddsView) -> Value:
+    project = odds.project
+    return project.timeline.finish_date(due_instant(project)) or project.due_date
+
+
+def _levels(odds: OddsView, finishes: Values) -> Section:
+    charts = [finish_chart([Curve(finishes, target=_due(odds))], 80)]
+    charts.append(cost_chart([Curve(odds.forecast.costs)], 80, odds.project.currency))
+    return odds.levels()._replace(charts=charts)
+
+
+def _events(odds: OddsView) -> Section:
+    bars = odds.event_bars()[:_MOST_EVENT_BARS]
+    if not bars:
+        return odds.events()
+    days = BarChart("Days saved", [Row(label, [days], [f"{days:z.1f}"]) for label, days, _ in bars])
+    cost = BarChart("Cost saved", [Row(label, [cost], [f"{cost:z,.0f}"]) for label, _, cost in bars], is_money=True)
+    return odds.events()._replace(charts=[days, cost])
+
+
+def _drivers(odds: OddsView) -> Section:
+    """The tornado charts carry their figures, so they take the place of the table."""
+    charts = []
+    if bars := odds.driver_bars("finish"):
+        rows = [Row(label, [days], [f"±{days:,.1f}"]) for label, days in bars]
+        charts.append(BarChart("Finish, in working days", rows, is_tornado=True))
+    if bars := odds.driver_bars("cost"):
+        rows = [Row(label, [cost], [f"±{cost:,.0f}"]) for label, cost in bars]
+        charts.append(BarChart("Total cost", rows, is_tornado=True, is_money=True))
+    return odds.drivers()._replace(table=None, charts=charts) if charts else odds.drivers()
+
+
+def _cost_against_finish(odds: OddsView, finishes: Values) -> Section:
+    chart = ScatterChart(finishes, odds.forecast.costs, Targets(_due(odds)), [], 80, odds.project.currency)
+    return Section("Cost against finish", charts=[chart])

@@ -13,7 +13,7 @@ from rework_env.model.outline import outline_of
 from rework_env.model.parts import Activity, Group
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
-from rework_env.plots.bars import bars_of
+from rework_env.plots.bars import KINDS, bars_of
 from rework_env.plots.text import days
 from rework_env.plots.time_axis import axis_marks, due_position
 
@@ -46,6 +46,7 @@ class Outline:
 
     Attributes:
         lines: The lines of the top level, each with those under it.
+        kinds: The kinds of bar and of upright line that occur, for the key.
         marks: The place and the label of each mark of the time axis. Places are in percent of the width.
         today: The place of today.
         due: The place of the due date, or None if it is not shown.
@@ -66,7 +67,11 @@ class Outline:
         self.marks = [(self._percent(position), label) for position, label in marks]
         self.today = self._percent(now)
         self.due = self._percent(due) if shows_due else None
+
+        self._kinds_drawn: set[str] = set()
         self.lines = self._nested_lines()
+        self.kinds = [kind for kind in KINDS if kind in self._kinds_drawn]
+        self.kinds += ["Today", "Due"] if shows_due else ["Today"]
 
     def _nested_lines(self) -> list[Line]:
         entries = outline_of(self._project)
@@ -97,6 +102,7 @@ class Outline:
         return Line(shown_id, group.name, start, finish, [self._bar("Group", left, right)])
 
     def _bar(self, kind: str, left: float, right: float) -> Bar:
+        self._kinds_drawn.add(kind)
         css_class = kind.split()[0].lower()
         return Bar(css_class, self._percent(left), self._percent(right - left))
 

@@ -20,6 +20,7 @@ PLANNED = "Planned"
 BUFFER = "Buffer"
 WAITING = "Waiting"  # the work is over, but a link holds its finish
 MILESTONE = "Milestone"
+KINDS = (DONE, LOST, PLANNED, BUFFER, WAITING, MILESTONE)
 
 
 class Bar(NamedTuple):

@@ -19,7 +19,7 @@ _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\ufff
 
 def printable(text: str, most: int | None = None) -> str:
     """One line of at most `most` letters, which cannot steer a terminal or break a picture."""
-    line = "".join(map(_printable_letter, text))
+    line = text if text.isprintable() else "".join(map(_printable_letter, text))
     if most is None or len(line) <= most:
         return line
     return line[: most - 1] + "…"

@@ -45,7 +45,7 @@ def _numbered_marks(project: Project, first: float, last: float, most: int) -> d
 
 def _dated_marks(project: Project, first: float, last: float, most: int) -> dict[float, str]:
     """Where days off take no room, several dates may fall together. The last of them stays: it is the one worked."""
-    dates = _round_dates(_date_at(project, max(first, 0)), _date_at(project, last), most)
+    dates = round_dates(_date_at(project, max(first, 0)), _date_at(project, last), most)
     return {_position_at(project, when): label for when, label in dates}
 
 
@@ -72,7 +72,7 @@ def _round_days(first: float, last: float, most: int) -> range:
     return range(math.ceil(first / step) * step, int(last) + 1, step)
 
 
-def _round_dates(first: datetime, last: datetime, most: int) -> list[tuple[datetime, str]]:
+def round_dates(first: datetime, last: datetime, most: int) -> list[tuple[datetime, str]]:
     """Days, Mondays or firsts of the month: the finest of those that gives few enough."""
     midnight = first.replace(hour=0, minute=0, second=0)
     span = (last - first).days + 1

@@ -13,12 +13,11 @@ from PIL import Image
 
 from rework_env import Resource, StartedActivity, Status, plan
 from rework_env.model.lowering.lift import early_schedule
-from rework_env.plots import curves, odds
+from rework_env.plots import curves
 from rework_env.plots.gantt import gantt_figure, gantt_gif
 from rework_env.plots.load import load_figure
 from rework_env.plots.network import network_figure
 from rework_env.plots.style import image_bytes
-from tests.plots.test_pictures import COSTS, ENDS
 from tests.support import DATA, ROOT
 from tests.support.samples import shed
 
@@ -31,10 +30,6 @@ PICTURES = {
     "gantt": lambda: gantt_figure(shed(), plan(shed(), status=UNDER_WAY), 10),
     "load": lambda: load_figure(TWO_RESOURCES, early_schedule(TWO_RESOURCES), plan(TWO_RESOURCES), 0),
     "network": lambda: network_figure(shed()),
-    "s-curves": lambda: odds.s_curves(shed(), ENDS, COSTS),
-    "cost-against-finish": lambda: odds.cost_against_finish(shed(None), ENDS, COSTS),
-    "tornado": lambda: odds.tornado([(LONG_NAME, 3), ("B", 1)], [("B", 5000)]),
-    "events": lambda: odds.event_bars([(LONG_NAME, 3, 4800), ("R2", -2.5, 275)]),
     "multipliers": lambda: curves.multiplier_figure({LONG_NAME: {LONG_NAME: [(2, 30, 5), (0, 10, 1), (1, 8, 2)]}}),
     "differences": lambda: curves.differences_figure([(LONG_NAME, -3, 2), ("b", 2, 2), ("c", 3, 1)], LONG_NAME),
     "learning-curve": lambda: curves.learning_curve(HISTORY, "M = 1", "base"),

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from rework_env import Activity, Link, Mode, Part, Project, Resource, StartedActivity, Status, load_project, plan
 from rework_env.model.lowering.lift import early_schedule
 from rework_env.model.lowering.repeats import unrolled
-from rework_env.plots import curves, odds, style
+from rework_env.plots import curves, style
 from rework_env.plots.bars import bars_of
 from rework_env.plots.gantt import gantt_figure
 from rework_env.plots.load import load_figure
@@ -19,8 +19,6 @@ from rework_env.plots.text import days, distinct_labels, gantt_text, printable, 
 from rework_env.plots.time_axis import axis_marks
 from tests.support import DATA
 from tests.support.samples import CREW, MONDAY, shed, task
-
-ENDS, COSTS = np.repeat([9, 13, 17, 21], [8, 6, 3, 3]), np.repeat([560, 990, 1430, 1870], [8, 6, 3, 3])
 
 
 def texts(labels):
@@ -176,43 +174,6 @@ def test_with_several_calendars_days_off_take_room():
     ]
 
 
-def test_the_s_curves_mark_each_level_at_its_value():
-    left, right = odds.s_curves(shed(None), ENDS, COSTS).axes
-    assert {each.get_text(): each.xy for each in left.texts} == {
-        "P10": (9, 0.1),
-        "P50": (13, 0.5),
-        "P80": (17, 0.8),
-        "P90": (21, 0.9),
-    }
-    assert [each.xy[0] for each in right.texts] == [560, 990, 1430, 1870]
-    assert (left.patches[0].get_x(), left.patches[0].get_width(), named_lines(left)) == (9, 12, {"Due": [10, 10]})
-    finish, chance = left.lines[0].get_data()
-    assert [chance[finish == day].max() for day in (9, 13, 17)] == pytest.approx([0.4, 0.7, 0.85], abs=0.003)
-    assert (left.yaxis.get_major_formatter()(0.4), right.xaxis.get_major_formatter()(1430.2)) == ("40%", "1,430")
-
-
-def test_a_date_on_an_axis_of_finishes_stands_at_the_end_of_that_day():
-    [axes] = odds.cost_against_finish(shed(), np.array([1, 2, 5]), np.array([1.0, 2, 3])).axes
-    marks = dict(zip(texts(axes.get_xticklabels()), axes.get_xticks(), strict=True))
-    assert (marks["1 Mar\n2027"], marks["5 Mar\n2027"], axes.yaxis.get_major_formatter()(2)) == (1, 5, "2.00")
-
-
-def test_cost_against_finish_has_a_dot_for_each_episode_and_the_p80():
-    [axes] = odds.cost_against_finish(replace(shed(None), due_date=99), ENDS, COSTS).axes
-    dots, level = axes.lines
-    assert (dots.get_xydata().tolist(), level.get_ydata()) == (np.c_[ENDS, COSTS].tolist(), [1430, 1430])
-
-
-def test_a_tornado_bar_reaches_one_deviation_to_each_side():
-    left, right = odds.tornado([("A", 3), ("B", 1)], [("B", 50)]).axes
-    assert [(bar.get_x(), bar.get_width(), bar.get_center()[1]) for bar in left.patches] == [(-3, 6, 0), (-1, 2, 1)]
-    assert (texts(left.get_yticklabels()), texts(right.get_yticklabels()), right.get_ylim()) == (
-        ["A", "B"],
-        ["B"],
-        (1.6, -0.6),
-    )
-
-
 def test_a_difference_is_coloured_by_whether_it_is_clear():
     [axes] = curves.differences_figure([("a", -3, 2), ("b", 2, 2), ("c", 3, 1)], "base").axes
     assert [(to_hex(bar.lines[0].get_color()), *bar.lines[0].get_xydata()[0]) for bar in axes.containers] == [
@@ -281,14 +242,6 @@ def test_numbers_and_names_as_text():
     ]
     assert distinct_labels(["PRJ-A-100", "PRJ-A-200", "short"], 5) == ["P…100", "P…200", "short"]
     assert distinct_labels(["North-wall", "South-wall"], 4) == ["N…ll", "S…ll"]
-
-
-def test_events_have_a_bar_for_their_days_and_one_for_their_cost():
-    left, right = odds.event_bars([("R1 Permit", 3, 48), ("R2", -2.5, 27.5)]).axes
-    assert texts(left.get_yticklabels()) == ["R1 Permit", "R2"]
-    assert [[bar.get_width() for bar in axes.patches] for axes in (left, right)] == [[3, -2.5], [48, 27.5]]
-    assert [bar.get_center()[1] for bar in left.patches] == [0, 1]
-    assert left.get_ylim() == right.get_ylim() == (1.6, -0.6)
 
 
 def test_a_repeat_has_a_row_of_the_gantt_chart_and_the_review_loses_no_work():

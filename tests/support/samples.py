@@ -40,7 +40,7 @@ def section(text, title):
 
 
 def page_section(page, title):
-    """The same for a page, without its pictures."""
+    """The same for a page, without its pictures and its controls."""
     body = page.split(f"<h2>{title}</h2>")[1].split("</section>")[0]
-    body = re.sub(r"(?s)<svg.*?</svg>", "", body)
+    body = re.sub(r'(?s)<figure.*?</figure>|<label class="unfold">.*?</label>', "", body)
     return lines(html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"</t[dh]>", "  ", body))))

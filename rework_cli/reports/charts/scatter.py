@@ -1,0 +1,97 @@
+"""Cost against finish: a dot for each simulation, the joint confidence, and its frontier."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rework_cli.console import share, with_currency
+from rework_cli.reports.charts.axes import MoneyAxis, Value, Values, finish_axis_for, to_number, to_numbers
+from rework_cli.reports.charts.parts import KeyEntry, from_top, staircase
+
+_MOST_DOTS = 1000  # more show nothing new, and each makes the page larger
+
+
+class Targets(NamedTuple):
+    """The due date and, if there is a budget, that and the chance of meeting both."""
+
+    due: Value
+    budget: float | None = None
+    joint_confidence: float | None = None
+
+
+class ScatterChart:
+    """The finish and the cost of each simulation. Places are in percent from the left, and from the top.
+
+    Args:
+        finishes: That of each simulation, as a date or a day number.
+        costs: That of each simulation.
+        targets: What the project should stay within.
+        frontier: From the earliest on, pairs of a finish and a cost that are both met at the percentile.
+        percentile: The level of the frontier.
+        currency: A code or a symbol, if it is known.
+
+    Attributes:
+        dots: The place of each simulation that is drawn.
+        due: The place of the due date, or None if it is off the chart.
+        budget: The same for the budget.
+        corner: That of the area in which both are met, or None without a budget.
+        frontier: An SVG path.
+        key: What the dots, the lines and the area are.
+    """
+
+    macro = "scatter"
+
+    def __init__(
+        self,
+        finishes: Values,
+        costs: Values,
+        targets: Targets,
+        frontier: Sequence[tuple[Value, float]],
+        percentile: float,
+        currency: str = "",
+    ) -> None:
+        finish_numbers = to_numbers(finishes)
+        cost_numbers = to_numbers(costs)
+        due = to_number(targets.due)
+        budgets = [] if targets.budget is None else [targets.budget]
+        self.finish_axis = finish_axis_for(finishes)([finish_numbers], percentile, [due])
+        self.cost_axis = MoneyAxis([cost_numbers], percentile, budgets)
+        self.title = f"Total cost, in {currency}" if currency else "Total cost"
+        self.unit = "Finish, in working days" if self.finish_axis.kind == "day" else "Finish"
+
+        drawn = zip(finish_numbers[:_MOST_DOTS], cost_numbers[:_MOST_DOTS], strict=True)
+        self.dots = [
+            self._place(finish, cost)
+            for finish, cost in drawn
+            if self.finish_axis.has(finish) and self.cost_axis.has(cost)
+        ]
+        self.frontier = self._frontier_path(frontier)
+        self.key = [KeyEntry("dot", "A simulation")]
+        if self.frontier:
+            self.key.append(KeyEntry("frontier", f"Date and cost that are both met at P{percentile:g}"))
+
+        self.due = self.finish_axis.place(due) if self.finish_axis.has(due) else None
+        self._add_target("target", f"Due: {self.finish_axis.text(due)}", self.due)
+
+        self.budget = None
+        self.corner = None
+        if targets.budget is not None:
+            self.corner = self._place(due, targets.budget)
+            if self.cost_axis.has(targets.budget):
+                self.budget = self.corner[1]
+            budget_text = with_currency(self.cost_axis.text(targets.budget), currency)
+            self._add_target("budget", f"Budget: {budget_text}", self.budget)
+            self.key.append(KeyEntry("both-met", f"On time and within budget: {share(targets.joint_confidence)}"))
+
+    def _place(self, finish: float, cost: float) -> tuple[float, float]:
+        return self.finish_axis.place(finish), from_top(self.cost_axis.place(cost))
+
+    def _frontier_path(self, frontier: Sequence[tuple[Value, float]]) -> str:
+        """It comes down from the top, as no budget is enough for a date before its first."""
+        corners = [self._place(to_number(finish), cost) for finish, cost in frontier]
+        if not corners:
+            return ""
+        first_left, _ = corners[0]
+        return staircase([(first_left, 0), *corners])
+
+    def _add_target(self, style: str, text: str, place: float | None) -> None:
+        self.key.append(KeyEntry(style, f"{text} (off the chart)" if place is None else text))
