@@ -138,7 +138,7 @@ def amount(value: float | None, ci95: float | None = None, *, like: float | None
 
 
 def with_currency(figure: str, currency: str) -> str:
-    """An amount with its currency, if that is known: "€1,200" or "-€1,200" with a symbol, and "EUR 1,200" with a code."""
+    """An amount with its currency, if that is known: "-€1,200" with a symbol, and "EUR -1,200" with a code."""
     if not currency:
         return figure
     if currency[-1].isalpha() or currency.endswith("."):

@@ -196,7 +196,7 @@ def test_the_page_says_what_the_terminal_does(planned):
     assert page_section(page, "Load on the resources") == ["In the plan, buffers count as work."]
     assert page_section(page, "Precedence network") == ["Yellow activities can be sent back."]
     assert page_section(page, "Gantt chart")[0].startswith("A buffer is time set aside")
-    assert (page.count("<svg"), page.count("<details")) == (6, 0)
+    assert (page.count("<figure"), page.count('class="unfold"')) == (8, 0)
     assert re.findall(r"<h2>(.*?)</h2>", page)[:2] == [STEPS, "Start now"]
 
 
@@ -379,7 +379,7 @@ def test_a_large_outline_is_folded_and_a_remote_due_date_is_left_out(planned):
     planned(long_project(150, due_date=301), "--report=p.html")
     page = Path("p.html").read_text("utf-8")
     assert (page.count("<details open>"), page.count('<details><summary class="line"')) == (1, 75)
-    assert ('<i class="due" style' in page, page.count("Show 150 rows")) == (False, 2)
+    assert ('<i class="due" style' in page, page.count("Show all 150 rows")) == (False, 2)
 
 
 def test_the_steps_from_a_p6_file_name_the_resource_and_the_flags(rework):
