@@ -137,17 +137,6 @@ def amount(value: float | None, ci95: float | None = None, *, like: float | None
     return text if ci95 is None else f"{text} ± {ci95:,.{decimals}f}"
 
 
-def with_currency(figure: str, currency: str) -> str:
-    """An amount with its currency, if that is known: "-€1,200" with a symbol, and "EUR -1,200" with a code."""
-    if not currency:
-        return figure
-    if currency[-1].isalpha() or currency.endswith("."):
-        return f"{currency} {figure}"
-    digits = figure.lstrip("+-")
-    sign = figure.removesuffix(digits)
-    return f"{sign}{currency}{digits}"
-
-
 def _decimals_for(size: float) -> int:
     if size >= 1000:
         return 0
