@@ -78,9 +78,9 @@ def buffer_days(padding: float) -> int:
 def buffered(mode: Mode, chances: Sequence[float], multiplier: float, usable: bool = True) -> BufferedMode:
     """A mode as a plan sees it: longer by M * F(t) * E(d+) days, which cost as much as its other days."""
     if mode.duration == 0:
-        return BufferedMode(0, mode.cost, mode.demands, usable)
+        return BufferedMode(0, mode.fixed_cost + mode.cost, mode.demands, usable)
     padding = multiplier * expected_rework(mode.duration, chances)
-    cost = mode.cost * (mode.duration + padding) / mode.duration
+    cost = mode.fixed_cost + mode.cost * (mode.duration + padding) / mode.duration
     return BufferedMode(mode.duration + buffer_days(padding), cost, mode.demands, usable)
 
 
@@ -136,11 +136,11 @@ class Run:
         return self.attempt_end + buffer_days(multiplier * expected_rework(self.mode.duration, self.chances_left))
 
     def cost_until(self, day: float) -> float:
-        """Work is paid by the day, whether or not it is later sent back."""
+        """Work is paid by the day, even if it is sent back. A fixed cost, which the paper lacks, is paid once."""
         if self.mode.duration == 0:
-            return self.mode.cost
+            return self.mode.fixed_cost + self.mode.cost
         days_worked = min(day, self.attempt_end) - self.start
-        return self.mode.cost * days_worked / self.mode.duration
+        return self.mode.fixed_cost + self.mode.cost * days_worked / self.mode.duration
 
 
 class Simulation:
@@ -533,8 +533,7 @@ def _require_papers_model(project: Project) -> None:
     for activity in project.activities:
         has_plain_links = all(key in project.index for key in activity.predecessors)
         is_in_a_linked_group = activity.group and any(group.predecessors for group in project.groups)
-        modes = tuple(Mode(mode.duration, mode.cost, mode.demands) for mode in activity.modes)
-        plain = Activity(activity.id, modes, activity.predecessors, activity.rework)
+        plain = Activity(activity.id, activity.modes, activity.predecessors, activity.rework)
         if (
             replace(activity, name="", group=None, deadline=None) != plain
             or not has_plain_links

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from policies.dispatch.sizes import TOLERANCE, check_solvable, is_chain
 from rework_env.model.parts import Activity, Mode
 from rework_env.model.project import Project
-from rework_env.model.rework import expected_extra_days, pro_rata_cost
+from rework_env.model.rework import expected_extra_days, full_cost
 
 PASSED = -1  # in place of an attempt's number, once no judgement is to come
 _STUCK = 1e30  # the value of a state from which the budgets leave no way on
@@ -256,5 +256,5 @@ def _expected_costs(activity: Activity, durations: list[int]) -> list[float]:
     costs = []
     for mode, duration in zip(activity.modes, durations, strict=True):
         expected_length = duration + expected_extra_days(duration, activity.risks)
-        costs.append(pro_rata_cost(Mode(duration, mode.cost), expected_length))
+        costs.append(full_cost(Mode(duration, mode.cost, fixed_cost=mode.fixed_cost), expected_length))
     return costs

@@ -48,7 +48,7 @@ def lower_bound(project: Project, known: KnownProblem) -> tuple[float, bool]:
     solver.parameters.max_deterministic_time = _SOLVER_WORK
     solver.parameters.catch_sigint_signal = False  # Ctrl-C is Python's to handle
     status = solver.solve(problem.model)
-    bound = known.fixed_cost + max(solver.best_objective_bound, 0.0) / units_per_cost
+    bound = known.sunk_cost + max(solver.best_objective_bound, 0.0) / units_per_cost
     return bound, bool(status == cp_model.OPTIMAL) and not _leaves_out_leads(project)
 
 

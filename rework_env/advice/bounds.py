@@ -59,8 +59,8 @@ def _premium_over_cheapest_modes(project: Project, status: Status, plan: Schedul
     premiums = []
     for activity, row in zip(project.activities, plan.activities, strict=True):
         if activity.id not in started:
-            least_cost = min(mode.cost for mode in activity.modes)
-            premiums.append(activity.modes[row.mode - 1].cost - least_cost)
+            least_cost = min(mode.total_cost for mode in activity.modes)
+            premiums.append(activity.modes[row.mode - 1].total_cost - least_cost)
     return sum(premiums)
 
 

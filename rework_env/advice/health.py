@@ -81,7 +81,7 @@ def health_of(project: Project, listing: TaskList | None, early: Schedule) -> li
 
 
 def _has_resources_or_cost(activity: Activity) -> bool:
-    return any(mode.cost or any(activity.demands_of(mode)) for mode in activity.modes)
+    return any(mode.total_cost or any(activity.demands_of(mode)) for mode in activity.modes)
 
 
 def _has_hard_constraint(task: Task) -> bool:

@@ -13,7 +13,7 @@ from rework_env.model.parts import Mode, Resource
 from rework_env.model.rework import expected_extra_days
 
 _TOLERANCE = 1e-6  # for sums of fractional demands
-_COST = attrgetter("cost")
+_COST = attrgetter("total_cost")
 _DURATION = attrgetter("duration")
 
 

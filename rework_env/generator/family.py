@@ -320,5 +320,5 @@ def _with_drawn_costs(rng: StableRandom, activity: Activity) -> Activity:
     modes = []
     for mode in activity.modes:
         speed = slowest / max(mode.duration, 1)
-        modes.append(replace(mode, cost=round(base_cost * speed**steepness, 2)))
+        modes.append(replace(mode, cost=round(base_cost * speed**steepness, 2), fixed_cost=0.0))
     return replace(activity, modes=modes)

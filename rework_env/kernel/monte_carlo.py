@@ -19,14 +19,17 @@ from rework_env.kernel.scenario.events import total_event_cost
 from rework_env.kernel.scenario.realised import Luck, first_attempt_ticks
 
 # What is summed over the episodes for each activity. An extra is what it took, or cost, beyond its mode.
+# The pay is its extra cost, and the price is what its mode costs as planned, fixed cost included.
 SUMS = (
     *("extra", "extra_squared", "pay", "pay_squared"),
     *("critical", "length_counts", "length_counts_and_late", "in_time"),
     *("sent_back", "lost", "lost_pay", "total_if_sent_back", "total_squared_if_sent_back"),
+    "price",
 )
 EXTRA, EXTRA_SQUARED, PAY, PAY_SQUARED = range(4)
 CRITICAL, LENGTH_COUNTS, LENGTH_COUNTS_AND_LATE, IN_TIME = range(4, 8)
 SENT_BACK, LOST, LOST_PAY, TOTAL_IF_SENT_BACK, TOTAL_SQUARED_IF_SENT_BACK = range(8, 13)
+PRICE = 13
 
 
 class Tally(Struct):
@@ -46,6 +49,7 @@ class Tally(Struct):
     # Out, by block and activity; and by episode:
     sums: FloatGrid
     activity_cost: Floats
+    event_cost: Floats  # the part of that which risk events charged
     makespan: Ints  # in the project's ticks
     end: Ints  # the same as an instant
     common: Floats
@@ -124,7 +128,8 @@ def _lost(own: TallyWorker, today: Progress, luck: Luck, activity: int, unspoilt
 @compiled
 def _add_episode(tally: Tally, own: TallyWorker, luck: Luck, block: int, episode: int) -> None:
     tables, dates, sums = tally.progress.tables, own.player, tally.sums
-    cost = tables.sunk_cost + total_event_cost(tables, luck)
+    tally.event_cost[episode] = total_event_cost(tables, luck)
+    cost = tables.sunk_cost + tally.event_cost[episode]
     _add_up_loops(own, tables)
     first_row = block * tables.activities
     for activity in range(tables.activities):
@@ -132,6 +137,8 @@ def _add_episode(tally: Tally, own: TallyWorker, luck: Luck, block: int, episode
         extra = float(own.worked[activity] - tables.duration[mode] + own.looped[activity])
         sums[row, EXTRA] += extra
         sums[row, EXTRA_SQUARED] += extra * extra
+        sums[row, PRICE] += tables.cost[mode] + tables.fixed_cost[mode]
+        cost += tables.fixed_cost[mode]
         if tables.cost[mode] > 0 or own.looped[activity] > 0:
             paid = pro_rata(tables, mode, own.worked[activity])
             cost += paid

@@ -350,7 +350,7 @@ def write_activities(search: Search, progress: Progress, outlook: Outlook, featu
             days_to_buy / horizon,  # time_to_buy
             _price_feature(problem, price),  # price_of_next_day
             days_to_sell / horizon,  # time_to_sell
-            tables.cost[mode] / tables.typical_cost,  # cost
+            (tables.cost[mode] + tables.fixed_cost[mode]) / tables.typical_cost,  # cost
             load,  # load
             _ratio(progress.multiplier[activity], 2.0),  # last_multiplier
         )

@@ -2,7 +2,7 @@
 
 from rework_env.kernel.compiler.compiling import entry_point_in_both_variants
 from rework_env.kernel.compiler.structs import Floats, Ints, Struct, floats, ints
-from rework_env.kernel.core.progress import Progress, buffer_days, expected_extra, pro_rata
+from rework_env.kernel.core.progress import Progress, buffer_days, expected_extra, full_cost
 from rework_env.kernel.core.tables import Sizes
 from rework_env.kernel.decode.problem import Problem, new_problem
 from rework_env.kernel.decode.setup import set_up
@@ -39,4 +39,4 @@ def pose_problem(question: Question) -> None:
         for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
             padding = question.multiplier[activity] * expected_extra(tables, activity, mode, 0)
             question.duration[mode] = tables.duration[mode] + buffer_days(padding)
-            question.cost[mode] = pro_rata(tables, mode, tables.duration[mode] + padding)
+            question.cost[mode] = full_cost(tables, mode, tables.duration[mode] + padding)

@@ -334,7 +334,7 @@ class Project:
             if index in fixed:
                 candidates.append([fixed[index]])
             else:
-                costs = [mode.cost for mode in activity.modes]
+                costs = [mode.total_cost for mode in activity.modes]
                 candidates.append(sorted(self.usable_modes[index], key=costs.__getitem__))
         if not self.budgets:
             return tuple([modes[0] for modes in candidates])

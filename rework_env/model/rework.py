@@ -25,8 +25,13 @@ def expected_extra_days(duration: float, risks: Sequence[float]) -> float:
 
 
 def pro_rata_cost(mode: Mode, days: float) -> float:
-    """What running a mode for so many days costs. A milestone costs its price once."""
+    """What running a mode for so many days costs, apart from its fixed cost. A milestone costs its price once."""
     return mode.cost * days / mode.duration if mode.duration else mode.cost
+
+
+def full_cost(mode: Mode, days: float) -> float:
+    """What an activity costs from its start until it has run for so many days, with its fixed cost."""
+    return mode.fixed_cost + pro_rata_cost(mode, days)
 
 
 def work_kept(redo: float, done: int) -> int:

@@ -12,7 +12,7 @@ class BufferedMode:
 
     Attributes:
         duration: The days to plan for: the mode's own, and its buffer.
-        cost: What those days are expected to cost.
+        cost: What those days are expected to cost, with the mode's fixed cost.
         demands: The units that it needs of each resource, by name. One that is left out is 0.
         usable: False if it cannot be chosen, as it needs more than a capacity. It keeps its place in the list.
     """

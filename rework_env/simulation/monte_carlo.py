@@ -45,6 +45,7 @@ class Sample:
     common: NDArray[np.float64]  # by episode: the normal score that its durations had in common
     end: NDArray[np.int64]  # by episode: the instant at which the project finished
     watched_finish: NDArray[np.int64]  # instants, by episode and watched activity
+    event_cost: NDArray[np.float64]  # by episode: what risk events charged, apart from the pay for their days
 
     def mean(self, name: str) -> NDArray[np.float64]:
         """By activity, the mean of one of the kernel's `SUMS`. Time is in ticks."""
@@ -58,18 +59,21 @@ class Sample:
         common = []
         end = []
         watched_finish = []
+        event_cost = []
         for part in parts:
             sums = sums + part.sums
             outcomes.append(part.outcomes)
             common.append(part.common)
             end.append(part.end)
             watched_finish.append(part.watched_finish)
+            event_cost.append(part.event_cost)
         return cls(
             outcomes=Outcomes.join(outcomes),
             sums=sums,
             common=np.concatenate(common),
             end=np.concatenate(end),
             watched_finish=np.concatenate(watched_finish),
+            event_cost=np.concatenate(event_cost),
         )
 
 
@@ -212,6 +216,7 @@ class Sampler:
             queue=ints(1),
             sums=floats(len(seeds) * self.compiled.sizes.activities, len(SUMS)),
             activity_cost=floats(episodes),
+            event_cost=floats(episodes),
             makespan=ints(episodes),
             end=ints(episodes),
             common=floats(episodes),
@@ -236,7 +241,14 @@ class Sampler:
                 steps=0,
                 seconds=0.0,
             )
-            yield Sample(outcomes, sums, tally.common[rows], tally.end[rows], tally.watched_finish[rows])
+            yield Sample(
+                outcomes=outcomes,
+                sums=sums,
+                common=tally.common[rows],
+                end=tally.end[rows],
+                watched_finish=tally.watched_finish[rows],
+                event_cost=tally.event_cost[rows],
+            )
 
 
 def _give_rule(workers: list[TallyWorker], rule: PriorityRule, tables: Tables, progress: Progress) -> None:

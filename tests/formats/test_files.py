@@ -43,7 +43,7 @@ def test_a_code_page_is_told_by_its_names(read, name, encoding):
         ({"activities": [{"modes": []}]}, "activity 1: 'id' is missing"),
         (
             {"activities": [A | {"modes": [{"duration": 1}, {"durtion": 1}]}]},
-            "activity 'A', mode 2: unknown key 'durtion'; choose from: duration, cost, demands",
+            "activity 'A', mode 2: unknown key 'durtion'; choose from: duration, cost, fixed_cost, demands",
         ),
         (
             {"activities": [A | {"parts": [{"duration": "x"}]}]},

@@ -39,7 +39,7 @@ def brute_force(project):
             return min(options, default=1e30)
         modes = [(activities[i].modes[mode], end - start) for i, (mode, start, end, _) in runs.items()]
         return project.penalty(today) + sum(
-            own.cost * (days / own.duration if own.duration else 1) for own, days in modes
+            own.fixed_cost + own.cost * (days / own.duration if own.duration else 1) for own, days in modes
         )
 
     def wait(runs, today):

@@ -269,7 +269,11 @@ def projects_with_luck(draw):
         earlier = draw(st.sets(st.integers(0, index - 1), max_size=2)) if index else set()
         ancestors.append(earlier.union(*(ancestors[other] for other in earlier)))
         modes = st.builds(
-            Mode, st.integers(1, 9), st.sampled_from([0, 7, 40]), st.fixed_dictionaries({"crew": st.integers(0, 3)})
+            Mode,
+            st.integers(1, 9),
+            st.sampled_from([0, 7, 40]),
+            st.fixed_dictionaries({"crew": st.integers(0, 3)}),
+            fixed_cost=st.sampled_from([0, 11]),
         )
         back = draw(st.sets(st.sampled_from(sorted(ancestors[-1])), max_size=3)) if earlier else ()
         verdicts = draw(st.lists(st.booleans(), min_size=1, max_size=2)) if back else []

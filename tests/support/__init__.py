@@ -24,6 +24,7 @@ def projects(draw, most_activities=7, most_resources=12, risky=True):
     capacities = draw(st.lists(st.sampled_from([0, 1, 3, 7, 8, 1000, 10**9]), max_size=most_resources))
     resources = [Resource(f"R{index}", capacity) for index, capacity in enumerate(capacities)]
     budgets = [f"N{index}" for index in range(draw(st.integers(0, 2)))]
+    has_fixed_costs = draw(st.booleans())
     activities, least_drawn = [], dict.fromkeys(budgets, 0)
     for index in range(draw(st.integers(1, most_activities))):
         modes = []
@@ -31,7 +32,9 @@ def projects(draw, most_activities=7, most_resources=12, risky=True):
             shares = [0, 0.34, 0.5, 0.6, 1] + [2] * bool(number)
             demands = {r.name: min(int(r.capacity * draw(st.sampled_from(shares))), 10**9) for r in resources}
             demands |= {name: draw(st.integers(0, 5)) for name in budgets}
-            modes.append(Mode(draw(st.integers(0, 9)), draw(st.sampled_from([0, 1, 12.5, 40, 1.234])), demands))
+            cost = draw(st.sampled_from([0, 1, 12.5, 40, 1.234]))
+            fixed_cost = draw(st.sampled_from([0, 7.25, 30])) if has_fixed_costs else 0
+            modes.append(Mode(draw(st.integers(0, 9)), cost, demands, fixed_cost=fixed_cost))
         for name in budgets:
             least_drawn[name] += modes[0].demands[name]
         earlier = draw(st.sets(st.integers(0, index - 1), max_size=3)) if index else ()

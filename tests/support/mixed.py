@@ -1,4 +1,4 @@
-"""Small random projects that mix pauses, parts, loops, events, capacities, calendars and every kind of link."""
+"""Small random projects that mix pauses, parts, loops, events, capacities, calendars, costs and every kind of link."""
 
 import random
 from dataclasses import replace
@@ -49,7 +49,7 @@ def mixed_project(seed, resources=SCARCE, certain=False, event_chance=None, spre
         impact = {"days": rng.randint(1, 6)} if event_chance or rng.random() < 0.7 else {"factor": 2}
         events.append(Event(f"E{number}", chance, [hit], cost=rng.choice([None, 7]), **impact))
     return Project(
-        activities,
+        [_with_fixed_costs(activity, f"{seed} {activity.id}") for activity in activities],
         _resources(rng, resources),
         due_date=rng.randint(0, 20),
         penalty_per_day=rng.choice([1, 50]),
@@ -84,6 +84,11 @@ def _activity(rng, index, resources, certain, spreads, modes):
     if spreads and rng.random() < 0.3:
         activity = replace(activity, spread=Spread("uniform", 2, 2) if certain else Spread("uniform", 0.5, 2.5))
     return activity
+
+
+def _with_fixed_costs(activity, seed):
+    rng = random.Random(seed)
+    return replace(activity, modes=[replace(mode, fixed_cost=rng.choice([0, 13, 90])) for mode in activity.modes])
 
 
 def _perhaps_a_review(rng, activity, earlier):

@@ -23,6 +23,9 @@ def projects_with_availability(draw):
         capacities = [draw(st.integers(0, 4)) for _ in days] + [draw(st.integers(2, 3))]
         resources.append(Resource(name, capacities[0], changes=list(map(CapacityChange, days, capacities[1:]))))
 
+    def fixed_cost():
+        return draw(st.sampled_from([0, 17, 200]))
+
     def demands(most=2):
         return {each.name: draw(st.integers(0, most)) for each in resources}
 
@@ -33,9 +36,10 @@ def projects_with_availability(draw):
         spread = draw(st.sampled_from([None, SPREAD]))
         if count := draw(st.sampled_from([0, 0, 2, 3])):
             parts = [Part(draw(st.integers(1, 3)), demands(), draw(st.integers(0, 3 * bool(n)))) for n in range(count)]
-            modes, rework = [Mode(sum(part.duration for part in parts), 60)], []
+            modes, rework = [Mode(sum(part.duration for part in parts), 60, fixed_cost=fixed_cost())], []
         else:
-            modes = [Mode(draw(st.integers(1, 6)), 60, demands(most)) for most in [2, 4][: draw(st.integers(1, 2))]]
+            limits = [2, 4][: draw(st.integers(1, 2))]
+            modes = [Mode(draw(st.integers(1, 6)), 60, demands(most), fixed_cost=fixed_cost()) for most in limits]
             parts, rework = [], draw(st.sampled_from([[], [0.6], [0.6, 0.6]]))
         activities.append(Activity(f"a{index}", modes, links, rework, spread=spread, parts=parts))
     paused = [
@@ -71,6 +75,7 @@ class Reference:
         self.paused = {row.id: row for row in status.activities} if status else {}
         self.today = status.day if status else 0
         self.runs = {key: [] for key in self.activities}
+        self.modes = {}
 
     def next_work(self, key, mode):
         """The duration, the demands and the least gap of what it would do next."""
@@ -131,6 +136,7 @@ class Reference:
             attempts.append(attempts[-1] + 1 + math.floor(judgement["at"] * length))
             length = max(1, math.floor(factor * whole + 0.5))
         end, rate = attempts[-1] + length, activity.modes[mode].cost / activity.modes[mode].duration
+        self.modes[key] = mode
         self.runs[key].append(Run(duration, demands, attempts, end, rate * (end - day), whole))
 
     def stretches(self, key):
@@ -146,4 +152,5 @@ class Reference:
         runs = [run for own in self.runs.values() for run in own]
         modes = {key: self.activities[key].modes[0] for key in self.paused}
         past = sum(modes[key].cost / modes[key].duration * (row.stop - row.start) for key, row in self.paused.items())
-        return past + sum(run.pay for run in runs) + self.project.penalty(max(run.end for run in runs))
+        fixed = sum(self.activities[key].modes[mode].fixed_cost for key, mode in self.modes.items())
+        return fixed + past + sum(run.pay for run in runs) + self.project.penalty(max(run.end for run in runs))

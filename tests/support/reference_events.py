@@ -59,6 +59,7 @@ class Reference:
     def cost(self, jobs, modes):
         rates = {key: job.original.modes[modes[key]] for key, job in jobs.items()}
         pay = sum(mode.cost / mode.duration * self.length(jobs[key], modes[key]) for key, mode in rates.items())
+        pay += sum(rates[key].fixed_cost for key in self.by_id)  # a repeat has none
         return pay + sum(triangular(event.cost or 0, quantile) for event, quantile in self.happening)
 
     def earliest_end(self, jobs):

@@ -218,6 +218,7 @@ class Reference:
         for key, run in self.runs.items():
             calendar, mode = self.activities[key].calendar, self.activities[key].modes[run.mode]
             ticks = self.time.done(calendar, min(self.today, run.end)) - self.time.done(calendar, run.start)
+            cost += mode.fixed_cost
             cost += mode.cost * ticks / self.time.count(mode.duration, calendar) if mode.duration else mode.cost
         return cost
 

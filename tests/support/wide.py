@@ -38,7 +38,8 @@ def wide_projects(draw, risky=True, resources=True):
         for _ in range(draw(st.integers(1, 2))):
             shares = [draw(st.sampled_from([0, 0, 0.25, 0.6, 1])) for _ in capacities]
             demands = {f"R{r}": round(capacities[r] * share, 3) for r, share in enumerate(shares)}
-            modes.append(Mode(days(0, 9), draw(st.sampled_from([0, 10, 12.5])), demands))
+            fixed_cost = draw(st.sampled_from([0, 0, 7.25]))
+            modes.append(Mode(days(0, 9), draw(st.sampled_from([0, 10, 12.5])), demands, fixed_cost=fixed_cost))
         links = [
             Link(f"a{other}", draw(st.sampled_from(["FS", "FS", "SS", "FF", "SF"])), days(-4, 4), draw(calendars))
             for other in (draw(st.lists(st.integers(0, index - 1), max_size=3)) if index else ())

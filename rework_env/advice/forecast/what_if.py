@@ -209,7 +209,7 @@ class _Trial:
     def _cheapest(self, index: int) -> int:
         """Of modes that cost the same, the slowest."""
         modes = self.project.activities[index].modes
-        return min(self.project.usable_modes[index], key=lambda mode: (modes[mode].cost, -modes[mode].duration))
+        return min(self.project.usable_modes[index], key=lambda mode: (modes[mode].total_cost, -modes[mode].duration))
 
     def _fastest(self, index: int) -> int:
         return min(self.project.usable_modes[index], key=lambda mode: self._duration(index, mode))

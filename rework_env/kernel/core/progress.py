@@ -235,5 +235,12 @@ def buffer_days(padding: float) -> int:
 
 @inlined
 def pro_rata(tables: Tables, mode: int, days: float) -> float:
+    """What so many days of a mode cost, apart from its fixed cost. A milestone costs its price once."""
     duration = tables.duration[mode]
     return tables.cost[mode] * days / duration if duration > 0 else tables.cost[mode]
+
+
+@inlined
+def full_cost(tables: Tables, mode: int, days: float) -> float:
+    """What an activity costs from its start until it has run for so many days, with its fixed cost."""
+    return tables.fixed_cost[mode] + pro_rata(tables, mode, days)

@@ -183,7 +183,8 @@ class Tables(Struct):
     reworks_to_come: FloatGrid
     # By mode:
     duration: Ints
-    cost: Floats
+    cost: Floats  # of that duration, and paid by the tick
+    fixed_cost: Floats  # paid once, as the work starts
     usable: Flags
     uses: Uses
     coarse_uses: Uses

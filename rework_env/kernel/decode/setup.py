@@ -7,7 +7,7 @@ modes becomes an option whose duration and cost include the buffer.
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import Floats
 from rework_env.kernel.core.offer import is_on_offer
-from rework_env.kernel.core.progress import Progress, buffer_days, day_number, expected_extra, extra_to_come, pro_rata
+from rework_env.kernel.core.progress import Progress, buffer_days, day_number, expected_extra, extra_to_come, full_cost
 from rework_env.kernel.core.tables import Tables
 from rework_env.kernel.decode import setup_wide as wide
 from rework_env.kernel.decode.problem import Problem
@@ -150,7 +150,7 @@ def _list_options(problem: Problem, progress: Progress, multiplier: Floats) -> N
                     option -= 1
                 problem.mode[option] = mode
                 problem.duration[option] = duration
-                problem.cost[option] = pro_rata(tables, mode, tables.duration[mode] + padding)
+                problem.cost[option] = full_cost(tables, mode, tables.duration[mode] + padding)
                 count += 1
         for option in range(first, count):
             if problem.mode[option] == progress.mode[activity]:

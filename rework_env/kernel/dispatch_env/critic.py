@@ -5,7 +5,7 @@ It comes from the episode's realised scenario, so no policy may be given it.
 
 from rework_env.kernel.batch import Batch
 from rework_env.kernel.compiler.compiling import entry_point
-from rework_env.kernel.core.progress import day_number, pro_rata
+from rework_env.kernel.core.progress import day_number, full_cost, pro_rata
 from rework_env.kernel.dispatch_env.action_features import Request
 from rework_env.kernel.dispatch_env.projection import BY_LINKS_ALONE, LEVELLED, Projection, project, set_started
 from rework_env.kernel.dispatch_env.state import PACES, Decisions
@@ -52,7 +52,7 @@ def foresee(batch: Batch, decisions: Decisions, request: Request, projection: Pr
                     calendar_rate = tables.wider.clock.pace[tables.wider.calendar[activity]]
                     projection.mode[activity] = mode
                     projection.length[activity] = ticks * calendar_rate / network.time_unit
-                    cost += pro_rata(tables, mode, ticks)
+                    cost += full_cost(tables, mode, ticks)
             grid[row, first_column] = cost / decisions.choices[slot].static.cost_unit
             project(projection, progress, network, LEVELLED)
             grid[row, first_column + 1] = projection.end - time_left

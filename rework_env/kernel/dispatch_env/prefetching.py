@@ -68,6 +68,7 @@ def _prefetch_project(tables: Tables, static: StaticFeatures) -> None:
     prefetch(tables.initial_order)
     prefetch(tables.duration)
     prefetch(tables.cost)
+    prefetch(tables.fixed_cost)
     prefetch(tables.usable)
     prefetch(tables.capacity)
     prefetch(tables.probability)

@@ -1,7 +1,7 @@
 """Following a plan to the next judgement. Of all that a step runs, only this and `follow_wide.py` read its luck."""
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
-from rework_env.kernel.core.progress import Progress, pro_rata, ticks_between
+from rework_env.kernel.core.progress import Progress, full_cost, ticks_between
 from rework_env.kernel.core.tables import NEVER
 from rework_env.kernel.scenario.realised import Luck
 
@@ -80,5 +80,5 @@ def accrued_activity_cost(progress: Progress) -> float:
         if progress.started[activity]:
             paid_until = min(progress.today, progress.attempt_end[activity])
             days = ticks_between(progress.tables, activity, progress.start[activity], paid_until)
-            cost += pro_rata(progress.tables, progress.mode[activity], days)
+            cost += full_cost(progress.tables, progress.mode[activity], days)
     return cost

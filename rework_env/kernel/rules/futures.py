@@ -144,10 +144,14 @@ def ticks_worked(player: Player, progress: Progress, rule: Rule, activity: int) 
 
 @compiled
 def activity_cost(player: Player, progress: Progress, rule: Rule) -> float:
-    cost = progress.tables.sunk_cost + total_event_cost(progress.tables, player.luck)
-    for activity in range(progress.tables.activities):
-        if progress.tables.cost[rule.mode[activity]] > 0:
-            cost += pro_rata(progress.tables, rule.mode[activity], ticks_worked(player, progress, rule, activity))
+    tables = progress.tables
+    cost = tables.sunk_cost + total_event_cost(tables, player.luck)
+    for activity in range(tables.activities):
+        mode = rule.mode[activity]
+        paid = tables.fixed_cost[mode]
+        if tables.cost[mode] > 0:
+            paid += pro_rata(tables, mode, ticks_worked(player, progress, rule, activity))
+        cost += paid
     return cost
 
 

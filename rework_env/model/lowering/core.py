@@ -37,7 +37,7 @@ class Past(NamedTuple):
 
     span: Span
     is_finished: bool  # that was all of it
-    cost: float
+    cost: float  # with the fixed cost, so that the remainder has none
     done: int  # the work that stands, and that a verdict can still undo
     planned: int  # the length of the whole activity, on which its spread and its events act
     is_estimated: bool  # the status says how much remains, so in this attempt they act on that alone

@@ -10,7 +10,7 @@ from rework_env.model.lowering.loops import SKIPPED, opened_repeats
 from rework_env.model.lowering.lower import lower, lower_plan
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
-from rework_env.model.rework import pro_rata_cost
+from rework_env.model.rework import full_cost
 from rework_env.model.schedule import Booking, Schedule, ScheduledActivity, Span
 from rework_env.model.standing import remaining_modes, standing, today_of
 from rework_env.model.status import Status
@@ -54,7 +54,7 @@ def _as_early_as_possible(
         end = started[piece][1] if piece in started else core.timeline.after(calendar, start, ticks[piece])
         days = core.resolution.days(core.timeline.ticks_between(calendar, start, end), activity.calendar)
         spans.append(Span(modes[piece], start, end, end))
-        costs.append(pro_rata_cost(activity.modes[modes[piece]], days))
+        costs.append(full_cost(activity.modes[modes[piece]], days))
     return lift(lowered, spans, costs, sum(costs))
 
 

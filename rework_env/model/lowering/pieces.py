@@ -80,7 +80,8 @@ def _of_parts(project: Project, activity: Activity) -> list[_Piece]:
     pieces: list[_Piece] = []
     for number, (part, demands) in enumerate(zip(activity.parts, activity.demands_of(whole), strict=True)):
         drawn_once = {name: units for name, units in demands.items() if number == 0 or name not in budgets}
-        mode = Mode(part.duration, whole.cost * part.duration / days, drawn_once)
+        paid_once = whole.fixed_cost if number == 0 else 0.0
+        mode = Mode(part.duration, whole.cost * part.duration / days, drawn_once, fixed_cost=paid_once)
         piece = replace(activity, modes=(mode,), calendar=part.calendar or activity.calendar)
         if activity.side_by_side:
             pieces.append(_Piece(piece, [Arc(0, "SS", part.gap, piece.calendar)] if part.gap else []))

@@ -15,7 +15,7 @@ from rework_env.model.lowering.exposure import days_on_work, named_by
 from rework_env.model.network import successors_of
 from rework_env.model.parts import Activity, Mode
 from rework_env.model.project import Project
-from rework_env.model.rework import pro_rata_cost
+from rework_env.model.rework import full_cost, pro_rata_cost
 from rework_env.model.schedule import Span
 from rework_env.model.standing import (
     awaits_judgement,
@@ -110,7 +110,7 @@ def _so_far(project: Project, row: StartedActivity, today: int, is_exposed: bool
     past = Past(
         Span(row.mode - 1, stands.start, stop, stop, stands.restarts),
         is_finished=left == 0,
-        cost=pro_rata_cost(mode, project.resolution.days(worked, activity.calendar)),
+        cost=full_cost(mode, project.resolution.days(worked, activity.calendar)),
         done=done,
         planned=done + left if is_inspected else project.resolution.ticks(mode.duration, activity.calendar),
         is_estimated=row.remaining is not None,

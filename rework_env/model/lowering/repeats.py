@@ -21,7 +21,10 @@ from rework_env.model.status import StartedActivity, Status
 
 
 def repeated(project: Project, status: Status | None, index: int, share: float) -> Activity:
-    """An activity done again, for a share of its real length. It has no id or links yet, and draws on no budget."""
+    """An activity done again, for a share of its real length. It has no id or links yet.
+
+    It draws on no budget and has no fixed cost, as its original has seen to both.
+    """
     activity = project.activities[index]
     budgets = {budget.name for budget in project.budgets}
     modes = []
@@ -88,6 +91,17 @@ def first_id(project: Project, index: int) -> str:
     key = project.activities[index].id
     first, _, number = key.rpartition(" (")
     return first if first in project.index and number.removesuffix(")").isdigit() else key
+
+
+def sent_back_repeats(project: Project, status: Status) -> set[int]:
+    """The activities that `unrolled` has added. A user's own may have an id such as "A (2)", but follows no verdict."""
+    judges = {row.id for row in status.activities if row.restarts and row.restarts[-1] == row.finish}
+    repeats = set()
+    for index, activity in enumerate(project.activities):
+        follows_a_verdict = bool(activity.predecessors) and activity.predecessors[0] in judges
+        if follows_a_verdict and first_id(project, index) != activity.id:
+            repeats.add(index)
+    return repeats
 
 
 def repeat_ids(project: Project, index: int) -> Iterator[str]:

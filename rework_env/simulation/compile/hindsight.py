@@ -21,10 +21,10 @@ class KnownProblem(NamedTuple):
     """What foresight changes, and a first solution. Modes are numbered straight through all activities."""
 
     duration: NDArray[Any]  # by mode
-    cost: NDArray[Any]  # by mode
+    cost: NDArray[Any]  # by mode, with its fixed cost
     start: NDArray[Any]  # by activity
     mode: NDArray[Any]  # by activity
-    fixed_cost: float = 0.0  # what is paid whatever the plan
+    sunk_cost: float = 0.0  # what is paid whatever the plan
 
 
 def true_lengths(tables: Tables, scenario: Scenario, factors: NDArray[np.float64]) -> NDArray[np.int64]:

@@ -129,7 +129,7 @@ def expected_ticks_and_costs(tables: Tables) -> tuple[Floats, Floats]:
     owner = owners_of(tables.first_mode)
     factor = (1 + _rework_shares(tables))[owner] + wider.overrun / np.maximum(tables.duration, 1)
     calendar_rate = wider.clock.pace[wider.calendar][owner]
-    return tables.duration * factor * calendar_rate, tables.cost * factor
+    return tables.duration * factor * calendar_rate, tables.fixed_cost + tables.cost * factor
 
 
 def resource_shares(tables: Tables, usual: Indices, length: Floats) -> tuple[Floats, Floats]:

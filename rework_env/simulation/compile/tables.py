@@ -53,6 +53,7 @@ def build_tables(lowered: Lowered, always_wide: bool = False) -> Tables:
     initial_mode = first_mode[:-1] + project.first_modes
     duration = np.array([ticks(mode.duration, activity.calendar) for activity in activities for mode in activity.modes])
     cost = np.array([mode.cost for mode in modes])
+    fixed_cost = np.array([mode.fixed_cost for mode in modes])
     usable = _usable_flags(project, first_mode)
 
     renewables = renewables_of(project, modes, wide)
@@ -60,7 +61,7 @@ def build_tables(lowered: Lowered, always_wide: bool = False) -> Tables:
     penalty = project.penalty_per_day / project.ticks_per_day
     shortest = np.minimum.reduceat(np.where(usable, duration, duration.max()), first_mode[:-1])
     horizon = _horizon(project, renewables, first_mode, initial_mode, shortest)
-    typical_cost = float(cost[initial_mode].sum() + _TYPICAL_LATENESS * penalty * horizon)
+    typical_cost = float((cost + fixed_cost)[initial_mode].sum() + _TYPICAL_LATENESS * penalty * horizon)
 
     tables = Tables(
         wide=wide,
@@ -80,6 +81,7 @@ def build_tables(lowered: Lowered, always_wide: bool = False) -> Tables:
         reworks_to_come=reworks_to_come,
         duration=duration,
         cost=cost,
+        fixed_cost=fixed_cost,
         usable=usable,
         uses=renewables.uses,
         coarse_uses=coarse_uses(renewables),

@@ -155,4 +155,5 @@ class Simulator(Slots):
         """For an episode that was played with foresight: what it had to solve, and its answer."""
         progress = self.progress(slot)
         tables = progress.tables
-        return KnownProblem(tables.duration, tables.cost, progress.start, progress.mode, tables.sunk_cost)
+        cost = tables.cost + tables.fixed_cost
+        return KnownProblem(tables.duration, cost, progress.start, progress.mode, tables.sunk_cost)

@@ -66,7 +66,8 @@ def _played(compiled: CompiledProject, rule: PriorityRule) -> Schedule:
         restarts = tuple(core.timeline.instant_of(day, ending=True) for day in history.get(activity.id, ()))
         spans.append(Span(mode - int(tables.first_mode[piece]), start, min(due, end), end, restarts))
         worked = core.timeline.ticks_between(calendar, start, end)
-        costs.append(float(tables.cost[mode] * worked / duration if duration else tables.cost[mode]))
+        pay = tables.cost[mode] * worked / duration if duration else tables.cost[mode]
+        costs.append(float(tables.fixed_cost[mode] + pay))
     for piece, repeat in lowered.repeats.items():
         judge = spans[repeat.judge]
         if spans[piece].mode != SKIPPED:

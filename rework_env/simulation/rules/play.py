@@ -159,7 +159,9 @@ class RuleTrials:
             blocks=len(seeds),
             imagined=True,
             queue=ints(1),
-            is_priced=bool(tables.cost.any() or tables.sunk_cost or tables.wider.events.count),
+            is_priced=bool(
+                tables.cost.any() or tables.fixed_cost.any() or tables.sunk_cost or tables.wider.events.count
+            ),
             activity_cost=floats(futures, count),
             makespan=ints(futures, count),
         )

@@ -171,7 +171,8 @@ class Tuner:
         options = []
         for index, activity in enumerate(self._project.activities):
             allowed = [self._feasible_modes[index]] if started[index] else self._project.usable_modes[index]
-            options.append(sorted(allowed, key=lambda mode: (activity.modes[mode].duration, activity.modes[mode].cost)))
+            duration_and_cost = [(mode.duration, mode.total_cost) for mode in activity.modes]
+            options.append(sorted(allowed, key=duration_and_cost.__getitem__))
         return options
 
     def _modes_at(self, position: Floats) -> NDArray[np.int64]:
@@ -182,7 +183,7 @@ class Tuner:
     def _modes_by_price(self) -> list[NDArray[np.int64]]:
         """Distinct choices of modes within the budgets: a feasible one, and the cheapest at some prices of time."""
         options = self._tables.first_mode[:-1, None] + self._options
-        cost = self._tables.cost[options]
+        cost = self._tables.cost[options] + self._tables.fixed_cost[options]
         duration = self._tables.duration[options]
 
         # The prices at which an activity would move to its next faster mode.

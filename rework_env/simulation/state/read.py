@@ -61,7 +61,7 @@ def _work_end(progress: Progress, compiled: CompiledProject, piece: int) -> int:
 
 
 def _lifted(episode: Episode, compiled: CompiledProject, spans: list[Span]) -> Schedule:
-    """Each piece is charged its pay, with that of its buffer, and the events of which it is the first payer."""
+    """Each piece is charged its fixed cost, its pay with that of its buffer, and the events that it is first to pay."""
     progress = episode.progress
     events = progress.tables.wider.events
     bills = {event: float(episode.luck.event_cost[event]) for event in paid_events(progress)}
@@ -71,7 +71,8 @@ def _lifted(episode: Episode, compiled: CompiledProject, spans: list[Span]) -> S
     total = progress.event_cost + sum(expected.values())
     costs = []
     for piece in range(len(spans)):
-        costs.append(_pay(progress, compiled, piece))
+        fixed_cost = float(progress.tables.fixed_cost[progress.mode[piece]])
+        costs.append(fixed_cost + _pay(progress, compiled, piece))
         total += costs[-1]
     return lift(compiled.lowered, spans, with_event_costs(compiled.lowered, spans, costs, bills | expected), total)
 

@@ -54,7 +54,7 @@ def is_large_tradeoff(project: Project, status: Status | None) -> bool:
     has_resources = any(resource.renewable for resource in project.resources)
     if len(unstarted) <= (LARGE_WITH_RESOURCES if has_resources else LARGE):
         return False
-    return any(len({mode.cost for mode in activity.modes}) > 1 for activity in unstarted)
+    return any(len({mode.total_cost for mode in activity.modes}) > 1 for activity in unstarted)
 
 
 class TradeOff(Simulator):
