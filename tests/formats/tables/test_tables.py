@@ -204,7 +204,7 @@ def test_two_tables_in_a_workbook_need_a_choice(workbook):
 @pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 @settings(max_examples=60)
-@given(project=projects(), cost=st.floats(0, 1e15), chances=st.lists(st.floats(0, 1), max_size=4))
+@given(project=projects(fixed_costs=False), cost=st.floats(0, 1e15), chances=st.lists(st.floats(0, 1), max_size=4))
 def test_a_project_survives_the_round_trip(tmp_path_factory, suffix, project, cost, chances):
     project = replace(project, activities=[*project.activities, Activity("exact", [Mode(1, cost)], rework=chances)])
     save_project(project, path := tmp_path_factory.getbasetemp() / f"trip{suffix}")
