@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from rework_env.advice.forecast import joint, methods, sensitivity
 from rework_env.advice.forecast.activity_dates import Finish, FinishLog
+from rework_env.advice.forecast.breakdown import forecast_breakdown
 from rework_env.advice.forecast.events import EventSaving, EventTrials
 from rework_env.advice.forecast.learning import Pace, learned
 from rework_env.advice.forecast.methods import METHODS, Dispatching, Replanning
@@ -220,6 +221,16 @@ class Forecast:
         return sensitivity.levels(self.costs, self._targets.percentiles)
 
     @cached_property
+    def cost_breakdown(self) -> dict[str, float]:
+        """The expected cost in six parts, which add up to it.
+
+        "base" is the work as planned in its usual modes, with its fixed costs, and "acceleration" what other modes add.
+        "overrun" is the pay for longer work and rework. "events" is what risk events charge, "responses" the prices of
+        those that are taken, and "penalty" that for lateness.
+        """
+        return forecast_breakdown(self._lowered, self._sample)
+
+    @cached_property
     def finish(self) -> dict[str, float]:
         """The day of the finish at P10, P50, P80, P90 and the chosen percentile, under "p10" and so on."""
         return sensitivity.levels(self.finishes, self._targets.percentiles)
@@ -341,6 +352,7 @@ class Forecast:
             "episodes": len(self.costs),
             "expected_cost": expected.mean,
             "expected_cost_ci95": expected.ci95,
+            "cost_breakdown": dict(self.cost_breakdown),
             "expected_finish": float(self.finishes.mean()),
             "on_time_probability": self.on_time_probability,
             "percentile": self.percentile,
