@@ -30,8 +30,8 @@ def test_a_file_gives_the_answer_of_its_program(rework, case):
     if field == "check_says":
         assert re.search(value, rework("check", path).out, re.IGNORECASE), case["why"]
         return
-    if case["file"] == "overhead.xml":  # its cost is named, where the others' is counted
-        assert "fixed costs on summary tasks were left out: the project's own (5,000.00)" in rework("check", path).out
+    if case["file"] == "overhead.xml":
+        assert "added to the tasks that they span: the project's own (5,000.00)" in rework("check", path).out
         return
     plan = rework("plan", path, *flags_of(case), "--json", "--out=plan.xml").json
     if field.startswith("written_xml"):

@@ -1,11 +1,10 @@
-"""The resources that a file's assignments use, and what those assignments cost."""
+"""The resources that a file's assignments use."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 from rework_env.formats.programs.records import unused_name
-from rework_env.formats.tasks.task_list import Task, TaskList
+from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model.parts import CapacityChange, Resource
 
 Availability = Sequence[tuple[datetime, float]]
@@ -28,13 +27,6 @@ class Crews:
             self._names[key] = unused_name(name or f"Resource {key}", set(self._names.values()))
             self._listing.resources.append(_resource(self._names[key], availability))
         return self._names[key]
-
-    def charge(self, task: Task, cost: float) -> None:
-        """Add to a task's cost."""
-        if cost < 0:
-            self._listing.notes.leave_out("negative costs were left out", task.id)
-        elif cost:
-            task.modes[0] = replace(task.modes[0], cost=task.modes[0].cost + cost)
 
 
 def _resource(name: str, availability: Availability) -> Resource:

@@ -13,6 +13,7 @@ from rework_env.formats.programs.calendars import CalendarShelf, Hours, dates_of
 from rework_env.formats.programs.fields import Fields
 from rework_env.formats.programs.records import Record
 from rework_env.formats.programs.xml import Element
+from rework_env.formats.tasks.costs import Cost, charge
 from rework_env.formats.tasks.outline import ancestors
 from rework_env.formats.tasks.task_list import Actuals, Assignment, Constraint, Task, TaskList
 from rework_env.formats.tasks.workdays import Workdays
@@ -51,7 +52,9 @@ def read(root: Element, name: str) -> TaskList:
     _put_dates_on_working_time(listing)
     placed_by_links = _read_links(elements, by_id)
     _hold_other_tasks(listing, by_id, placed_by_links)
-    _read_allocations(listing, root, by_id, {element.record.text("id"): element.record for element in elements})
+    rows = {element.record.text("id"): element.record for element in elements}
+    _read_allocations(listing, root, by_id, rows)
+    _read_typed_costs(listing, rows)
 
     notes = listing.notes
     if any(root.find("vacations", "vacation")):
@@ -145,7 +148,7 @@ def _hold_other_tasks(listing: TaskList, by_id: dict[str, Task], placed_by_links
 
 
 def _read_allocations(listing: TaskList, root: Element, by_id: dict[str, Task], rows: dict[str, Record]) -> None:
-    """Give each task its resources and its cost, which is typed in or calculated from their daily rates."""
+    """Give each task its resources and, unless its cost is typed in, what they cost at their daily rates."""
     crews = Crews(listing)
     summaries = {task.parent for task in listing.tasks}
     resources = {element.record.text("id"): element for element in root.find("resources", "resource")}
@@ -154,21 +157,27 @@ def _read_allocations(listing: TaskList, root: Element, by_id: dict[str, Task], 
         resource = resources.get(row.text("resource-id"))
         if task is None or resource is None:
             listing.notes.leave_out("allocations of unknown tasks or resources were left out", row.place)
-        elif task.id in summaries:
-            listing.notes.leave_out("resources on summary tasks were left out", task.id)
-        else:
-            load = row.number("load", default=100) / 100
-            name = crews.name_of(row.text("resource-id"), resource.record.text("name"), _ONE_PERSON)
-            task.assignments.append(Assignment(name, load))
-            if rows[task.id].flag("cost-calculated", default=True):
-                daily_rate = sum(rate.number("value") for rate in resource.records("rate"))
-                crews.charge(task, load * daily_rate * task.duration)
-
-    for task_id, row in rows.items():
-        if row.flag("cost-calculated", default=True):
             continue
-        cost = row.number("cost-manual-value", signed=True)
-        if task_id not in summaries:
-            crews.charge(by_id[task_id], cost)
-        elif cost:
-            listing.notes.leave_out("fixed costs on summary tasks were left out", f"{task_id} ({cost:,.2f})")
+        if task.id in summaries:
+            listing.notes.leave_out("resources on summary tasks were left out", task.id)
+            continue
+        load = row.number("load", default=100) / 100
+        name = crews.name_of(row.text("resource-id"), resource.record.text("name"), _ONE_PERSON)
+        task.assignments.append(Assignment(name, load))
+        if rows[task.id].flag("cost-calculated", default=True):
+            daily_rate = sum(rate.number("value") for rate in resource.records("rate"))
+            charge(task, Cost(load * daily_rate * task.duration), listing.notes)
+
+
+def _read_typed_costs(listing: TaskList, rows: dict[str, Record]) -> None:
+    """A cost that is typed in stays as it is when the task grows. That of a summary takes in the tasks under it."""
+    cost_under: dict[str | None, float] = {}
+    for task in reversed(listing.tasks):  # so that each summary comes after its tasks
+        row = rows[task.id]
+        of_its_tasks = cost_under.get(task.id, 0)
+        if not row.flag("cost-calculated", default=True):
+            amount = row.number("cost-manual-value", signed=True)
+            if task.id in cost_under:
+                amount = max(amount - of_its_tasks, 0)
+            charge(task, Cost(amount, fixed=amount), listing.notes)
+        cost_under[task.parent] = cost_under.get(task.parent, 0) + of_its_tasks + task.modes[0].total_cost

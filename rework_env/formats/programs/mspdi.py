@@ -1,7 +1,7 @@
 """Reading MS Project XML (MSPDI), as MS Project, MPXJ, ProjectLibre and TaskJuggler write it.
 
 Elements refer to each other by UID, which lasts. A task's ID is its row number, which users see and we take as its
-id. Money is in hundredths, and a lag in tenths of a minute.
+id. A lag is in tenths of a minute.
 """
 
 import functools
@@ -18,12 +18,12 @@ from rework_env.formats.programs.mspdi_durations import (
     is_elapsed,
     read_durations,
 )
+from rework_env.formats.programs.mspdi_money import Money
 from rework_env.formats.programs.mspdi_progress import copies_plan_as_actuals, progress_of
 from rework_env.formats.programs.mspdi_resources import (
     CONTOURED,
     FLAT,
     availability_of,
-    cost_of,
     does_work,
     timephased_minutes,
     whole_work,
@@ -31,6 +31,7 @@ from rework_env.formats.programs.mspdi_resources import (
 )
 from rework_env.formats.programs.records import Record, unused_name
 from rework_env.formats.programs.xml import Element
+from rework_env.formats.tasks.costs import WHOLE_PROJECT, Cost, charge, currency_label
 from rework_env.formats.tasks.outline import nest_by_level
 from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Assignment, Constraint, Kind, Task, TaskList
 from rework_env.model.calendar import DAY_MINUTES, ELAPSED
@@ -89,6 +90,8 @@ class _Reader:
         self.calendar_name = functools.cache(self._calendar_name)
         self.day_minutes = listing.day_minutes
         self.crews = Crews(listing)
+        self.money = Money(root)
+        listing.currency = currency_label(self.money.currency)
 
     def read(self) -> TaskList:
         listing = self.listing
@@ -99,11 +102,11 @@ class _Reader:
             for row in element.records("PredecessorLink"):
                 self._read_link(row, task, element.record)
             if task.id in summaries:
-                self._name_what_a_summary_holds(element.record, task.id)
+                self._assign_to_summary(task, element)
             elif listing.program == TASKJUGGLER:
                 self._assign_bookings(task, element.record)
             else:
-                self._assign(task, element.record)
+                self._assign(task, element)
         self._name_unused_fields()
 
         listing.due_date = listing.due_date or _last_deadline(listing)
@@ -125,7 +128,8 @@ class _Reader:
             is_whole_project = row.text("UID") == "0" and row.text("OutlineLevel") == "0" and len(self.elements) > 1
             if is_whole_project:
                 self.listing.due_date = row.moment("Deadline")
-                self._name_what_a_summary_holds(row, "the project's own")
+                self.listing.whole_project = Task(WHOLE_PROJECT, kind=Kind.SUMMARY)
+                self._assign_to_summary(self.listing.whole_project, element)
                 continue
             task = self._task(row, unused_name(row.text("ID") or row.text("UID"), taken))
             taken.add(task.id)
@@ -257,22 +261,34 @@ class _Reader:
         assignments = self.assignments.get(row.text("UID"), ())
         return [(element, self.resources.get(element.record.text("ResourceUID"))) for element in assignments]
 
-    def _assign(self, task: Task, row: Record) -> None:
-        cost = row.number("FixedCost", signed=True) / 100
+    def _assign(self, task: Task, element: Element) -> None:
+        row = element.record
         for assignment, resource in self._assigned(row):
-            if resource:
-                cost += cost_of(assignment.record, resource.record, task.duration * self.day_minutes)
             if task.kind is Kind.WORK and (resource is None or does_work(resource.record)):
                 task.assignments.append(self._assignment(task, row, assignment, resource))
-        stated_cost = row.number("Cost", signed=True) / 100
-        self.crews.charge(task, stated_cost or cost)
+        cost = self._own_cost(task, element)
+        stated_total = row.number("Cost", signed=True) / 100
+        charge(task, Cost(stated_total or cost.total, cost.fixed), self.listing.notes)
+
+    def _assign_to_summary(self, task: Task, element: Element) -> None:
+        """Its field Cost takes in the tasks under it, and is of no use here."""
+        if self.listing.program != TASKJUGGLER:
+            charge(task, self._own_cost(task, element), self.listing.notes)
+        resources = [resource.record for _, resource in self._assigned(element.record) if resource]
+        if any(does_work(resource) and resource.text("UID") != _UNASSIGNED for resource in resources):
+            self.listing.notes.leave_out("resources on summary tasks give a cost, but limit nothing", task.id)
+
+    def _own_cost(self, task: Task, element: Element) -> Cost:
+        pairs = self._assigned(element.record)
+        assigned = [(assignment.record, resource.record) for assignment, resource in pairs if resource]
+        return self.money.own_cost(element, assigned, task.duration * self.day_minutes)
 
     def _assign_bookings(self, task: Task, row: Record) -> None:
         """TaskJuggler gives every assignment the same cost and no work. Only the hours that it books are real."""
         for assignment, resource in self._assigned(row):
             minutes = timephased_minutes(assignment)
             if resource and minutes and task.duration:
-                self.crews.charge(task, minutes / 60 * resource.record.number("StandardRate"))
+                charge(task, Cost(minutes / 60 * resource.record.number("StandardRate")), self.listing.notes)
                 uid = resource.record.text("UID")
                 name = self.crews.name_of(uid, resource.record.text("Name"), availability_of(resource))
                 mean_units = minutes / self.day_minutes / task.duration
@@ -293,12 +309,6 @@ class _Reader:
             self.listing.notes.assume("work that follows a contour was spread evenly", task.id)
         windows = windows_of(element, self.day_minutes)
         return Assignment(name, units, windows, whole_work(element.record, self.day_minutes), calendar)
-
-    def _name_what_a_summary_holds(self, row: Record, task_id: str) -> None:
-        if cost := row.number("FixedCost", signed=True) / 100:
-            self.listing.notes.leave_out("fixed costs on summary tasks were left out", f"{task_id} ({cost:,.2f})")
-        if any(resource and resource.record.text("UID") != _UNASSIGNED for _, resource in self._assigned(row)):
-            self.listing.notes.leave_out("resources on summary tasks were left out, with their costs", task_id)
 
     def _name_unused_fields(self) -> None:
         root = self.root

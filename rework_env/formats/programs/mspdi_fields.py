@@ -4,10 +4,13 @@ from rework_env.formats.programs.fields import Fields
 
 PROJECT = Fields(
     "the project",
-    used="Title StartDate CalendarUID HonorConstraints StatusDate Calendars Tasks Resources Assignments",
+    used="""
+        Title StartDate CalendarUID HonorConstraints StatusDate CurrencySymbol CurrencyCode Calendars Tasks Resources
+        Assignments
+    """,
     no_bearing="""
         SaveVersion BuildNumber UID Name GUID Subject Category Company Manager Author CreationDate Revision LastSaved
-        FinishDate FYStartDate CriticalSlackLimit CurrencyDigits CurrencySymbol CurrencyCode CurrencySymbolPosition
+        FinishDate FYStartDate CriticalSlackLimit CurrencyDigits CurrencySymbolPosition
         DefaultStartTime DefaultFinishTime MinutesPerDay MinutesPerWeek DaysPerMonth DefaultTaskType
         DefaultFixedCostAccrual DefaultStandardRate DefaultOvertimeRate DurationFormat WorkFormat EditableActualCosts
         EarnedValueMethod InsertedProjectsLikeSummary MultipleCriticalPaths NewTasksEffortDriven NewTasksEstimated
@@ -53,7 +56,7 @@ RESOURCE = Fields(
     "resources",
     used="""
         UID Name Type MaxUnits AvailableFrom AvailableTo StandardRate CostPerUse CalendarUID IsCostResource
-        AvailabilityPeriods
+        IsBudget AvailabilityPeriods
     """,
     no_bearing="""
         GUID ID IsNull Initials Phonetics NTAccount MaterialLabel Code Group WorkGroup EmailAddress Hyperlink
@@ -69,13 +72,13 @@ ASSIGNMENT = Fields(
     "assignments",
     used="""
         TaskUID ResourceUID Cost Finish ActualWork OvertimeWork RemainingOvertimeWork RemainingWork Start Units Work
-        WorkContour TimephasedData
+        WorkContour RateScale TimephasedData
     """,
     no_bearing="""
         UID GUID PercentWorkComplete ActualCost ActualFinish ActualOvertimeCost ActualOvertimeWork ActualStart ACWP
         Confirmed CostRateTable CostVariance CV Delay FinishVariance Hyperlink HyperlinkAddress HyperlinkSubAddress
         WorkVariance HasFixedRateUnits FixedMaterial LevelingDelayFormat LinkedFields Milestone Notes Overallocated
-        OvertimeCost PeakUnits RateScale RegularWork RemainingCost RemainingOvertimeCost ResponsePending Stop Resume
+        OvertimeCost PeakUnits RegularWork RemainingCost RemainingOvertimeCost ResponsePending Stop Resume
         StartVariance Summary SV UpdateNeeded VAC BCWS BCWP BookingType ActualWorkProtected ActualOvertimeWorkProtected
         CreationDate AssnOwner AssnOwnerGuid BudgetCost BudgetWork ExtendedAttribute Baseline start finish
     """,

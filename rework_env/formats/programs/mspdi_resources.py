@@ -30,16 +30,6 @@ def does_work(resource: Record) -> bool:
     return resource.text("Type") in ("", _WORK_RESOURCE) and not resource.flag("IsCostResource")
 
 
-def cost_of(assignment: Record, resource: Record, task_minutes: float) -> float:
-    """Return an assignment's cost: as the file states it, or else by the resource's rate."""
-    quantity = assignment.number("Units", default=1, signed=True)
-    if does_work(resource):
-        quantity = (minutes_of(assignment, "Work") or quantity * task_minutes) / 60
-    # Money is kept in hundredths, but a rate is not.
-    by_rate = 100 * quantity * resource.number("StandardRate", signed=True) + resource.number("CostPerUse", signed=True)
-    return assignment.number("Cost", default=by_rate, signed=True) / 100
-
-
 def timephased_minutes(assignment: Element) -> float:
     """Return all the work that an assignment lists stretch by stretch, done or not."""
     return sum(map(_minutes_of_stretch, assignment.records("TimephasedData")))

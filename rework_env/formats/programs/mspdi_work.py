@@ -1,8 +1,9 @@
 """Writing when a plan's work is done, and by whom, as MS Project keeps it: progress, assignments and availability."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from rework_env.formats.programs.mspdi_elements import Fields, span_text
@@ -54,9 +55,11 @@ class Work:
     Attributes:
         calendar: The number of its calendar.
         start: The instant of its first work.
-        end: That of its last.
+        end: That of its finish.
         dates: The same two as dates.
         minutes: Its working time.
+        has_started: Whether the status says that it has begun.
+        planned_finish: The instant at which the plan has it finished, with its buffer.
         is_side_by_side: Whether its resources each work on their own calendar.
     """
 
@@ -66,13 +69,50 @@ class Work:
         self._row = row
         self._today = today
         self.calendar = project.calendar_numbers[activity.calendar]
-        self._stretches = self._joined([_Stretch(span.start, span.end, self.calendar) for span in row.spans])
-        self._past, self._ahead = self._divided(self._stretches)
-        self.start = row.spans[0].start
-        self.end = row.spans[-1].end
-        self.dates = work_dates(project, activity, self.start, self.end)
-        self.minutes = sum(map(self._minutes, self._stretches))
+        self.has_started = today is not None
+        self.planned_finish = row.finish_instant
         self.is_side_by_side = activity.side_by_side and activity.is_split and today is None
+        self._worked = self._joined([_Stretch(span.start, span.end, self.calendar) for span in row.spans])
+        self._take(self._worked)
+
+    def _take(self, stretches: list[_Stretch]) -> None:
+        """Set the stretches in which the task goes on: those of its work, and perhaps a wait at the end."""
+        self._stretches = stretches
+        self._past, self._ahead = self._divided(stretches)
+        self.start = stretches[0].start
+        self.end = stretches[-1].end
+        self.dates = work_dates(self._project, self._activity, self.start, self.end)
+        self.minutes = sum(map(self._minutes, stretches))
+
+    def wait_until(self, instant: int) -> bool:
+        """Put its finish off to an instant, unless it is finished. Return whether that has made it longer."""
+        is_finished = self.has_started and not self._ahead
+        if is_finished or instant <= self.end:
+            return False
+        if not self.minutes:
+            self._take([_Stretch(instant, instant, self.calendar)])
+            return False
+        timeline = self._project.timeline
+        end = timeline.end_of(self.calendar, timeline.tick_at(self.calendar, instant))
+        is_longer = end > self.end
+        *earlier, last = self._stretches
+        self._take([*earlier, last._replace(end=end)])
+        self.end = max(end, instant)  # what follows waits for an instant that lies outside its working time too
+        return is_longer
+
+    def starts_by(self, instant: int) -> bool:
+        """Return whether it starts as soon as it can from an instant on, or sooner."""
+        if not self.minutes and not self._activity.start_milestone:
+            return self.start <= instant
+        tick_at = self._project.timeline.tick_at
+        return tick_at(self.calendar, self.start) <= tick_at(self.calendar, instant)
+
+    def ends_by(self, instant: int) -> bool:
+        """Return whether none of its working time comes after an instant."""
+        if not self.minutes:
+            return self.starts_by(instant)
+        tick_at = self._project.timeline.tick_at
+        return tick_at(self.calendar, self.end) <= tick_at(self.calendar, instant)
 
     def pause(self) -> Fields:
         """Return where its progress ends and where the rest begins. Running work has these too, not only paused."""
@@ -100,7 +140,8 @@ class Work:
     def assignments(self, resource_uids: dict[str, int]) -> Iterator[WrittenAssignment]:
         """Return an assignment for each of these resources that it holds."""
         held = {resource_uids[name]: stretches for name, stretches in self._held().items() if name in resource_uids}
-        if not held and len(self._stretches) > 1:
+        # A split is where no assignment goes on. So work that holds no resource needs one too.
+        if len(self._stretches) > 1 and not self._is_covered(held.values()):
             held[_NO_RESOURCE] = self._stretches
         for uid, stretches in held.items():
             past, ahead = self._divided(stretches)
@@ -118,6 +159,15 @@ class Work:
             ]
             yield WrittenAssignment(uid, fields, list(self._timephased(past, ahead)) if len(stretches) > 1 else [])
 
+    def _is_covered(self, assignments: Iterable[list[_Stretch]]) -> bool:
+        """Return whether one or another of some assignments goes on whenever the task does."""
+        reached = self.start
+        covered = 0.0
+        for stretch in sorted(chain.from_iterable(assignments)):
+            covered += self._minutes(_Stretch(max(stretch.start, reached), stretch.end, self.calendar))
+            reached = max(reached, stretch.end)
+        return covered > 0 and math.isclose(covered, self.minutes)
+
     def _held(self) -> dict[str, list[_Stretch]]:
         """Return the stretches in which each resource works on it: where a booking and the work overlap."""
         held: dict[str, list[_Stretch]] = {}
@@ -125,7 +175,7 @@ class Work:
         for number, booking in enumerate(self._row.bookings):
             of_part = self._activity.parts[number].calendar if self.is_side_by_side else None
             calendar = self._project.calendar_numbers[of_part] if of_part else self.calendar
-            for stretch in self._stretches:
+            for stretch in self._worked:
                 start = max(booking.start, stretch.start)
                 end = min(booking.end, stretch.end)
                 if start < end or is_milestone:

@@ -1,17 +1,18 @@
 """Writing a project, with or without a plan, as MS Project XML. Elements are in the order that its schema asks.
 
-MS Project schedules a file anew when it opens it. So each task is of fixed duration, and one that the plan starts later
-than its links ask gets a "start no earlier than" date, which keeps it there.
+Each task is of fixed duration. `mspdi_logic.py` gives it the links and the constraint that keep it where the plan has
+it, and `mspdi_work.py` its progress and its assignments.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from xml.etree import ElementTree
 
 from rework_env.formats.notes import Notes
 from rework_env.formats.programs.mspdi import LINK_TYPES
+from rework_env.formats.programs.mspdi_custom import ACTIVITY_ID, PAID_BY_THE_DAY
 from rework_env.formats.programs.mspdi_elements import (
     LONGEST_NAME,
     Fields,
@@ -21,19 +22,21 @@ from rework_env.formats.programs.mspdi_elements import (
     resource_names,
     span_text,
 )
+from rework_env.formats.programs.mspdi_logic import Logic
+from rework_env.formats.programs.mspdi_money import currency_fields
+from rework_env.formats.programs.mspdi_odds import WHOLE_PROJECT, OddsFields, TaskOdds
+from rework_env.formats.programs.mspdi_shifts import with_few_shifts
 from rework_env.formats.programs.mspdi_work import Work, availability_periods
-from rework_env.model.calendar import DAY_MINUTES, ELAPSED, Calendar
+from rework_env.model.calendar import ELAPSED, Calendar
 from rework_env.model.capacity import capacity_at, capacity_steps
-from rework_env.model.critical_path import link_bound
 from rework_env.model.lowering.lift import early_schedule
 from rework_env.model.lowering.repeats import unrolled
 from rework_env.model.outline import outline_of
-from rework_env.model.parts import Activity, Group, Link, Resource, When, as_link
+from rework_env.model.parts import Activity, Group, Mode, Resource, When
 from rework_env.model.project import Project
 from rework_env.model.schedule import ScheduledActivity
 from rework_env.model.standing import today_of
 
-_ID_FIELD = 188743731  # Text1, which holds our id, as MS Project numbers tasks itself
 # MS Project's codes for the format of a duration, the type of a task, and a constraint:
 _DAYS = 7
 _ELAPSED_DAYS = 8
@@ -43,8 +46,20 @@ _START_NO_EARLIER_THAN = 4
 _LINK_CODES = {kind: code for code, kind in LINK_TYPES.items()}
 
 
-def write_mspdi(project: Project, rows: Sequence[ScheduledActivity] | None, notes: Notes) -> bytes:
-    """Return the file's content. `rows` are a plan; without one, each activity is as early as its links allow."""
+def write_mspdi(
+    project: Project,
+    rows: Sequence[ScheduledActivity] | None,
+    notes: Notes,
+    odds: Mapping[str, TaskOdds] | None = None,
+) -> bytes:
+    """Return the content of the file.
+
+    Args:
+        project: The project, with its status if it has progress.
+        rows: A plan. Without one, each activity is as early as its links allow.
+        notes: Takes what MS Project has no place for, and what was changed to suit it.
+        odds: P-dates and criticality, by the id of an activity or a group. The whole project's are under "".
+    """
     if project.status:
         project, _ = unrolled(project, project.status)
     if project.events:
@@ -58,17 +73,20 @@ def write_mspdi(project: Project, rows: Sequence[ScheduledActivity] | None, note
     has_more = any(activity.risks or activity.spread or len(activity.modes) > 1 for activity in project.activities)
     if has_more or project.budgets:
         notes.leave_out("MS Project has no place for rework, spreads, budgets or other modes; JSON keeps them")
+    odds_fields = OddsFields(odds or {}, project.timeline)
+    project, rows = with_few_shifts(project, rows or early_schedule(project).activities, notes)
     root = ElementTree.Element("Project", xmlns="http://schemas.microsoft.com/project")
-    fill(root, _Writer(project, rows or early_schedule(project).activities, notes).fields())
+    fill(root, _Writer(project, rows, odds_fields, notes).fields())
     ElementTree.indent(root)
     return ElementTree.tostring(root, "UTF-8", xml_declaration=True)
 
 
 class _Writer:
-    def __init__(self, project: Project, rows: Sequence[ScheduledActivity], notes: Notes) -> None:
+    def __init__(self, project: Project, rows: Sequence[ScheduledActivity], odds: OddsFields, notes: Notes) -> None:
         self.project = project
         self.timeline = project.timeline
         self.rows = rows
+        self.odds = odds
         self.notes = notes
         self.outline = outline_of(project)
         self.calendars = project.calendars or [Calendar()]
@@ -79,24 +97,23 @@ class _Writer:
         self.resource_uids = {resource.name: uid for uid, resource in enumerate(self.resources, start=1)}
         self.resource_names = resource_names(self.resource_uids, notes)
 
-        self.started = {row.id for row in project.status.activities} if project.status else set()
+        started = {row.id for row in project.status.activities} if project.status else set()
         self.today = today_of(project, project.status) if project.status else None
         self.work = [
-            Work(project, activity, row, self.today if row.id in self.started else None)
+            Work(project, activity, row, self.today if row.id in started else None)
             for activity, row in zip(project.activities, rows, strict=True)
         ]
-        self.starts = [work.start for work in self.work]
-        self.ends = [work.end for work in self.work]
-        self.dates = [work.dates for work in self.work]
 
         # Only a resource that works side by side with others needs a calendar of its own.
         parts = (part for activity in project.activities if activity.side_by_side for part in activity.parts)
         self.resource_calendars = {name: part.calendar for part in parts if part.calendar for name in part.demands}
+        self.task_calendars = [self._own_calendar(index) for index in range(len(rows))]
+        self.logic = Logic(project, self.work, self.task_calendars, notes)
 
     def fields(self) -> Fields:
         project = self.project
         status = project.status
-        id_field: Fields = [("FieldID", _ID_FIELD), ("FieldName", "Text1"), ("Alias", "Activity ID")]
+        custom_fields = [*ACTIVITY_ID.declaration(), *PAID_BY_THE_DAY.declaration(), *self.odds.declarations()]
         calendars = list(self._calendars())
         tasks = [self._whole_project(), *(self._task(part, level) for part, level in self.outline)]
         return [
@@ -104,15 +121,15 @@ class _Writer:
             ("Title", project.name[:LONGEST_NAME]),
             ("ScheduleFromStart", 1),
             ("StartDate", self.timeline.datetime_of(0)),
-            ("FinishDate", max(finish for _, finish in self.dates)),
-            ("CurrencyCode", "USD"),  # the schema requires one, and a project has none
+            ("FinishDate", max(work.dates[1] for work in self.work)),
+            *currency_fields(project.currency),
             ("CalendarUID", 1),
             ("MinutesPerDay", project.resolution.day_minutes),
             ("MinutesPerWeek", self.calendars[0].week_minutes),
             ("DaysPerMonth", 20),
             ("StatusDate", status and (status.at or self._date(status.day, ending=False))),
             ("NewTasksAreManual", 0),
-            ("ExtendedAttributes", [("ExtendedAttribute", id_field)]),
+            ("ExtendedAttributes", custom_fields),
             ("Calendars", [("Calendar", calendar) for calendar in calendars]),
             ("Tasks", [("Task", task) for task in tasks]),
             ("Resources", [("Resource", self._resource(resource)) for resource in self.resources]),
@@ -163,10 +180,10 @@ class _Writer:
     def _whole_project(self) -> Fields:
         head: Fields = [("UID", 0), ("ID", 0), ("Name", self.project.name[:LONGEST_NAME]), ("OutlineLevel", 0)]
         due = self._date(self.project.due_date, ending=True) if self.project.due_date else None
-        return [*head, *self._summary(range(len(self.rows))), ("Deadline", due)]
+        return [*head, *self._summary(range(len(self.rows))), ("Deadline", due), *self.odds.of_task(WHOLE_PROJECT)]
 
     def _summary(self, members: Sequence[int]) -> Fields:
-        starts, finishes = zip(*(self.dates[index] for index in members), strict=True)
+        starts, finishes = zip(*(self.work[index].dates for index in members), strict=True)
         return [("Start", min(starts)), ("Finish", max(finishes)), ("Summary", 1)]
 
     def _task(self, part: Activity | Group, level: int) -> Fields:
@@ -175,8 +192,11 @@ class _Writer:
             self.notes.assume("these names were changed to ones that MS Project allows", name)
         if isinstance(part, Group):
             body = self._summary(self.project.members[part.id])
+            paid_by_the_day = 0.0
         else:
-            body = self._work(self.project.index[part.id])
+            index = self.project.index[part.id]
+            body = self._work(index)
+            paid_by_the_day = self._mode(index).cost
         return [
             ("UID", self.task_uids[part.id]),
             ("ID", self.task_uids[part.id]),
@@ -187,16 +207,20 @@ class _Writer:
             ("OutlineLevel", level),
             *body,
             *self._links(part),
-            ("ExtendedAttribute", [("FieldID", _ID_FIELD), ("Value", part.id[:LONGEST_NAME])]),
+            *ACTIVITY_ID.holding(part.id[:LONGEST_NAME]),
+            *PAID_BY_THE_DAY.holding(100 * paid_by_the_day or None),
+            *self.odds.of_task(part.id),
         ]
+
+    def _mode(self, index: int) -> Mode:
+        return self.project.activities[index].modes[self.rows[index].mode - 1]
 
     def _work(self, index: int) -> Fields:
         activity = self.project.activities[index]
         work = self.work[index]
         start, finish = work.dates
-        calendar = self._own_calendar(index)
-        cost = activity.modes[self.rows[index].mode - 1].cost
-        is_held = activity.id not in self.started and (activity.not_before is not None or self._is_delayed(index))
+        calendar = self.task_calendars[index]
+        not_before = self.logic.not_before.get(activity.id)
         return [
             ("Start", start),
             ("Finish", finish),
@@ -206,62 +230,26 @@ class _Writer:
             ("EffortDriven", 0),
             ("Milestone", work.minutes == 0),
             ("Summary", 0),
-            ("FixedCost", 100 * cost),
+            ("FixedCost", 100 * self._mode(index).total_cost),
             *work.progress(),
-            ("ConstraintType", _START_NO_EARLIER_THAN if is_held else _AS_SOON_AS_POSSIBLE),
+            ("ConstraintType", _START_NO_EARLIER_THAN if not_before else _AS_SOON_AS_POSSIBLE),
             ("CalendarUID", self.calendar_uids.get(calendar or "", -1)),
-            ("ConstraintDate", start if is_held else None),
+            ("ConstraintDate", not_before),
             ("Deadline", None if activity.deadline is None else self._date(activity.deadline, ending=True)),
             ("IgnoreResourceCalendar", calendar in self.calendar_uids),
         ]
 
-    def _is_delayed(self, index: int) -> bool:
-        """Whether it starts later than its links ask, so that a constraint must keep it there."""
-        calendar = self.work[index].calendar
-        tick_at = self.timeline.tick_at
-        arcs = self.project.arcs[index]
-        if tick_at(calendar, self.starts[index]) == 0:  # links could draw it to before the project's start
-            return any(arc.lag < 0 or arc.to_finish for arc in arcs)
-        for arc in arcs:
-            planned = self.ends[index] if arc.to_finish else self.starts[index]
-            allowed = link_bound(self.project, arc, self.starts, self.ends)
-            if tick_at(calendar, allowed) >= tick_at(calendar, planned):
-                # This link places it. MS Project agrees, unless it counts the lag on another calendar.
-                return bool(arc.lag) and arc.calendar not in (ELAPSED, self.project.activities[index].calendar)
-        return True
-
     def _links(self, part: Activity | Group) -> Iterator[tuple[str, Fields]]:
-        calendar = self._own_calendar(self.project.index[part.id]) if isinstance(part, Activity) else None
-        for link in map(as_link, part.predecessors):
-            if link.id not in self.task_uids:
-                continue
-            is_elapsed = link.lag and (link.calendar or calendar) == ELAPSED
-            minutes = link.lag * DAY_MINUTES if is_elapsed else self._working_lag(link, part.id, calendar)
+        resolution = self.project.resolution
+        for link in self.logic.links[part.id]:
+            minutes = link.lag * resolution.day_minutes / resolution.ticks_per_day
             fields: Fields = [
                 ("PredecessorUID", self.task_uids[link.id]),
                 ("Type", _LINK_CODES[link.type]),
                 ("LinkLag", round(10 * minutes)),
-                ("LagFormat", _ELAPSED_DAYS if is_elapsed else _DAYS),
+                ("LagFormat", _ELAPSED_DAYS if link.calendar == ELAPSED else _DAYS),
             ]
             yield "PredecessorLink", fields
-
-    def _working_lag(self, link: Link, successor: str, calendar: str | None) -> float:
-        """Return a lag in minutes. MS Project counts it on the successor's calendar, where it must not push that on."""
-        project = self.project
-        day_minutes = project.resolution.day_minutes
-        counted_on = project.calendar_numbers[None if calendar == ELAPSED else calendar]
-        if not link.lag or project.calendar_numbers.get(link.calendar or calendar) == counted_on:
-            return link.lag * day_minutes
-        message = "MS Project counts a lag on its successor's calendar, so these may differ or be shorter"
-        self.notes.assume(message, successor)
-        joins_activities = link.id in project.index and successor in project.index
-        if not joins_activities or successor in self.started:
-            return link.lag * day_minutes
-
-        source = (self.starts if link.type[0] == "S" else self.ends)[project.index[link.id]]
-        target = (self.starts if link.type[1] == "S" else self.ends)[project.index[successor]]
-        room = self.timeline.tick_at(counted_on, target) - self.timeline.tick_at(counted_on, source)
-        return min(link.lag, project.resolution.days(room)) * day_minutes
 
     def _assignments(self) -> Iterator[Fields]:
         uids = itertools.count(1)

@@ -11,10 +11,12 @@ from collections import Counter
 from rework_env.errors import ProjectError, quoted, some_of, suggestion
 from rework_env.formats.programs import p6_fields
 from rework_env.formats.programs.calendars import CalendarShelf, Hours, dates_of_interest, when_any_works
+from rework_env.formats.programs.p6_currency import currency_of
 from rework_env.formats.programs.p6_export import Export
 from rework_env.formats.programs.p6_resources import Resources
 from rework_env.formats.programs.p6_risks import register_of
 from rework_env.formats.programs.records import Record, unused_name
+from rework_env.formats.tasks.costs import charge, currency_label
 from rework_env.formats.tasks.task_list import FINISH_ON, START_ON, Actuals, Constraint, Kind, Task, TaskList
 from rework_env.model import limits
 from rework_env.model.calendar import ELAPSED
@@ -84,6 +86,7 @@ class _Reader:
         self._read_outline()
         self._read_links()
         self._read_assignments()
+        self._read_currency()
         ids = {key: task.id for key, task in self.tasks.items() if task.kind is Kind.WORK}
         self.listing.register = register_of(self._of_project("PROJRISK"), self.tables["TASKRISK"], ids)
         self._name_what_is_unused()
@@ -293,6 +296,9 @@ class _Reader:
 
     def _read_assignments(self) -> None:
         resources = Resources(self.listing, self.resources, self.tables["RSRCRATE"])
+        expenses: dict[str, list[Record]] = {}
+        for row in self.tables["PROJCOST"]:
+            expenses.setdefault(row.text("task_id"), []).append(row)
         for key, task in self.tasks.items():
             is_resource_dependent = self.rows[key].text("task_type") == _RESOURCE_DEPENDENT
             for row in self.assignments.get(key, ()):
@@ -301,8 +307,11 @@ class _Reader:
                 if resource and is_resource_dependent:
                     calendar = self.calendar_name(resource.text("clndr_id"))
                 resources.assign(task, row, calendar)
-        for row in self._of_activities("PROJCOST"):
-            resources.charge_expense(self.tasks[row.text("task_id")], row)
+            charge(task, resources.cost_of(self.assignments.get(key, ()), expenses.get(key, ())), self.listing.notes)
+
+    def _read_currency(self) -> None:
+        has_costs = any(task.modes[0].total_cost for task in self.tasks.values())
+        self.listing.currency = currency_label(currency_of(self.export, self.listing.notes, has_costs))
 
     def _name_what_is_unused(self) -> None:
         tables = self.tables

@@ -18,8 +18,10 @@ class Export(NamedTuple):
         program: What a report calls the file's format.
         tables: Its rows.
         hours_of: Reads the working times of a row of the table CALENDAR, which each format keeps in its own way.
+        shown_currency: The code of the currency in which its user saw the amounts, if the file says.
     """
 
     program: str
     tables: Tables
     hours_of: Callable[[Record], Hours]
+    shown_currency: str = ""

@@ -5,11 +5,12 @@ from datetime import datetime
 
 from rework_env.formats.programs.assignments import Crews
 from rework_env.formats.programs.records import Record
+from rework_env.formats.tasks.costs import Cost
 from rework_env.formats.tasks.task_list import Assignment, Kind, Task, TaskList, Window
 
 
 class Resources:
-    """Enters assignments and expenses in a task list.
+    """Enters assignments in a task list, and adds up what they and the expenses cost.
 
     Args:
         listing: The task list.
@@ -32,7 +33,6 @@ class Resources:
 
     def assign(self, task: Task, row: Record, calendar: str | None) -> None:
         """Enter a row of TASKRSRC. `calendar` is the resource's own, if the task follows that."""
-        self._crews.charge(task, _cost(row, "act_reg_cost", "act_ot_cost"))
         key = row.text("rsrc_id")
         resource = self._resources.get(key)
         if resource is None:
@@ -40,8 +40,7 @@ class Resources:
             return
         units = row.number("remain_qty_per_hr", signed=True) or row.number("target_qty_per_hr", signed=True)
         work_left = self._days(row, "remain_qty")
-        is_material = resource.text("rsrc_type") == "RT_Mat"
-        if is_material or task.kind is not Kind.WORK or max(units, work_left or 0) <= 0:
+        if self._is_material(row) or task.kind is not Kind.WORK or max(units, work_left or 0) <= 0:
             return
 
         name = resource.text("rsrc_name") or resource.text("rsrc_short_name")
@@ -52,16 +51,28 @@ class Resources:
         whole_work = at_completion or self._days(row, "target_qty")
         task.assignments.append(Assignment(entered_as, units, [window], whole_work, calendar))
 
-    def charge_expense(self, task: Task, row: Record) -> None:
-        """Enter a row of PROJCOST."""
-        self._crews.charge(task, _cost(row, "act_cost"))
+    def cost_of(self, assignments: Iterable[Record], expenses: Iterable[Record]) -> Cost:
+        """Add up an activity's rows of TASKRSRC and of PROJCOST. Materials and expenses are paid once."""
+        cost = Cost()
+        for row in assignments:
+            amount = _at_completion(row, "act_reg_cost", "act_ot_cost")
+            cost += Cost(amount, fixed=amount if self._is_material(row) else 0)
+        for row in expenses:
+            amount = _at_completion(row, "act_cost")
+            cost += Cost(amount, fixed=amount)
+        return cost
+
+    def _is_material(self, assignment: Record) -> bool:
+        """An XER file also gives the type on the assignment, which serves if the resource was not exported."""
+        resource = self._resources.get(assignment.text("rsrc_id"), assignment)
+        return resource.text("rsrc_type") == "RT_Mat"
 
     def _days(self, row: Record, field: str) -> float | None:
         """Read a field of hours as days. None if it is empty."""
         return max(row.number(field, signed=True), 0) / self._day_hours if row.text(field) else None
 
 
-def _cost(row: Record, *actual_costs: str) -> float:
+def _at_completion(row: Record, *actual_costs: str) -> float:
     """Return the cost at completion. A file that was never scheduled may have only the budget."""
     at_completion = sum(row.number(name, signed=True) for name in ("remain_cost", *actual_costs))
     return at_completion or row.number("target_cost", signed=True)

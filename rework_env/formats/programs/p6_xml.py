@@ -96,6 +96,7 @@ _EXPENSE = {
     "remain_cost": "RemainingCost",
     "act_cost": "ActualCost",
 }
+_CURRENCY = {"curr_id": "ObjectId", "curr_short_name": "Id", "curr_symbol": "Symbol", "base_exch_rate": "ExchangeRate"}
 _RISK = {
     "risk_id": "ObjectId Id",
     "risk_code": "Id",
@@ -116,6 +117,7 @@ _TABLES = {
     "ResourceRate": ("RSRCRATE", _RATE),
     "ResourceAssignment": ("TASKRSRC", _ASSIGNMENT),
     "ActivityExpense": ("PROJCOST", _EXPENSE),
+    "Currency": ("CURRTYPE", _CURRENCY),
     "ActivityRisk": ("TASKRISK", _ACTIVITY_RISK),
     # These are not read, and are carried over so that they are named:
     "ActivityCode": ("TASKACTV", {}),
@@ -192,7 +194,13 @@ def unpack(root: Element) -> Export:
     calendars = {
         calendar.record.text("ObjectId"): calendar for owner in (root, *projects) for calendar in owner.find("Calendar")
     }
-    return Export("Primavera P6 XML", tables, lambda row: _hours_of(calendars[row.text("clndr_id")]))
+    shown = root.records("DisplayCurrency", "Currency")
+    return Export(
+        program="Primavera P6 XML",
+        tables=tables,
+        hours_of=lambda row: _hours_of(calendars[row.text("clndr_id")]),
+        shown_currency=shown[0].text("Id") if shown else "",
+    )
 
 
 def _add_project(tables: Tables, root: Element, project: Element, project_id: str) -> None:

@@ -17,6 +17,7 @@ from rework_env.model.calendar import DAY_MINUTES, WEEKDAYS
 _TABLES_WITH_NAMES = re.compile(rb"%T\t(PROJECT|PROJWBS|CALENDAR|RSRC|TASK|PROJRISK)\s")
 _NOTE_FIELD = re.compile(rb"notes|memo|desc|comments|risk_cause|risk_effect")
 _ONLY_ASCII = bytes(byte if 0 < byte < 128 else ord("?") for byte in range(256))
+_CURRENCY_IN_HEADER = 7  # its place among the fields of the first line
 _NAME_FIELDS = ("task_name", "wbs_name", "rsrc_name", "risk_name", "response_text")
 
 # In a calendar, "(0||2()" opens a weekday, "(0||0(d|46447)" a date, and "s|08:00|f|17:00" is a shift.
@@ -65,9 +66,12 @@ def unpack(text: str) -> Export:
     tables: Tables = defaultdict(list)
     rows: list[Record] = []
     names: list[str] = []
+    shown_currency = ""
     for number, line in _logical_lines(text):
         mark, *cells = line.split("\t")
-        if mark == "%T":
+        if mark.strip() == "ERMHDR":
+            shown_currency = "".join(cells[_CURRENCY_IN_HEADER : _CURRENCY_IN_HEADER + 1]).strip()
+        elif mark == "%T":
             rows = tables[cells[0].strip() if cells else ""]
             names = []
         elif mark == "%F":
@@ -77,7 +81,7 @@ def unpack(text: str) -> Export:
                 raise ProjectError(f"line {number}: a row comes before the names of its table's fields")
             rows.append(_record(number, names, cells))
         elif mark.strip() == "%E":
-            return Export("Primavera P6 XER", tables, _hours_of)
+            return Export("Primavera P6 XER", tables, _hours_of, shown_currency)
     last_line = text.count("\n") + 1
     raise ProjectError(f"line {last_line}: the file is cut short: an XER file ends with the line %E")
 

@@ -14,6 +14,7 @@ from rework_env.formats.files import StrPath
 from rework_env.formats.holidays import with_holidays, years_spanned
 from rework_env.formats.tasks.capacities import from_the_start, raise_capacities
 from rework_env.formats.tasks.constraints import Limits, fix_external_links, limits_of, shorten_overruled_links
+from rework_env.formats.tasks.costs import hand_down_costs
 from rework_env.formats.tasks.demands import settle_demands
 from rework_env.formats.tasks.drafting import Drafter
 from rework_env.formats.tasks.late_tasks import with_late_tasks_held
@@ -42,8 +43,10 @@ def build_project(listing: TaskList, path: StrPath, overrides: Overrides) -> Pro
         ProjectError: The list makes no valid project.
     """
     fix_external_links(listing)
+    rows = listing.tasks
     settle_outline(listing)
     limits.check_count("activities", len(listing.work), limits.MAX_ACTIVITIES)
+    hand_down_costs(listing, rows)
     settle_demands(listing)
     _apply_overrides(listing, overrides)
     start = _first_date(listing, may_precede=overrides.start_date is None)

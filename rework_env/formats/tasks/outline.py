@@ -8,7 +8,10 @@ from rework_env.formats.tasks.task_list import Kind, Task, TaskList
 from rework_env.model import limits
 from rework_env.model.parts import Link, Mode
 
-_NOT_WORK = {Kind.INACTIVE: "inactive tasks", Kind.LEVEL_OF_EFFORT: "level-of-effort activities"}
+_NOT_WORK = {
+    Kind.INACTIVE: "inactive tasks are not work, and were left out with their costs",
+    Kind.LEVEL_OF_EFFORT: "level-of-effort activities are not work, and were left out of the schedule",
+}
 
 
 def nest_by_level(tasks: Iterable[tuple[Task, int]]) -> None:
@@ -39,7 +42,7 @@ def settle_outline(listing: TaskList) -> None:
     if listing.tasks and not listing.work:
         last = listing.tasks[-1]
         last.kind = Kind.WORK
-        last.modes = [Mode(0)]
+        last.modes = [Mode(0, fixed_cost=last.modes[0].total_cost if last.modes else 0)]
         listing.notes.assume("the file holds no work, so its summary is planned as a milestone", last.id)
     if any(task.kind is Kind.SUMMARY for task in listing.tasks):
         _settle_summary_links(listing)
@@ -71,8 +74,7 @@ def _drop_what_is_not_work(listing: TaskList, by_id: Mapping[str, Task]) -> None
     if not dropped:
         return
     for task in dropped.values():
-        message = f"{_NOT_WORK[task.kind]} are not work, and were left out with their costs"
-        listing.notes.leave_out(message, f"{task.id} ({task.places[0]})")
+        listing.notes.leave_out(_NOT_WORK[task.kind], f"{task.id} ({task.places[0]})")
     listing.tasks = [task for task in listing.tasks if task.id not in dropped]
     for task in listing.tasks:
         task.parent = next((above.id for above in ancestors(task, by_id) if above.id not in dropped), None)

@@ -114,7 +114,7 @@ class Task:
         places: Where each of its modes stands in the file, for messages.
         kind: Whether it is work, a summary, or neither.
         parent: The id of its summary.
-        modes: The ways to do it. A program's file has one.
+        modes: The ways to do it. A program's file has one. That of a summary holds what it costs beyond its tasks.
         links: Those from its predecessors.
         assignments: Its resources, until they are settled as demands and parts.
         parts: Those of its remaining work.
@@ -190,6 +190,7 @@ class TaskList:
         name: The project's.
         program: What kind of file it was.
         tasks: In the outline's order.
+        whole_project: The summary of all of them, if the file has a row for it. Only its own cost counts.
         resources: Those that have a capacity or a budget.
         calendars: The first is the project's own.
         holidays: Dates or countries' codes, still to be entered in the calendars.
@@ -219,6 +220,7 @@ class TaskList:
     name: str
     program: str
     tasks: list[Task] = field(default_factory=list)
+    whole_project: Task | None = None
     resources: list[Resource] = field(default_factory=list)
     calendars: list[Calendar] = field(default_factory=list)
     holidays: list[str | date] = field(default_factory=list)

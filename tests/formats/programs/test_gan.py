@@ -63,13 +63,12 @@ def test_loads_costs_and_what_is_left_out(read):
     more = '<resources><resource id="0" name="Ann"><rate value="100"/></resource></resources>'
     more += f'<allocations>{loads}</allocations><vacations><vacation start="2027-03-02"/></vacations>'
     project, notes = read("a.gan", gan(*tasks, more=more))
-    modes = [(each.modes[0].duration, each.modes[0].cost, each.modes[0].demands) for each in project.activities]
+    modes = [(each.modes[0].duration, each.modes[0].total_cost, each.modes[0].demands) for each in project.activities]
     assert modes == [(4, 200, {"Ann": 0.5}), (1, 7, {"Ann": 0.5}), (0, 0, {})]
     assert (project.name, project.resources[0].capacity) == ("Hut", 1)
     assert notes == [
         "resources on summary tasks were left out: 0",
         "allocations of unknown tasks or resources were left out: line 1",
-        "fixed costs on summary tasks were left out: 0 (7.00)",
         "resources' days off were left out, as GanttProject's own dates leave them out",
         "the field odd of tasks was not used: line 1",
     ]

@@ -167,23 +167,28 @@ def test_six_days_for_a_resource_that_is_off_on_the_second(read, fields, finish)
 
 
 @pytest.mark.parametrize(
-    ("task", "resource", "fields", "cost", "demands"),
+    ("task", "resource", "fields", "costs", "demands"),
     [
-        ({"FixedCost": 500}, {"StandardRate": 10, "CostPerUse": 300}, {"Units": 2}, 328, {"Crew": 2}),
-        ({}, {"StandardRate": 10}, {"Work": hours(4)}, 40, {"Crew": 0.25}),
-        ({}, {"StandardRate": 10}, {"Cost": 700}, 7, {"Crew": 1}),
-        ({"Cost": 900}, {"StandardRate": 10}, {}, 9, {"Crew": 1}),
-        ({}, {"Type": 0, "StandardRate": 10}, {"Units": 5}, 50, {}),
-        ({}, {"IsCostResource": 1}, {"Cost": 1200}, 12, {}),
-        ({}, {}, {"Work": hours(24), "RemainingOvertimeWork": hours(16)}, 0, {"Crew": 0.5}),
-        ({}, {}, {"Work": hours(32), "RemainingWork": hours(0), "ActualWork": hours(8)}, 0, {"Crew": 1.5}),
-        ({}, {}, {"Units": 0}, 0, {}),
+        ({"FixedCost": 500}, {"StandardRate": 10, "CostPerUse": 300}, {"Units": 2}, (320, 8), {"Crew": 2}),
+        ({}, {"StandardRate": 10}, {"Work": hours(4)}, (40, 0), {"Crew": 0.25}),
+        ({}, {"StandardRate": 10}, {"Cost": 700}, (7, 0), {"Crew": 1}),
+        ({"Cost": 900}, {"StandardRate": 10}, {}, (9, 0), {"Crew": 1}),
+        ({}, {"Type": 0, "StandardRate": 10}, {"Units": 5}, (0, 50), {}),
+        ({}, {"Type": 0, "CostPerUse": 200}, {"RateScale": 3, "Cost": 5000}, (48, 2), {}),
+        ({}, {"IsCostResource": 1, "IsBudget": 1}, {"Cost": 1200}, (0, 0), {}),
+        ({"Cost": 900, "FixedCost": 400}, {"CostPerUse": 100}, {"Cost": 500}, (4, 5), {"Crew": 1}),
+        ({"FixedCost": -400}, {"StandardRate": 10}, {}, (156, 0), {"Crew": 1}),
+        ({}, {"CostPerUse": 900}, {"Cost": 500}, (0, 5), {"Crew": 1}),
+        ({}, {"IsCostResource": 1}, {"Cost": 1200}, (0, 12), {}),
+        ({}, {}, {"Work": hours(24), "RemainingOvertimeWork": hours(16)}, (0, 0), {"Crew": 0.5}),
+        ({}, {}, {"Work": hours(32), "RemainingWork": hours(0), "ActualWork": hours(8)}, (0, 0), {"Crew": 1.5}),
+        ({}, {}, {"Units": 0}, (0, 0), {}),
     ],
 )
-def test_what_two_days_cost_and_take(read, task, resource, fields, cost, demands):
+def test_what_two_days_cost_and_take(read, task, resource, fields, costs, demands):
     text = mspdi(ms_task(1, 2, **task), resources=[CREW | resource], assignments=[assignment(**fields)])
     [mode] = read("a.xml", text).project.activities[0].modes
-    assert (mode.cost, mode.demands) == (cost, demands)
+    assert ((mode.cost, mode.fixed_cost), mode.demands) == (costs, demands)
 
 
 @pytest.mark.parametrize(
@@ -277,11 +282,11 @@ def test_a_summary_hands_down_its_dates_and_starts_with_its_first_task(read):
     assert project.activities[2].predecessors == (Link("3", "SS"),)
     assert notes == [
         "levelling delays were left out, as the planner levels anew: 4",
-        "fixed costs on summary tasks were left out: 1 (12.50)",
-        "resources on summary tasks were left out, with their costs: 1",
+        "resources on summary tasks give a cost, but limit nothing: 1",
         "links from tasks that are not in the file were left out: 4",
         "the field Priority of tasks was not used: line 1",
         "links between a summary and its own tasks were left out: 3",
+        "the costs of summaries were added to the tasks that they span: 1 (12.50)",
     ]
 
 

@@ -93,7 +93,7 @@ def test_a_lag_on_another_calendar_is_cut_so_that_it_moves_nothing(written):
     activities = [task("A", 5), task("B", 1, Link("A", "FS", 3, "Seven"))]
     seven = Calendar("Seven", dict.fromkeys(["mon", "tue", "wed", "thu", "fri", "sat", "sun"], Calendar().week["mon"]))
     root, notes = written(Project(activities, calendars=[Calendar(), seven], start_date=MONDAY))
-    assert rows(root, "Tasks/Task", "Start ConstraintType PredecessorLink/LinkLag")[2] == (march(9), "4", "4800")
+    assert rows(root, "Tasks/Task", "Start ConstraintType PredecessorLink/LinkLag")[2] == (march(9), "0", "4800")
     assert notes == ["MS Project counts a lag on its successor's calendar, so these may differ or be shorter: B"]
 
 

@@ -58,7 +58,7 @@ def test_p6_xml_gives_the_outline_links_constraints_resources_and_costs(read):
     project = read("a.xml", text).project
     first, second = project.activities[project.index["A1"]], project.activities[project.index["A2"]]
     assert (len(project.activities), first.group, project.resources) == (2, "WBS 1.2", (Resource("Crew", 3),))
-    assert (first.modes[0].cost, first.modes[0].demands) == (350, {"Crew": 2})
+    assert (first.modes[0].cost, first.modes[0].fixed_cost, first.modes[0].demands) == (300, 50, {"Crew": 2})
     assert (second.predecessors, second.not_before.date()) == ((Link("A1", "SS", 0.5),), date(2027, 3, 9))
 
 

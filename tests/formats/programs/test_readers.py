@@ -53,7 +53,8 @@ def test_p6():
         5,
         [(4, None), (None, 4)],
     )
-    assert (dig.modes[0].duration, pour.modes[0].cost, pour.modes[0].demands) == (4, 750, {"Crew": 1.5})
+    assert (dig.modes[0].duration, pour.modes[0].demands) == (4, {"Crew": 1.5})
+    assert (pour.modes[0].cost, pour.modes[0].fixed_cost) == (500, 250)
     assert (cure.calendar, frame.predecessors) == ("Curing", (Link("A30", "FS", 2, "Curing"),))
     assert (doors.name, closed.deadline.date()) == ('Order the "oak" doors', date(2027, 3, 26))
     assert project.resources == (Resource("Crew", 3),)
@@ -77,7 +78,7 @@ def test_work_out_of_sequence_waits_under_retained_logic(changed, options, finis
 def test_ms_project():
     project = load_project(PROGRAMS / "site.xml")
     measure, glaze, dry, paint, signs, opening = project.activities
-    assert (measure.modes[0].cost, glaze.modes[0].cost, glaze.modes[0].demands) == (120, 80, {"Fitter": 0.5})
+    assert (measure.modes[0].fixed_cost, glaze.modes[0].cost, glaze.modes[0].demands) == (120, 80, {"Fitter": 0.5})
     assert (dry.calendar, paint.predecessors, signs.predecessors) == ("elapsed", ("2",), (Link("6", "SS", 2),))
     assert (opening.predecessors, project.due_date) == ((Link("6", "FS", -1),), 14)
     assert list(project.calendars[0].exceptions)[:2] == [date(2027, 3, 3), date(2027, 4, 7)]
@@ -85,7 +86,8 @@ def test_ms_project():
 
 def test_ganttproject(changed):
     project = load_project(PROGRAMS / "site.gan")
-    assert [activity.modes[0].cost for activity in project.activities] == [0, 300, 300, 0]
+    assert [activity.modes[0].cost for activity in project.activities] == [0, 0, 300, 0]
+    assert [activity.modes[0].fixed_cost for activity in project.activities] == [0, 300, 0, 0]
     status = load_project(changed("site.gan", 'name="Dig"', 'name="Dig" complete="50"')).status
     assert (status.day, status.activities[0].remaining) == (1, 1)
 

@@ -150,18 +150,20 @@ def test_the_largest_exported_project_is_read(read):
 
 
 @pytest.mark.parametrize(
-    ("fields", "cost"),
+    ("fields", "costs"),
     [
-        ({"remain_cost": 100, "act_reg_cost": 20, "act_ot_cost": 3, "target_cost": 999}, 123),
-        ({"target_cost": "99,5"}, 99.5),
-        ({"remain_cost": -5}, 0),
+        ({"remain_cost": 100, "act_reg_cost": 20, "act_ot_cost": 3, "target_cost": 999}, (123, 6000)),
+        ({"target_cost": "99,5"}, (99.5, 6000)),
+        ({"remain_cost": -5}, (0, 5995)),
+        ({"remain_cost": -6001}, (0, 0)),
     ],
 )
-def test_an_assignment_costs_what_it_will_have_at_completion(read, fields, cost):
+def test_an_assignment_costs_what_it_will_have_at_completion(read, fields, costs):
     expense = {"task_id": "A", "remain_cost": 1000, "act_cost": 5000}
     project, notes = read("a.xer", xer(p6_task("A", 1), PROJCOST=[expense], **assigned(**fields)))
-    assert project.activities[0].modes[0].cost == 6000 + cost
-    assert notes == ["negative costs were left out: A"] * (cost == 0)
+    [mode] = project.activities[0].modes
+    assert (mode.cost, mode.fixed_cost) == costs
+    assert notes == ["negative costs were left out: A"] * (costs == (0, 0))
 
 
 @pytest.mark.parametrize(
@@ -232,7 +234,7 @@ def test_rates_by_date_are_capacities_that_hold_two_units_of_work(read, rates, c
 )
 def test_what_limits_nothing(read, tables, note):
     project, notes = read("a.xer", xer(p6_task("A", 1), **assigned(target_qty_per_hr=2, target_cost=7) | tables))
-    assert (project.resources, project.activities[0].modes[0].cost, notes) == ((), 7, [note] * bool(note))
+    assert (project.resources, project.activities[0].modes[0].total_cost, notes) == ((), 7, [note] * bool(note))
 
 
 def test_a_resource_dependent_activity_works_when_its_resource_does(read):
@@ -287,7 +289,7 @@ def test_what_is_not_used_is_named(read):
         "these tables were not read: NEW",
         "the field expect_end_date of activities was not used: line 10",
         "the field priority_type of activities was not used: line 10",
-        "level-of-effort activities are not work, and were left out with their costs: E (line 11)",
+        "level-of-effort activities are not work, and were left out of the schedule: E (line 11)",
     ]
 
 
