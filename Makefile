@@ -8,7 +8,7 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 MUTANTS ?= 300
 SEED ?= 0
 
-.PHONY: demo quick test test-oldest lint warmup docs format mutation
+.PHONY: demo quick test test-oldest lint warmup browser docs format mutation
 
 demo: .venv/installed
 	$(BIN)/rework evaluate paper-1 --episodes 400
@@ -33,6 +33,13 @@ lint: .venv/installed-dev
 
 warmup: .venv/installed-dev
 	$(BIN)/rework warmup
+
+# For the tests of the page. As root on Debian it takes Debian's Chromium, and elsewhere Playwright's own.
+browser: .venv/installed-dev
+	command -v chromium || command -v google-chrome \
+		|| { [ "$$(id -u)" = 0 ] && grep -qsx ID=debian /etc/os-release \
+			&& apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -qq --yes chromium; } \
+		|| $(BIN)/playwright install chromium
 
 docs: .venv/installed-docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build

@@ -33,3 +33,6 @@ jobs:
       - run: python -m pip install --constraint constraints.txt --editable ".[train,exact,cluster,mpp,docs,dev]"
       - run: rework warmup
       - run: python -m pytest -n auto --dist worksteal -m "not slow"
+      - run: python -m pytest tests/cli/test_page_in_a_browser.py
+        env:
+          REWORK_NEEDS_BROWSER: "1" # each of these runners comes with Chrome

@@ -46,6 +46,7 @@ class Outline:
 
     Attributes:
         lines: The lines of the top level, each with those under it.
+        has_groups: Whether any line can be folded.
         kinds: The kinds of bar and of upright line that occur, for the key.
         marks: The place and the label of each mark of the time axis. Places are in percent of the width.
         today: The place of today.
@@ -70,6 +71,7 @@ class Outline:
 
         self._kinds_drawn: set[str] = set()
         self.lines = self._nested_lines()
+        self.has_groups = bool(project.groups)
         self.kinds = [kind for kind in KINDS if kind in self._kinds_drawn]
         self.kinds += ["Today", "Due"] if shows_due else ["Today"]
 

@@ -33,6 +33,7 @@ _SCRIPTS = ("s_curves.js", "tables.js")
 
 _LONGEST_OPEN_TABLE = 25  # rows; a longer one is folded, and can be searched and sorted
 _LONGEST_OPEN_DECISION = 10  # so that the first screen holds it
+_LONGEST_UNBROKEN_CELL = 24  # letters
 _MOST_NARROW_COLUMNS = 8  # a table with more gets smaller type
 _MOST_SECTIONS_UNLISTED = 5  # a page with more has a list of contents
 
@@ -123,7 +124,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         finalize=_printable_if_text,
     )
-    environment.filters |= {"svg": _svg, "unbroken": _unbroken, "sort_number": _sort_number}
+    environment.filters |= {"svg": _svg, "unbroken": _unbroken, "cell_attributes": _cell_attributes}
     return environment
 
 
@@ -159,6 +160,18 @@ def _unbroken(text: str) -> Markup:
     """Keep each flag, such as --ignore-resources, on one line: a browser would break it at any hyphen."""
     escaped = str(escape(printable(text)))
     return Markup(_FLAG.sub(r'<span class="unbroken">\g<0></span>', escaped))
+
+
+def _cell_attributes(cell: str, is_figure: bool, is_sortable: bool) -> Markup:
+    """The class and the sort key of a table's cell. A short cell stays on one line, and a long one wraps."""
+    if len(cell) > _LONGEST_UNBROKEN_CELL:
+        attributes = ' class="long number"' if is_figure else ' class="long"'
+    else:
+        attributes = ' class="number"' if is_figure else ""
+    number = _sort_number(cell) if is_figure and is_sortable else None
+    if number is not None:
+        attributes += f' data-sort="{number}"'
+    return Markup(attributes)
 
 
 def _sort_number(cell: str) -> float | None:

@@ -25,9 +25,9 @@ def plan_pictures(project: Project, early: Schedule, plan: Schedule, today: int)
 
 
 def _gantt(project: Project, plan: Schedule, today: int) -> Section:
-    text = "Click a group to fold or unfold it. " if project.groups else ""
+    text = ""
     if any(row.buffer for row in plan.activities):
-        text += "A buffer is time set aside for rework. If the work passes, plan again: what follows can move up."
+        text = "A buffer is time set aside for rework. If the work passes, plan again: what follows can move up."
     if project.groups or len(project.activities) > _MOST_BARS_DRAWN:
         return Section("Gantt chart", text, outline=Outline(project, plan, today))
     return Section("Gantt chart", text, figure=gantt_figure(project, plan, today))

@@ -37,6 +37,7 @@ class BarChart:
         rows: The label and the bars of each row.
         zero: Where the bars begin, in percent of the width.
         key: The names of the series.
+        longest_text: In letters, so that the figures can stand in a column.
     """
 
     macro = "bars"
@@ -57,6 +58,7 @@ class BarChart:
         self._lowest = min(ends, default=0)
         self._span = max(ends, default=0) - self._lowest or 1
         self.zero = self._place(0)
+        self.longest_text = max((len(text) for row in rows for text in row.texts), default=0)
 
         styles = ["light", "dark"] if series else ["dark"]
         self.key = [KeyEntry(style, name) for style, name in zip(styles, series, strict=False)]

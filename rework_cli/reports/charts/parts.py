@@ -18,6 +18,11 @@ class Rule(NamedTuple):
     place: float
 
 
+def cost_title(currency: str) -> str:
+    """The name of an axis of costs."""
+    return f"Total cost, in {currency}" if currency else "Total cost"
+
+
 def staircase(corners: Iterable[tuple[float, float]]) -> str:
     """An SVG path that goes across and then up or down to each corner, and on to the right edge.
 

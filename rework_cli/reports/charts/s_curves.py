@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rework_cli.console import share, with_currency
 from rework_cli.reports.charts.axes import Axis, MoneyAxis, Value, Values, finish_axis_for, to_number, to_numbers
-from rework_cli.reports.charts.parts import KeyEntry, Rule, from_top, staircase
+from rework_cli.reports.charts.parts import KeyEntry, Rule, cost_title, from_top, staircase
 from rework_env.estimates import percentile as percentile_of
 
 _USUAL_LEVELS = (10, 50, 90)  # a single curve has a dot at each, beside that of the chosen percentile
@@ -117,7 +117,7 @@ class SCurveChart:
             *_targets("in-file", "File's date", [(curve.label, curve.in_file) for curve in curves]),
         ]
         self.axis = axis_type(self._samples, percentile, [target.number for target in targets])
-        self.unit = "Working day" if self.axis.kind == "day" else currency
+        self.unit = {"date": "", "day": "Working day", "money": cost_title(currency)}[self.axis.kind]
 
         edges = self.axis.bin_edges()
         shares = [_shares_between(edges, sample) for sample in self._samples]

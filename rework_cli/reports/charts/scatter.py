@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rework_cli.console import share, with_currency
 from rework_cli.reports.charts.axes import MoneyAxis, Value, Values, finish_axis_for, to_number, to_numbers
-from rework_cli.reports.charts.parts import KeyEntry, from_top, staircase
+from rework_cli.reports.charts.parts import KeyEntry, cost_title, from_top, staircase
 
 _MOST_DOTS = 1000  # more show nothing new, and each makes the page larger
 
@@ -55,8 +55,8 @@ class ScatterChart:
         budgets = [] if targets.budget is None else [targets.budget]
         self.finish_axis = finish_axis_for(finishes)([finish_numbers], percentile, [due])
         self.cost_axis = MoneyAxis([cost_numbers], percentile, budgets)
-        self.title = f"Total cost, in {currency}" if currency else "Total cost"
-        self.unit = "Finish, in working days" if self.finish_axis.kind == "day" else "Finish"
+        self.title = cost_title(currency)
+        self.unit = "Finish, in working days" if self.finish_axis.kind == "day" else ""
 
         drawn = zip(finish_numbers[:_MOST_DOTS], cost_numbers[:_MOST_DOTS], strict=True)
         self.dots = [
