@@ -37,8 +37,8 @@ _LONGEST_UNBROKEN_CELL = 24  # letters
 _MOST_NARROW_COLUMNS = 8  # a table with more gets smaller type
 _MOST_SECTIONS_UNLISTED = 5  # a page with more has a list of contents
 
-_FLAG = re.compile(r"(?<![^\s(])--[a-z][a-z-]*")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_FLAG_OR_DATE = re.compile(rf"\B--[a-z][a-z-]*|{_ISO_DATE.pattern}")
 _FIGURE = re.compile(r"(?P<minus>-?)[^\d-]*?(?P<digits>-?\d[\d,]*(\.\d+)?)")  # as in "day 12", "-€1,200.5" or "<1%"
 
 
@@ -157,9 +157,9 @@ def _svg(figure: Picture) -> Markup:
 
 
 def _unbroken(text: str) -> Markup:
-    """Keep each flag, such as --ignore-resources, on one line: a browser would break it at any hyphen."""
+    """Keep each date, and each flag such as --ignore-resources, on one line: a browser would break it at any hyphen."""
     escaped = str(escape(printable(text)))
-    return Markup(_FLAG.sub(r'<span class="unbroken">\g<0></span>', escaped))
+    return Markup(_FLAG_OR_DATE.sub(r'<span class="unbroken">\g<0></span>', escaped))
 
 
 def _cell_attributes(cell: str, is_figure: bool, is_sortable: bool) -> Markup:
