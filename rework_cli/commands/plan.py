@@ -8,17 +8,19 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from rework_cli import console, options
 from rework_cli.reading import Reading, with_reading_flags
 
 if TYPE_CHECKING:
+    from rework_cli.reports.planning import PlanView
     from rework_env import Project, Status
 
 
 @with_reading_flags
 def plan(
+    context: Context,
     project: options.OneProject,
     status: Annotated[Path | None, Option(metavar="FILE", help="A table of what has happened so far.")] = None,
     out: Annotated[
@@ -26,18 +28,25 @@ def plan(
     ] = None,
     report: options.Report = None,
     as_json: options.Json = False,
+    percentile: Annotated[int, Option(help="The level of the headline and of the rankings, from 1 to 99.")] = 80,
+    budget: Annotated[
+        float | None, Option(metavar="AMOUNT", help="Give the chance of meeting both this and the due date.")
+    ] = None,
     planner: Annotated[str, Option(help="scenario, improved or paper.")] = "scenario",
     multiplier: Annotated[
         float | None, Option(help="Buffer over expected rework. Default: 1 for scenario, otherwise 1.4.")
     ] = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Search this long for today's plan.")] = None,
     effort: Annotated[float, Option(help="Scales the planner's work.")] = 1.0,
-    episodes: Annotated[int | None, Option(min=0, help="Episodes behind the odds; 0 for none. Default: 1,000.")] = None,
+    episodes: Annotated[
+        int | None,
+        Option("--simulations", "--episodes", min=0, help="Simulations behind the odds; 0 for none. Default: 1,000."),
+    ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
-    method: Annotated[str, Option(help="How those episodes are played: replan, dispatch or auto.")] = "auto",
+    method: Annotated[str, Option(help="How each simulation is scheduled: replan, dispatch or auto.")] = "auto",
     what_to_pay: Annotated[
-        bool, Option("--what-to-pay", help="Price faster modes, resources and responses. On with --report.")
+        bool, Option("--what-to-pay", help="Price faster modes, resources and responses. On with a page or a workbook.")
     ] = False,
     every_row: Annotated[bool, Option("--all", help="Print every row of a long schedule.")] = False,
     status_sheet: Annotated[str | None, Option(help="As --sheet, for the status.")] = None,
@@ -45,13 +54,15 @@ def plan(
     reading: Reading,
 ) -> None:
     """Say what to start now, and give the odds of cost and finish."""
-    from rework_cli.reports.odds import OddsView
+    from rework_cli.reports.basis import Run
     from rework_cli.reports.planning import PlanView
+    from rework_cli.reports.subject import Subject
     from rework_env.advice.forecast.methods import METHODS
     from rework_env.advice.forecast.odds import USUAL_EPISODES, forecast
+    from rework_env.advice.forecast.targets import Targets
     from rework_env.advice.planning import todays_plan, usual_multiplier
     from rework_env.errors import require_choice
-    from rework_env.formats.files import refuse_to_replace, write_bytes
+    from rework_env.formats.files import recorded_digests, refuse_to_replace
     from rework_env.model.lowering.repeats import unrolled
     from rework_env.simulation.first_run import expect_odds
     from rework_env.simulation.settings import EnvSettings
@@ -59,10 +70,13 @@ def plan(
     refuse_to_replace([out, report], [project, status, reading.risks])
     options.check_output(out, ".xlsx", ".csv", ".tsv", ".json", ".xml")
     options.check_output(report, ".html", ".htm")
+    targets = Targets(percentile, budget)
+    warnings = context.with_resource(console.recorded_warnings())
 
-    as_read = reading.loaded(project)
-    adjusted = reading.adjusted(as_read)
-    given_status = _status(adjusted, status, status_sheet, reading)
+    with recorded_digests() as digests:
+        as_read = reading.loaded(project)
+        adjusted = reading.adjusted(as_read)
+        given_status = _status(adjusted, status, status_sheet, reading)
     adjusted = reading.responded(adjusted, given_status)
     to_plan, todays_status = unrolled(adjusted, given_status)
     if multiplier is None:
@@ -72,15 +86,14 @@ def plan(
     wants_odds = episodes != 0
     expect_odds(to_plan, is_wanted=wants_odds)
 
+    planning = {"planner": planner, "multiplier": multiplier, "effort": effort, "time_limit": time_limit}
+    run = Run(project, status, reading, planning, seed, targets, digests, warnings)
     with console.progress_bar() as progress:
         progress("Planning", 0, 1)
         schedule = todays_plan(to_plan, todays_status, planner, multiplier, effort, seed, time_limit)
-        view = PlanView(as_read, to_plan, todays_status, schedule)
+        view = PlanView(Subject(as_read, to_plan, todays_status, schedule, reading.penalty), run)
         progress("Planning", 1, 1)
-    dates = view.explanation.dates
-    if dates.differences:
-        count = f"{len(dates.differences):,} of {dates.compared:,}"
-        console.tell(f"warning: {project}: {count} early dates differ from the file's; `rework check` says why")
+    _warn_of(view)
 
     if view.has_risk and wants_odds:
         with console.progress_bar() as progress:
@@ -96,21 +109,45 @@ def plan(
                 effort=effort,
                 workers=workers,
                 progress=progress,
+                percentile=percentile,
+                budget=budget,
             )
-            if what_to_pay or report:
+            if what_to_pay or report or _has_suffix(out, ".xlsx"):
                 odds.what_to_pay_for(progress)  # the forecast keeps the offers, and the view shows them
-        view.odds = OddsView(to_plan, odds, todays_status.events)
+        view.add_odds(odds)
+    _answer(view, as_json, every_row, out, report)
 
+
+def _warn_of(view: "PlanView") -> None:
+    source = view.run.source
+    dates = view.explanation.dates
+    if dates.differences:
+        count = f"{len(dates.differences):,} of {dates.compared:,}"
+        console.warn(f"{source}: {count} early dates differ from the file's; `rework check` says why")
+    if view.run.targets.budget is not None and not view.subject.has_money:
+        console.warn(f"{source}: --budget has nothing to measure, as there are no costs and no penalty")
+
+
+def _answer(view: "PlanView", as_json: bool, every_row: bool, out: Path | None, report: Path | None) -> None:
+    """Print the answer, and write the files."""
+    from rework_env.formats.files import write_bytes
+
+    # The XML is made first, as it may warn of what it cannot hold, and the basis has every warning.
+    xml = view.file(out) if out and _has_suffix(out, ".xml") else None
     if as_json:
         console.say_json(view.to_dict())
     else:
         view.show(every_row)
     if out:
-        write_bytes(out, view.file(out))
+        write_bytes(out, xml or view.file(out))
         console.tell(f"Wrote {out}.")
     if report:
         write_bytes(report, view.page())
         console.tell(f"Wrote {report}.")
+
+
+def _has_suffix(path: Path | None, suffix: str) -> bool:
+    return path is not None and path.suffix.lower() == suffix
 
 
 def _status(project: "Project", path: Path | None, sheet: str | None, reading: Reading) -> "Status":
@@ -129,7 +166,7 @@ def _status(project: "Project", path: Path | None, sheet: str | None, reading: R
         at = clean_datetime("--day", day)
         day = project.timeline.day_at(at)
     if day and not status.activities:
-        console.tell(f"warning: without --status, nothing is taken to have started by day {day:g}")
+        console.warn(f"without --status, nothing is taken to have started by day {day:g}")
     if day is None or (day == status.day and not at):
         return status
     return replace(status, day=day, at=at)

@@ -24,13 +24,23 @@ def finish_text(project: Project, instant: int) -> str:
     return day_text(project.timeline.day_of(instant), project.timeline.finish_date(instant))
 
 
-def today_text(project: Project, status: Status) -> str:
-    """The day of a status. With several calendars it may be a day off of the project's, so its own date is kept."""
+def today_date(project: Project, status: Status) -> date | None:
+    """The date of a status. With several calendars it may be a day off of the project's, so its own date is kept."""
     if status.at and len(project.timeline.calendars) > 1:
-        return day_text(status.day, status.at.date())
-    return start_text(project, project.timeline.instant_of(status.day))
+        return status.at.date()
+    return project.timeline.start_date(project.timeline.instant_of(status.day))
+
+
+def today_text(project: Project, status: Status) -> str:
+    """The day of a status."""
+    return day_text(status.day, today_date(project, status))
 
 
 def due_instant(project: Project) -> int:
     """The last instant at which a finish is on time."""
     return project.timeline.instant_of(project.due_date, ending=True)
+
+
+def due_date(project: Project) -> date | None:
+    """The due date as a date, if the project has a start date."""
+    return project.timeline.finish_date(due_instant(project))

@@ -1,285 +1,252 @@
-"""A forecast in words, tables and pictures: the part of `rework plan` that gives the odds.
+"""A forecast in words and tables: the part of `rework plan` that gives the odds.
 
-`OddsView` has a method for each section. The terminal, the page and the workbook each take their pick.
+`OddsView` has the headline and the tables of the whole project's finish and cost. Those of the risk events, of what
+could be bought and of single activities are in `odds_events.py`, `odds_offers.py` and `odds_activities.py`.
 """
 
-from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from rework_cli.console import Table, amount, share
-from rework_cli.reports.days import day_text, due_instant
+from rework_cli.console import share
+from rework_cli.reports.cells import (
+    NOTHING,
+    Cell,
+    Cells,
+    added_days_cell,
+    chance_cell,
+    days_between,
+    when_cell,
+    working_days,
+)
+from rework_cli.reports.days import due_date
+from rework_cli.reports.explanation import Explanation
+from rework_cli.reports.odds_activities import ActivityTables
+from rework_cli.reports.odds_events import EventTables
+from rework_cli.reports.odds_offers import offer_sections
 from rework_cli.reports.page import Fact, Section
-from rework_env.advice.forecast.events import RESPONSE, adds_up_on_a_path
-from rework_env.advice.forecast.odds import Forecast
-from rework_env.advice.forecast.what_if import FASTER_MODES
-from rework_env.errors import some_of
-from rework_env.formats.tables.writers import Header
-from rework_env.model.project import Project
+from rework_cli.reports.subject import Subject
+from rework_cli.reports.tables import has_content, table_of
+from rework_env.advice.finish_steps import FinishStep
+from rework_env.advice.forecast.events import EventSaving
+from rework_env.advice.forecast.joint import frontier
+from rework_env.advice.forecast.odds import Forecast, exact_finishes
+from rework_env.advice.forecast.sensitivity import level_key
 from rework_env.model.variations import TYPICAL_SPREAD
-from rework_env.plots.text import days
 
-# Rankings are cut short, so that each can be taken in at a glance. The JSON has them whole.
-_LONG_RANKING = 8  # bars of a tornado chart, and the activities that are most often critical
-_SHORT_RANKING = 5  # rows of rework, and of the drivers of each of finish and cost
+_FRONTIER_ROWS = 5
 _TRACK_RECORD = (  # from benchmarks/backtest.py
-    "On 83 real projects, such a P80 from the typical spread came true 83 times in 100 before the start, "
+    "On 83 real projects, a P80 from the typical spread came true 83 times in 100 before the start, "
     "and 87 times in 100 at updates."
 )
+_COST_PARTS = {
+    "base": "The work as estimated",
+    "acceleration": "Time bought",
+    "overrun": "Longer work and rework",
+    "events": "Risk events",
+    "responses": "Responses taken",
+    "penalty": "Penalty for lateness",
+}
 
 
 class OddsView:
     """A forecast, laid out for a reader.
 
     Args:
-        project: The project that was forecast.
-        forecast: Its odds.
-        settled: By id, whether each risk event that the status settles has happened.
+        subject: What was forecast.
+        explanation: The steps to the plan's finish.
+        forecast: The odds.
 
     Attributes:
         figures: The forecast as plain data, as `--json` prints it.
+        percentile: The level of the headline and of the rankings, such as 80.
+        level: Its name, such as "P80".
+        budget: The budget, if one was given.
+        has_money: Whether there are costs to speak of.
+        file_finish: The finish in the user's file, if that has dates.
+        activities: The tables of single activities, and their P-dates.
     """
 
-    def __init__(self, project: Project, forecast: Forecast, settled: Mapping[str, bool]) -> None:
-        self.project = project
+    def __init__(self, subject: Subject, explanation: Explanation, forecast: Forecast) -> None:
+        self.project = subject.project
         self.forecast = forecast
         self.figures = forecast.to_dict()
-        self._events_by_id = {event.id: event for event in project.events}
-        self._chances = {event.id: float(settled.get(event.id, event.chance)) for event in project.events}
+        self.percentile = forecast.percentile
+        self._key = level_key(forecast.percentile)
+        self.level = self._key.upper()
+        self.budget = forecast.budget
+        self.has_money = subject.has_money
+        self.file_finish = explanation.file_finish
+        self._subject = subject
+        self._explanation = explanation
+        self.money = Cells(self.project, like=self.figures["expected_cost"]).money
+        self._events = EventTables(subject, forecast, self.figures)
+        self.activities = ActivityTables(subject, forecast, self.figures)
 
     def facts(self) -> list[Fact]:
-        """The headline figures: the chance of being on time, the P80 of the finish, and the expected cost."""
-        due = self.project.timeline.finish_date(due_instant(self.project)) or f"day {days(self.project.due_date)}"
-        p10, p80, p90 = (_brief_finish(self.figures, level) for level in ("p10", "p80", "p90"))
-        cheapest, dearest = (self._money(self.forecast.cost[level]) for level in ("p10", "p90"))
-        return [
-            Fact("Chance of being on time", share(self.forecast.on_time_probability), f"by {due}"),
-            Fact("Finish, four times in five", f"by {p80}", f"P10 to P90: {p10} to {p90}"),
-            Fact("Expected cost", self._money(self.figures["expected_cost"]), f"P10 to P90: {cheapest} to {dearest}"),
-        ]
+        """The headline: the finish and the cost at the chosen level, the chances, and the contingency."""
+        span = f"P10 to P90: {self.finish_at('p10')} to {self.finish_at('p90')}"
+        finish = Fact(f"{self.level} finish", self.finish_at(self._key), f"{self.percentile}% sure; {span}")
+        return [finish, *self._chances_of_dates(), *self._cost_facts(), self._contingency_fact()]
 
-    def finish_date(self, level: str) -> date | None:
-        """The date of the finish at a level such as "p80"; None if the project has no start date."""
-        if "finish_date" not in self.figures:
-            return None
-        return date.fromisoformat(self.figures["finish_date"][level])
-
-    def tables(self) -> list[Section]:
-        """The sections for the terminal."""
-        return not_empty([self.levels(), *self.offers(), self.events(), self.drivers(), *self.rankings()])
-
-    def summary_rows(self) -> list[list[Any]]:
-        """The rows that the odds add to a workbook's Summary sheet, each a label and a value."""
-        figures = self.figures
-        rows: list[list[Any]] = [
-            ["Expected cost", round(figures["expected_cost"], 2)],
-            ["Chance of being on time", figures["on_time_probability"]],
-        ]
-        for measure in "cost", "finish":
-            for level, value in figures[measure].items():
-                rows.append([f"{level.upper()} of {measure}", round(value, 2)])
-        rows.append(["Simulated episodes", figures["episodes"]])
-        rows.append(["How they were played", figures["caution"]])
-        return rows
-
-    def sheets(self) -> dict[str, Any]:
-        """The sheets that the odds add to a workbook, by title."""
-        sheets = {"Rework": self._rework_sheet(), "Criticality": self._criticality_sheet()}
-        if self.forecast.events:
-            sheets["Events"] = self._events_sheet()
-        return sheets
-
-    def _rework_sheet(self) -> list[list[Any]]:
-        heading = ["Activity", "Chance", "Lost days", "Cost of lost work", "Effect on total cost", "Its 95% interval"]
-        rows: list[list[Any]] = [Header(heading)]
-        for risk in self.figures["rework"]:
-            rows.append([round(value, 2) if isinstance(value, float) else value for value in risk.values()])
-        return rows
-
-    def _criticality_sheet(self) -> list[list[Any]]:
-        drivers = {driver["id"]: driver for driver in self.figures["drivers"]}
-        rows: list[list[Any]] = [Header(["Activity", "Criticality", "Moves the finish by", "Moves the cost by"])]
-        for key, chance in self.figures["criticality"].items():
-            driver = drivers.get(key, {"finish": 0, "cost": 0})
-            rows.append([key, chance, round(driver["finish"], 2), round(driver["cost"], 2)])
-        return rows
-
-    def _events_sheet(self) -> list[list[Any]]:
-        rows: list[list[Any]] = [Header(["Event", "Name", "Days saved without it", "Cost saved without it"])]
-        for saving in self.forecast.events:
-            name = self._events_by_id[saving.id].name
-            rows.append([saving.id, name, round(saving.days, 2), round(saving.cost, 2)])
-        return rows
-
-    def rankings(self) -> list[Section]:
-        return [self._criticality(), self._milestones(), self._rework()]
-
-    def levels(self) -> Section:
-        figures = self.figures
-        error = self._money(figures["expected_cost_ci95"] or 0)
-        text = f"From {figures['episodes']:,} simulated episodes. {figures['caution']} "
-        text += f"The expected cost has a sampling error of at most ±{error}."
-        if pace := figures["pace"]:
-            text += (
-                f" Work has taken {pace['so_far']:.2f} times its plan, and the rest is expected at {pace['rest']:.2f}."
-            )
-        if TYPICAL_SPREAD in self.project.spreads:
-            text += f" {_TRACK_RECORD}"
-        dates = figures.get("finish_date", {})
-        rows = [
-            [level.upper(), day_text(day, dates.get(level)), self._money(figures["cost"][level])]
-            for level, day in figures["finish"].items()
-        ]
-        return Section("Cost and finish", text, Table(["Level", "Finish", "Total cost"], rows))
-
-    def offers(self) -> list[Section]:
-        """What would be new comes first, and then what the odds already count."""
-        if "what_to_pay_for" not in self.figures:
-            return []
-        clear = [offer for offer in self.figures["what_to_pay_for"] if offer["saving"] > (offer["saving_ci95"] or 0)]
-        new = self._offer_table([offer for offer in clear if not offer["in_the_odds"]])
-        counted = self._offer_table([offer for offer in clear if offer["in_the_odds"]])
-        method = (
-            "With it and without, on the same episodes; ± is a 95% interval. "
-            "Faster modes and responses are net of their price."
-        )
-        text = f"None of these is in the odds above. {method} One more unit is worth paying up to its saving."
-        if not new.rows:
-            text = "No further faster mode, unit of a resource or response clearly saves anything."
-        sections = [Section("What to pay for", text, new if new.rows else None)]
-        if counted.rows:
-            text = "The plan buys these where they pay, so the odds above have their savings."
-            sections.append(Section("Already in the odds", text if new.rows else f"{text} {method}", counted))
-        return sections
-
-    def _offer_table(self, offers: list[dict[str, Any]]) -> Table:
-        rows = []
-        for offer in offers:
-            sooner = amount(offer["days_saved"], offer["days_saved_ci95"], like=10)
-            rows.append([self._offer_name(offer), self._money(offer["saving"], offer["saving_ci95"]), sooner])
-        return Table(["Having", "Saves", "Days sooner"], rows)
-
-    def _offer_name(self, offer: dict[str, Any]) -> str:
-        if offer["kind"] == RESPONSE:
-            return f"The response to {self._events_by_id[offer['id']].label}"
-        if offer["kind"] == FASTER_MODES:
-            return f"Faster modes of {self._label(offer['id'])}"
-        return f"One more {offer['id']}"
-
-    def events(self) -> Section:
-        responses = {
-            offer["id"]: self._money(offer["saving"], offer["saving_ci95"])
-            for offer in self.figures.get("what_to_pay_for", ())
-            if offer["kind"] == RESPONSE
+    def sections(self, whole: bool = False) -> dict[str, Section]:
+        """The sections that have something to say, in order. The rankings are cut short, unless wanted `whole`."""
+        sections = {"levels": self._levels(), "milestones": self.activities.milestones()}
+        if self.has_money:
+            sections |= {"breakdown": self._breakdown(), "joint": self._joint()}
+        sections |= {"events": self._events.ranking(), "responses": self._events.responses()}
+        sections |= offer_sections(self._subject, self.figures)
+        sections |= {
+            "drivers": self.activities.drivers(whole),
+            "criticality": self.activities.criticality(whole),
+            "rework": self.activities.rework(whole),
         }
-        heading = ["Event", "Chance", "Days", "Cost"]
-        if responses:
-            heading.append("Its response saves")
-        rows = []
-        for saving in self.forecast.events:
-            event = self._events_by_id[saving.id]
-            row = [event.label, share(self._chances[event.id]), f"{saving.days:z.1f}", self._money(saving.cost)]
-            if responses:
-                row.append(responses.get(event.id, "-"))
-            rows.append(row)
-        text = "What would be saved on average if each could not happen."
-        if adding_up := [event.id for event in self.project.events if adds_up_on_a_path(self.project, event)]:
-            text += (
-                f" The days of {some_of(adding_up)} go to each of several activities that lie on one path, so they add"
-                " up. If they are meant as a total, put yes under Days shared."
-            )
-        return Section("Risk events", text, Table(heading, rows))
+        return {key: section for key, section in sections.items() if has_content(section)}
 
-    def event_bars(self) -> list[tuple[str, float, float]]:
-        """Each event's label, and the days and the cost that would be saved without it, most first."""
-        return [(self._events_by_id[saving.id].label, saving.days, saving.cost) for saving in self.forecast.events]
+    def finish_at(self, key: str) -> Cell:
+        """The project's finish at a level such as "p80"."""
+        return when_cell(self.figures["finish"][key], self.figures.get("finish_date", {}).get(key))
 
-    def _top_drivers(self, measure: str) -> list[dict[str, Any]]:
-        """The drivers that move the "finish", or the "cost", most."""
-        drivers = [driver for driver in self.figures["drivers"] if driver[measure] > 0]
-        drivers.sort(key=lambda driver: -driver[measure])
-        return drivers[:_LONG_RANKING]
+    def last_step(self) -> FinishStep:
+        """The finish at the chosen level, as a step that follows the plan's."""
+        dated = self.figures.get("finish_date", {}).get(self._key)
+        finish_date = date.fromisoformat(dated) if dated else None
+        return FinishStep(f"With risk, at {self.level}", self.figures["finish"][self._key], finish_date)
+
+    def contingency(self) -> dict[str, Any]:
+        """The "contingency" of the JSON: what the chosen level adds to the plan without risk."""
+        base = self._explanation.without_risk
+        base_cost = self._explanation.cost_without_risk
+        return {
+            "percentile": self.percentile,
+            "days": self.figures["finish"][self._key] - base.finish,
+            "cost": self.figures["cost"][self._key] - base_cost,
+            "base_finish": base.finish,
+            "base_finish_date": base.finish_date and str(base.finish_date),
+            "base_cost": base_cost,
+        }
+
+    def contingency_days(self) -> float:
+        """The working days of contingency, as they are shown."""
+        return days_between(self._explanation.without_risk.finish, self.figures["finish"][self._key])
+
+    def file_finish_probability(self) -> float | None:
+        """The chance of finishing by the end of the date on which the user's file finishes, if it has one."""
+        if self.file_finish is None or self.file_finish.finish_date is None:
+            return None
+        return self.forecast.probability_by(self.file_finish.finish_date)
+
+    def frontier(self) -> list[tuple[date | float, float]]:
+        """The dates, or day numbers, and the costs that are both met at the chosen level. The costs fall."""
+        played, ends = exact_finishes(self.forecast)
+        cheapest: dict[date | float, float] = {}  # of the points on one date, the last
+        for end, cost in frontier(ends, self.forecast.costs, self.percentile):
+            cheapest[played.timeline.finish_date(int(end)) or played.timeline.day_of(int(end))] = cost
+        return list(cheapest.items())
+
+    def event_bars(self) -> list[tuple[str, EventSaving]]:
+        """Each event's label and what would be saved without it, in the order of the table."""
+        return self._events.bars()
 
     def driver_bars(self, measure: str) -> list[tuple[str, float]]:
-        return [(self._label(driver["id"]), driver[measure]) for driver in self._top_drivers(measure)]
+        """The labels of the drivers that move the "finish", or the "cost", most, and by how much."""
+        return self.activities.driver_bars(measure)
 
-    def drivers(self) -> Section:
-        shown = self._top_drivers("finish")[:_SHORT_RANKING]
-        shown += [driver for driver in self._top_drivers("cost")[:_SHORT_RANKING] if driver not in shown]
-        rows = [[self._label(driver["id"]), f"{driver['finish']:.1f}", self._money(driver["cost"])] for driver in shown]
-        text = "How far one standard deviation of each activity's length moves them, before any time is bought back."
-        return Section("What drives the finish and the cost", text, Table(["Activity", "Days", "Cost"], rows))
+    def _chances_of_dates(self) -> list[Fact]:
+        """One figure serves for the due date and the file's, where they come to the same."""
+        on_time = share(self.forecast.on_time_probability)
+        due = self._due()
+        facts = [Fact("Chance of being on time", on_time, f"by {due}")] if self.project.due_date else []
+        if self.file_finish is None:
+            return facts
+        file_date = str(self.file_finish.finish_date)
+        chance = share(self.file_finish_probability())
+        if facts and (file_date, chance) == (due, on_time):
+            return [facts[0]._replace(detail=f"by {due}, which is also the file's own finish date")]
+        return [*facts, Fact("Chance of the file's finish date", chance, f"by the end of {file_date}")]
 
-    def _criticality(self) -> Section:
-        chances = self.forecast.criticality
-        work = [activity for activity in self.project.activities if activity.modes[0].duration and chances[activity.id]]
-        work.sort(key=lambda activity: -chances[activity.id])
-        rows = [[activity.label, share(chances[activity.id])] for activity in work[:_LONG_RANKING]]
-        text = "How often each lay on a chain of links or resources that set the finish. The schedule has all of them."
-        return Section("Most often critical", text, Table(["Activity", "Critical"], rows))
+    def _cost_facts(self) -> list[Fact]:
+        if not self.has_money:
+            return []
+        cost = self.figures["cost"]
+        span = f"P10 to P90: {self.money(cost['p10'])} to {self.money(cost['p90'])}"
+        facts = [
+            Fact(f"{self.level} cost", self.money(cost[self._key]), f"{self.percentile}% sure; {span}"),
+            Fact("Expected cost", self.money(self.figures["expected_cost"]), "the mean of the simulations"),
+        ]
+        if self.budget is not None:
+            alone = share(self.figures["within_budget_probability"])
+            detail = f"by {self._due()} and within {self.money(self.budget)}; the budget alone: {alone}"
+            facts.append(Fact("Chance of both date and budget", share(self.forecast.joint_confidence), detail))
+        return facts
 
-    def _milestones(self) -> Section:
-        rows = []
-        for milestone in sorted(self.figures["milestones"], key=_deadlines_first_then_by_finish):
-            key = milestone["id"]
-            p50 = _brief_finish(milestone, "p50")
-            p80 = _brief_finish(milestone, "p80")
-            rows.append([self._label(key), p50, p80, self._deadline(key), share(milestone["probability"])])
-        return Section("Deadlines and milestones", table=Table(["Activity", "P50", "P80", "Deadline", "In time"], rows))
+    def _contingency_fact(self) -> Fact:
+        base = self._explanation.without_risk
+        amounts = [working_days(self.contingency_days())]
+        against = f"ends on {when_cell(base.finish, base.finish_date)}"
+        if self.has_money:
+            amounts.append(self.money(self.contingency()["cost"]))
+            against += f" and costs {self.money(self._explanation.cost_without_risk)}"
+        return Fact(f"Contingency for {self.level}", ", ".join(amounts), f"over the plan without risk, which {against}")
 
-    def _deadline(self, key: str) -> str:
-        deadline = self.project.activities[self.project.index[key]].deadline
-        if deadline is None:
-            return "-"
-        timeline = self.project.timeline
-        if deadline_date := timeline.finish_date(timeline.instant_of(deadline, ending=True)):
-            return str(deadline_date)
-        return f"day {days(timeline.day_at(deadline))}"
+    def _due(self) -> Cell:
+        return when_cell(self.project.due_date, due_date(self.project))
 
-    def _rework(self) -> Section:
-        rows = []
-        for risk in self.figures["rework"][:_SHORT_RANKING]:
-            lost_work = self._money(risk["lost_work_cost"])
-            effect = self._money(risk["effect"], risk["effect_ci95"])
-            rows.append([self._label(risk["id"]), share(risk["chance"]), f"{risk['lost_days']:.1f}", lost_work, effect])
-        text = "Expected values. The effect adds delay, and time bought back, to the lost work."
-        if self.project.loops:
-            text += " An activity that sends other work back is charged with all the repeats."
-        heading = ["Activity", "Sent back", "Lost days", "Lost work", "Effect on total cost"]
-        return Section("Rework that costs most", text, Table(heading, rows))
+    def _levels(self) -> Section:
+        base = self._explanation.without_risk
+        base_cost = self._explanation.cost_without_risk
+        rows = [self._level_row("Without risk", when_cell(base.finish, base.finish_date), NOTHING, base_cost, NOTHING)]
+        for key, day in self.figures["finish"].items():
+            cost = self.figures["cost"][key]
+            days_added = added_days_cell(days_between(base.finish, day))
+            rows.append(
+                self._level_row(key.upper(), self.finish_at(key), days_added, cost, self.money(cost - base_cost))
+            )
+        return Section("Cost and finish" if self.has_money else "Finish", self._levels_text(), table_of(rows))
 
-    def _label(self, key: str | None) -> str:
-        """An activity's label. The id None is that of the driver that all the durations share."""
-        if key is None:
-            return "What all have in common"
-        return self.project.activities[self.project.index[key]].label
+    def _level_row(self, level: str, finish: Cell, days_added: Cell, cost: float, cost_added: Cell) -> dict[str, str]:
+        row = {"Level": level, "Finish": finish, "Contingency in days": days_added}
+        if self.has_money:
+            row |= {"Total cost": self.money(cost), "Contingency in money": cost_added}
+        return row
 
-    def _money(self, value: float | None, ci95: float | None = None) -> str:
-        """All amounts get the decimals that suit the expected cost."""
-        return amount(value, ci95, like=self.figures["expected_cost"])
+    def _levels_text(self) -> str:
+        figures = self.figures
+        count = figures["episodes"]
+        sentences = [f"From {count:,} simulations." if count > 1 else "From one simulation.", figures["caution"]]
+        sentences.append("The plan without risk is levelled, and has no buffers. Days are working days.")
+        if self.has_money and figures["expected_cost_ci95"]:
+            error = self.money(figures["expected_cost_ci95"])
+            sentences.append(f"The expected cost has a sampling error of at most ±{error}.")
+        if pace := figures["pace"]:
+            sentences.append(
+                f"Work has taken {pace['so_far']:.2f} times its plan, and the rest is expected at {pace['rest']:.2f}."
+            )
+        if TYPICAL_SPREAD in self.project.spreads:
+            sentences.append(_TRACK_RECORD)
+        return " ".join(sentences)
 
+    def _breakdown(self) -> Section:
+        total = self.figures["expected_cost"]
+        parts = self.figures["cost_breakdown"]
+        amounts = {_COST_PARTS[part]: amount for part, amount in parts.items() if round(amount, 2)}
+        if amounts:
+            amounts["Expected cost"] = total
+        rows = [
+            {"Part": part, "Mean": self.money(amount), "Share": chance_cell(amount / total if total > 0 else None)}
+            for part, amount in amounts.items()
+        ]
+        return Section("What the expected cost is made of", table=table_of(rows))
 
-def _deadlines_first_then_by_finish(milestone: dict[str, Any]) -> tuple[bool, float]:
-    return milestone["deadline"] is None, milestone["finish"].get("p50", 0)
-
-
-def _brief_finish(figures: dict[str, Any], level: str) -> str:
-    """The finish of the project, or of a milestone: its date, or else its day number."""
-    if level not in figures["finish"]:
-        return "-"
-    if "finish_date" in figures:
-        return figures["finish_date"][level]
-    return f"day {days(figures['finish'][level])}"
-
-
-def not_empty(sections: list[Section]) -> list[Section]:
-    return [section for section in sections if _has_content(section)]
-
-
-def _has_content(section: Section) -> bool:
-    """The text over a table only explains it, so it counts for nothing if the table has no rows."""
-    if section.figure or section.charts:
-        return True
-    if section.table:
-        return bool(section.table.rows)
-    return bool(section.text)
+    def _joint(self) -> Section:
+        points = self.frontier()
+        last = len(points) - 1
+        positions = sorted({round(row * last / (_FRONTIER_ROWS - 1)) for row in range(_FRONTIER_ROWS)})
+        rows = {}  # by the finish as it is shown
+        for position in positions:
+            when, cost = points[position]
+            finish = when_cell(0, when) if isinstance(when, date) else when_cell(when, None)
+            rows[finish] = {"Finish by": finish, "Cost within": self.money(cost)}
+        text = f"Each date and its cost are both met in {self.percentile}% of the simulations."
+        if len(rows) > 1:
+            text += " A later date allows a smaller budget."
+        return Section("Cost against finish", text, table_of(list(rows.values())))

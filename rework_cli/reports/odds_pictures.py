@@ -7,7 +7,7 @@ from rework_cli.reports.charts.bars import BarChart, Row
 from rework_cli.reports.charts.s_curves import Curve, cost_chart, finish_chart
 from rework_cli.reports.charts.scatter import ScatterChart, Targets
 from rework_cli.reports.days import due_instant
-from rework_cli.reports.odds import OddsView, not_empty
+from rework_cli.reports.odds import OddsView
 from rework_cli.reports.page import Section
 from rework_env.advice.forecast.odds import exact_finishes
 
@@ -17,9 +17,15 @@ _MOST_EVENT_BARS = 15
 def odds_pictures(odds: OddsView) -> list[Section]:
     """The sections for the page: those of the terminal with their charts, and a scatter plot."""
     finishes = _finishes(odds)
-    sections = [_levels(odds, finishes), *odds.offers(), _events(odds), _drivers(odds), *odds.rankings()]
-    sections.append(_cost_against_finish(odds, finishes))
-    return not_empty(sections)
+    sections = odds.sections()
+    sections["levels"] = _levels(odds, sections["levels"], finishes)
+    if "events" in sections:
+        sections["events"] = _events(odds, sections["events"])
+    if "drivers" in sections:
+        sections["drivers"] = _drivers(odds, sections["drivers"])
+    if "joint" in sections:
+        sections["joint"] = _cost_against_finish(odds, sections["joint"], finishes)
+    return list(sections.values())
 
 
 def _finishes(odds: OddsView) -> Values:
@@ -37,22 +43,20 @@ def _due(odds: OddsView) -> Value:
     return project.timeline.finish_date(due_instant(project)) or project.due_date
 
 
-def _levels(odds: OddsView, finishes: Values) -> Section:
+def _levels(odds: OddsView, section: Section, finishes: Values) -> Section:
     charts = [finish_chart([Curve(finishes, target=_due(odds))], 80)]
     charts.append(cost_chart([Curve(odds.forecast.costs)], 80, odds.project.currency))
-    return odds.levels()._replace(charts=charts)
+    return section._replace(charts=charts)
 
 
-def _events(odds: OddsView) -> Section:
-    bars = odds.event_bars()[:_MOST_EVENT_BARS]
-    if not bars:
-        return odds.events()
+def _events(odds: OddsView, section: Section) -> Section:
+    bars = [(label, saving.days, saving.cost) for label, saving in odds.event_bars()[:_MOST_EVENT_BARS]]
     days = BarChart("Days saved", [Row(label, [days], [f"{days:z.1f}"]) for label, days, _ in bars])
     cost = BarChart("Cost saved", [Row(label, [cost], [f"{cost:z,.0f}"]) for label, _, cost in bars], is_money=True)
-    return odds.events()._replace(charts=[days, cost])
+    return section._replace(charts=[days, cost])
 
 
-def _drivers(odds: OddsView) -> Section:
+def _drivers(odds: OddsView, section: Section) -> Section:
     """The tornado charts carry their figures, so they take the place of the table."""
     charts = []
     if bars := odds.driver_bars("finish"):
@@ -61,9 +65,9 @@ def _drivers(odds: OddsView) -> Section:
     if bars := odds.driver_bars("cost"):
         rows = [Row(label, [cost], [f"±{cost:,.0f}"]) for label, cost in bars]
         charts.append(BarChart("Total cost", rows, is_tornado=True, is_money=True))
-    return odds.drivers()._replace(table=None, charts=charts) if charts else odds.drivers()
+    return section._replace(table=None, charts=charts) if charts else section
 
 
-def _cost_against_finish(odds: OddsView, finishes: Values) -> Section:
+def _cost_against_finish(odds: OddsView, section: Section, finishes: Values) -> Section:
     chart = ScatterChart(finishes, odds.forecast.costs, Targets(_due(odds)), [], 80, odds.project.currency)
-    return Section("Cost against finish", charts=[chart])
+    return section._replace(charts=[chart])

@@ -1,6 +1,5 @@
 """The sections that only the page of `rework plan` has."""
 
-from rework_cli.console import Table
 from rework_cli.reports.outline import Outline
 from rework_cli.reports.page import Section
 from rework_env.model.project import Project
@@ -8,17 +7,15 @@ from rework_env.model.schedule import Schedule
 from rework_env.plots.gantt import gantt_figure
 from rework_env.plots.load import MOST_RESOURCES, load_figure
 from rework_env.plots.network import network_figure
-from rework_env.plots.text import units
 
 _MOST_BARS_DRAWN = 60  # a longer Gantt chart is made of the page's own elements
 
 
 def plan_pictures(project: Project, early: Schedule, plan: Schedule, today: int) -> list[Section]:
-    """The Gantt chart, the load, the budgets and the network. `early` is the schedule before levelling."""
+    """The Gantt chart, the load and the network. `early` is the schedule before levelling."""
     sections = (
         _gantt(project, plan, today),
         _load(project, early, plan, today),
-        _budgets(project, plan),
         _network(project),
     )
     return [section for section in sections if section]
@@ -41,18 +38,6 @@ def _load(project: Project, early: Schedule, plan: Schedule, today: int) -> Sect
     if any(row.buffer for row in plan.activities):
         text += "In the plan, buffers count as work."
     return Section("Load on the resources", text, figure=load_figure(project, early, plan, today))
-
-
-def _budgets(project: Project, plan: Schedule) -> Section | None:
-    if not project.budgets:
-        return None
-    activities_and_rows = zip(project.activities, plan.activities, strict=True)
-    planned_modes = [activity.modes[row.mode - 1] for activity, row in activities_and_rows]
-    rows = []
-    for budget in project.budgets:
-        drawn = sum(mode.demands.get(budget.name, 0) for mode in planned_modes)
-        rows.append([budget.name, units(drawn), units(budget.capacity)])
-    return Section("Budgets", table=Table(["Budget", "Drawn", "Available"], rows))
 
 
 def _network(project: Project) -> Section:

@@ -82,7 +82,7 @@ def test_names_stay_text_everywhere(rework, hostile):
     assert "\x1b" not in shown
     assert ",'=SUM(A1)," in Path("plan.csv").read_text("utf-8")
     cells = [cell for sheet in openpyxl.load_workbook("plan.xlsx") for row in sheet for cell in row]
-    assert [cell.data_type for cell in cells if cell.value == "=SUM(A1)"] == ["s"]
+    assert {cell.data_type for cell in cells if cell.value == "=SUM(A1)"} == {"s"}
     pages = Path("plan.html").read_text("utf-8") + Path("evaluate.html").read_text("utf-8")
     assert not re.search(r"<script>|<b>|\x1b|\b(src|href)=\"[^#]", pages)
     pictured = html.unescape(" ".join(re.findall(r"<text[^>]*>([^<]*)</text>", pages)))

@@ -8,7 +8,18 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from rework_env import Activity, Group, Mode, Project, Resource, Spread, StartedActivity, Status, save_project
+from rework_env import (
+    Activity,
+    Group,
+    Mode,
+    Project,
+    Resource,
+    Spread,
+    StartedActivity,
+    Status,
+    __version__,
+    save_project,
+)
 from tests.support import DATA, PROGRAMS
 from tests.support.samples import CREW, MONDAY, lines, page_section, section, shed, task
 
@@ -27,37 +38,53 @@ def planned(rework):
 
 def test_the_terminal(planned):
     assert lines(planned(shed(), "--what-to-pay").out) == [
-        "Shed: today is day 0, 2027-03-01; due on day 10, 2027-03-12; each day late costs 10",
-        "Planned finish: day 13, 2027-03-17 (with the buffers)",
+        "Shed: today is 2027-03-01; due on 2027-03-12; each day late costs 10",
+        "P80 finish: 2027-03-23 (80% sure; P10 to P90: 2027-03-11 to 2027-03-29)",
         "Chance of being on time: 40% (by 2027-03-12)",
-        "Finish, four times in five: by 2027-03-23 (P10 to P90: 2027-03-11 to 2027-03-29)",
-        "Expected cost: 1,016 (P10 to P90: 560 to 1,870)",
+        "P80 cost: 1,430 (80% sure; P10 to P90: 560 to 1,870)",
+        "Expected cost: 1,016 (the mean of the simulations)",
+        "Contingency for P80: 8 working days, 870 (over the plan without risk, which ends on 2027-03-11 and costs 560)",
+        "Planned finish: 2027-03-17 (with the buffers)",
         f"{STEPS}. Levelling adds 1 working day, most of all for Crew (a peak of 2 against 1).",
         "Step | Finish | Days added",
-        "On links alone | day 8, 2027-03-10",
-        "Levelled | day 9, 2027-03-11 | +1",
-        "With buffers | day 13, 2027-03-17 | +4",
-        "Four times in five (P80) | day 17, 2027-03-23 | +4",
+        "On links alone | 2027-03-10",
+        "Levelled | 2027-03-11 | +1",
+        "With buffers | 2027-03-17 | +4",
+        "With risk, at P80 | 2027-03-23 | +4",
         "Start now.",
-        "Activity | Name | Start | Finish | Buffer | Cost | Start date | Finish date",
-        "A | Dig | 0 | 2 | 0 | 100.0 | 2027-03-01 | 2027-03-02",
-        "Schedule. Finishes and costs include the buffers.",
-        "Activity | Name | State | Start | Finish | Buffer | Cost | Start date | Finish date | Critical",
-        "A | Dig | start now | 0 | 2 | 0 | 100.0 | 2027-03-01 | 2027-03-02 | 100%",
-        "B | Order | planned | 2 | 5 | 0 | 60.0 | 2027-03-03 | 2027-03-05 | 100%",
-        "C | Build | planned | 5 | 13 | 4 | 820.0 | 2027-03-08 | 2027-03-17 | 100%",
-        "M | Keys | planned | 13 | 13 | 0 | 0.0 | 2027-03-17 | 2027-03-17 | 100%",
-        "Cost and finish. From 120 simulated episodes. In each, resources go to the most urgent work that is ready. "
+        "Activity | Name | Starts | Finishes | Buffer | Cost",
+        "A | Dig | 2027-03-01 | 2027-03-02 | 0 | 100.0",
+        "Schedule. Finishes and costs include the buffers. A P80 finish is met in 80% of the simulations.",
+        "Activity | Name | State | Start date | Finish date | Buffer | Cost | P50 finish | P80 finish | Critical",
+        "A | Dig | start now | 2027-03-01 | 2027-03-02 | 0 | 100.0 | 2027-03-02 | 2027-03-02 | 100%",
+        "B | Order | planned | 2027-03-03 | 2027-03-05 | 0 | 60.0 | 2027-03-05 | 2027-03-05 | 100%",
+        "C | Build | planned | 2027-03-08 | 2027-03-17 | 4 | 820.0 | 2027-03-17 | 2027-03-23 | 100%",
+        "M | Keys | planned | 2027-03-17 | 2027-03-17 | 0 | 0.0 | 2027-03-17 | 2027-03-23 | 100%",
+        "Cost and finish. From 120 simulations. In each, resources go to the most urgent work that is ready. "
+        "The plan without risk is levelled, and has no buffers. Days are working days. "
         "The expected cost has a sampling error of at most ±85.",  # 1.98 * 469 / sqrt(120)
-        "Level | Finish | Total cost",
-        "P10 | day 9, 2027-03-11 | 560",
-        "P50 | day 13, 2027-03-17 | 990",
-        "P80 | day 17, 2027-03-23 | 1,430",
-        "P90 | day 21, 2027-03-29 | 1,870",
+        "Level | Finish | Contingency in days | Total cost | Contingency in money",
+        "Without risk | 2027-03-11 | - | 560 | -",
+        "P10 | 2027-03-11 | 0 | 560 | 0",
+        "P50 | 2027-03-17 | +4 | 990 | 430",
+        "P80 | 2027-03-23 | +8 | 1,430 | 870",
+        "P90 | 2027-03-29 | +12 | 1,870 | 1,310",
+        "Deadlines and milestones. The planned dates include the buffers.",
+        "Activity | Planned | P50 | P80 | Deadline | In time",
+        "M Keys | 2027-03-17 | 2027-03-17 | 2027-03-23 | 2027-03-18 | 70%",
+        "What the expected cost is made of.",
+        "Part | Mean | Share",
+        "The work as estimated | 560 | 55%",
+        "Longer work and rework | 420 | 41%",
+        "Penalty for lateness | 36 | 4%",
+        "Expected cost | 1,016 | 100%",
+        "Cost against finish. Each date and its cost are both met in 80% of the simulations.",
+        "Finish by | Cost within",
+        "2027-03-23 | 1,430",
         "What to pay for. None of these is in the odds above. "
-        "With it and without, on the same episodes; ± is a 95% interval. "
+        "With it and without, on the same simulations; ± is a 95% interval. "
         "Faster modes and responses are net of their price. One more unit is worth paying up to its saving.",
-        "Having | Saves | Days sooner",
+        "Option | Saves | Days sooner",
         "One more Crew | 6 ± 1 | 1.0 ± 0.0",  # a day's penalty, in the 60% that are late
         "What drives the finish and the cost. "
         "How far one standard deviation of each activity's length moves them, before any time is bought back.",
@@ -69,30 +96,27 @@ def test_the_terminal(planned):
         "A Dig | 100%",
         "B Order | 100%",
         "C Build | 100%",
-        "Deadlines and milestones.",
-        "Activity | P50 | P80 | Deadline | In time",
-        "M Keys | 2027-03-17 | 2027-03-23 | 2027-03-18 | 70%",
         "Rework that costs most. Expected values. The effect adds delay, and time bought back, to the lost work.",
         "Activity | Sent back | Lost days | Lost work | Effect on total cost",
         "C Build | 60% | 4.2 | 420 | 456 ± 51",
+        f"Basis. p.json; version {__version__}; seed 0; warnings: 0. The schedule's health fails on missing links.",
     ]
 
 
 def test_without_dates_it_speaks_of_days(planned):
     said = planned(shed(None)).out
-    assert lines(said)[:4] == [
+    assert lines(said)[:3] == [
         "Shed: today is day 0; due on day 10; each day late costs 10",
-        "Planned finish: day 13 (with the buffers)",
+        "P80 finish: day 17 (80% sure; P10 to P90: day 9 to day 21)",
         "Chance of being on time: 40% (by day 10)",
-        "Finish, four times in five: by day 17 (P10 to P90: day 9 to day 21)",
     ]
-    assert section(said, "Deadlines")[2] == "M Keys | day 13 | day 17 | day 14 | 70%"
+    assert section(said, "Deadlines")[2] == "M Keys | day 13 | day 13 | day 17 | day 14 | 70%"
     assert "What to pay" not in said
 
 
 def test_columns_line_up_with_words_on_the_left_and_figures_on_the_right(planned):
     said = planned(Project([task("A", 2, name="현장"), task("Bb", 10.5, "A")], due_date=20, ticks_per_day=2)).out
-    assert said.split("Schedule.\n")[1].splitlines() == [
+    assert said.split("Schedule.\n")[1].splitlines()[:4] == [
         "Activity  Name  State      Start  Finish",
         "--------  ----  ---------  -----  ------",
         "A         현장  start now      0       2",
@@ -159,30 +183,20 @@ def test_the_json(planned):
     )
 
 
-def test_the_workbook(planned):
-    planned(shed(), "--out=plan.xlsx")
-    sheets = {sheet.title: [list(row) for row in sheet.values] for sheet in openpyxl.load_workbook("plan.xlsx")}
-    assert sheets["Plan"][3][:9] == ["C", "Build", "planned", 1, 5, 13, 4, None, 820]
-    assert dict(sheets["Summary"]) == {
-        "Project": "Shed", "Plan format": 1, "Day": 0, "Due date": 10, "Planned finish": 13, "Planned cost": 1010,
-        "Expected cost": 1016, "Chance of being on time": 0.4,
-        "P10 of cost": 560, "P50 of cost": 990, "P80 of cost": 1430, "P90 of cost": 1870,
-        "P10 of finish": 9, "P50 of finish": 13, "P80 of finish": 17, "P90 of finish": 21,
-        "Simulated episodes": 120,
-        "How they were played": "In each, resources go to the most urgent work that is ready.",
-    }  # fmt: skip
-    assert sheets["Rework"][1] == ["C", 0.6, 4.2, 420, 456, 50.56]
-    assert sheets["Criticality"][1:4:2] == [["A", 1, 0, 0], ["C", 1, 4.28, 454.19]]
-
-
 @pytest.mark.slow
 def test_the_page_says_what_the_terminal_does(planned):
     said, page = planned(shed(), "--report=plan.html").out, Path("plan.html").read_text("utf-8")
     assert re.findall(r"<dt>(.*?)</dt><dd>(.*?)<small>(.*?)<", page) == [
-        ("Planned finish", "day 13, <br>2027-03-17", "with the buffers"),
+        ("P80 finish", "2027-03-23", "80% sure; P10 to P90: 2027-03-11 to 2027-03-29"),
         ("Chance of being on time", "40%", "by 2027-03-12"),
-        ("Finish, four times in five", "by 2027-03-23", "P10 to P90: 2027-03-11 to 2027-03-29"),
-        ("Expected cost", "1,016", "P10 to P90: 560 to 1,870"),
+        ("P80 cost", "1,430", "80% sure; P10 to P90: 560 to 1,870"),
+        ("Expected cost", "1,016", "the mean of the simulations"),
+        (
+            "Contingency for P80",
+            "8 working days, <br>870",
+            "over the plan without risk, which ends on 2027-03-11 and costs 560",
+        ),
+        ("Planned finish", "2027-03-17", "with the buffers"),
     ]
     for title in (
         STEPS,
@@ -197,7 +211,7 @@ def test_the_page_says_what_the_terminal_does(planned):
     assert page_section(page, "Precedence network") == ["Yellow activities can be sent back."]
     assert page_section(page, "Gantt chart")[0].startswith("A buffer is time set aside")
     assert (page.count("<figure"), page.count('class="unfold"')) == (8, 0)
-    assert re.findall(r"<h2>(.*?)</h2>", page)[:2] == [STEPS, "Start now"]
+    assert re.findall(r"<h2>(.*?)</h2>", page)[:2] == [STEPS, "Cost and finish"]
 
 
 def test_a_plan_without_risk_gives_its_cost_and_its_budgets(planned):
@@ -237,7 +251,7 @@ def test_on_a_saturday_only_one_of_two_that_need_the_crane_starts_now(rework):
     Path("status.csv").write_text("Activity,Start,Finish\nPrepare,2027-01-11,2027-01-15\n")
     flags = "plan", FIGURES / "weekend.json", "--status=status.csv", "--day=2027-01-16"
     assert len(rework(*flags, "--json").json["start_now"]) == 1
-    assert lines(rework(*flags).out)[0].startswith("Weekend closure: today is day 5, 2027-01-16;")
+    assert lines(rework(*flags).out)[0].startswith("Weekend closure: today is 2027-01-16;")
 
 
 def test_an_offer_compares_one_policy_with_itself(rework):
@@ -254,7 +268,7 @@ def test_a_faster_mode_and_the_mode_column(planned):
     fast = Activity("A", [Mode(10, 100), Mode(6, 150)], name="Dig")
     said = planned(Project([fast, task("B", 1, rework=[0.5])], (), 0, 100), "--what-to-pay", "--method=dispatch").out
     assert section(said, "Already in the odds")[2] == "Faster modes of A Dig | 350.0 ± 0.0 | 4.0 ± 0.0"
-    assert "A | Dig | start now | 2 | 0 | 6 | 0 | 150.0 | 100%" in lines(said)
+    assert "A | Dig | start now | 2 | 0 | 6 | 0 | 150.0 | day 6 | day 6 | 100%" in lines(said)
     assert section(said, "Most often critical")[2:] == ["A Dig | 100%"]
 
 
@@ -282,8 +296,8 @@ def test_deadlines_come_before_other_milestones_and_what_is_common_has_a_name(pl
     ]
     said = planned(Project(activities, correlation=1)).out
     rows = [line.split(" | ") for line in section(said, "Deadlines")[2:]]
-    assert [(row[0], row[3], row[4]) for row in rows] == [("B", "day 0", "0%"), ("Soon", "-", "-"), ("Late", "-", "-")]
-    assert "What all have in common" in said
+    assert [(row[0], row[4], row[5]) for row in rows] == [("B", "day 0", "0%"), ("Soon", "-", "-"), ("Late", "-", "-")]
+    assert "Overruns shared by all work (correlation)" in said
 
 
 @pytest.mark.parametrize(
@@ -291,7 +305,7 @@ def test_deadlines_come_before_other_milestones_and_what_is_common_has_a_name(pl
     [
         (
             Status(1, [StartedActivity("A", 1, 0)]),
-            ["Start nothing now. Next, on day 3, 2027-03-04, unless a judgement comes first:", "B", "C"],
+            ["Start nothing now. Next, on 2027-03-04, if the work under way goes as planned:", "B", "C"],
         ),
         (Status(3, [StartedActivity("A", 1, 0, finish=3)]), ["Start now.", "B", "C"]),
         (
@@ -387,12 +401,11 @@ def test_the_steps_from_a_p6_file_name_the_resource_and_the_flags(rework):
         f"{STEPS}. The plan ends 3 working days after the file's date: +3 for levelling the resources. "
         "Levelling adds 3 working days, most of all for Rollers (a peak of 2 against 1). "
         "P6's capacities are often placeholders that no one has set. "
-        "--ignore-resources sets the capacities aside, and --capacity NAME=N corrects one. "
-        "The work has no costs, so the cost is all penalty for being late.",
+        "--ignore-resources sets the capacities aside, and --capacity NAME=N corrects one.",
         "Step | Finish | Days added",
-        "In the file | day 8, 2027-03-10",
-        "On links alone | day 8, 2027-03-10 | 0",
-        "Levelled | day 11, 2027-03-15 | +3",
+        "In the file | 2027-03-10",
+        "On links alone | 2027-03-10 | 0",
+        "Levelled | 2027-03-15 | +3",
     ]
     said = rework("plan", FAULTS / "availability.xer", "--capacity=Rollers=2").out
     assert section(said, STEPS)[0] == f"{STEPS}. The plan ends on the file's date."
@@ -412,7 +425,7 @@ def test_the_steps_say_why_the_links_give_another_date(rework):
 def test_the_plan_says_which_day_it_took_as_today(rework):
     text = (FAULTS / "resume.xml").read_text("utf-8")
     Path("p.xml").write_text(re.sub("<StatusDate>.*</StatusDate>", "", text))
-    assert "The file has no status date, so today was taken as day 2, 2027-03-03." in rework("plan", "p.xml").out
+    assert "The file has no status date, so today was taken as 2027-03-03." in rework("plan", "p.xml").out
     assert (
         "no status date"
         not in rework("plan", "p.xml", "--day=2027-03-03").out + rework("plan", PROGRAMS / "site.xer").out

@@ -12,6 +12,7 @@ EVENTS = [
     Event("R2", 0.5, ["A"], factor=1.5),
     Event("R1", 0.3, ["A", "B"], "Permit", days=5, response=Response(2, chance=0.1)),
 ]
+HEADING = "Event | Chance | Days at P80 | Mean days | Cost at P80 | Mean cost | Rank by the mean"
 TWO = [task("A", 10, cost=100), task("B", 10, "A", cost=200)]
 
 
@@ -27,23 +28,24 @@ def said(rework):
 def test_events_are_ranked_and_their_responses_priced(said):
     text = said(Project(TWO, events=EVENTS), "--report=a.html", "--out=a.xlsx")
     table = [
-        "Event | Chance | Days | Cost | Its response saves",
-        "R1 Permit | 30% | 3.0 | 48.0 | 30.0 ± 0.0",
-        "R2 | 50% | 2.5 | 27.5 | -",
+        HEADING,
+        # The project ends on day 20, 25, 30 or 35 in 35, 35, 15 and 15% of all cases, and costs 320, 375, 480 or 535.
+        "R1 Permit | 30% | 5.0 | 3.0 | 105.0 | 48.0 | 1",
+        "R2 | 50% | 0.0 | 2.5 | 0.0 | 27.5 | 2",
     ]
     assert section(text, "Risk events")[1:] == table
     assert section(text, "What to pay for")[2:] == ["The response to R1 Permit | 30.0 ± 0.0 | 2.0 ± 0.0"]
     assert page_section(Path("a.html").read_text("utf-8"), "Risk events")[-2:] == table[1:]
-    assert list(openpyxl.load_workbook("a.xlsx")["Events"].values)[1] == ("R1", "Permit", 3, 48)
+    assert list(openpyxl.load_workbook("a.xlsx")["Events"].values)[1] == ("R1", "Permit", 0.3, 5, 3, 105, 48, 1)
 
 
 def test_an_event_that_has_happened_is_certain_and_past_responding_to(said):
     status = Status(10, [StartedActivity("A", 1, 0, finish=10)], events={"R1": True})
     text = said(Project(TWO, events=EVENTS, status=status), "--what-to-pay")
     assert section(text, "Risk events")[1:] == [
-        "Event | Chance | Days | Cost",
-        "R1 Permit | 100% | 5.0 | 105.0",
-        "R2 | 50% | 0.0 | 0.0",
+        HEADING,
+        "R1 Permit | 100% | 5.0 | 5.0 | 105.0 | 105.0 | 1",
+        "R2 | 50% | 0.0 | 0.0 | 0.0 | 0.0 | 2",
     ]
 
 

@@ -65,7 +65,7 @@ def forecast(
     effort: float = 1.0,
     workers: int | None = None,
     progress: OnProgress | None = None,
-    percentile: float = USUAL_PERCENTILE,
+    percentile: int = USUAL_PERCENTILE,
     budget: float | None = None,
 ) -> Forecast:
     """Simulate the rest of a project many times, and give the odds of its cost and its finish.
@@ -87,7 +87,7 @@ def forecast(
         effort: Scales the planner's work. Replanning uses at most this much.
         workers: How many threads to use. By default, one for each core.
         progress: A function that is called with a label, the futures done and their total.
-        percentile: The level of confidence, from 1 to 99.9. The finishes and costs have it beside P10, P50, P80 and
+        percentile: The level of confidence, from 1 to 99. The finishes and costs have it beside P10, P50, P80 and
             P90, and the events' savings and the frontier are given at it.
         budget: A total cost, for `joint_confidence`.
 
@@ -253,7 +253,7 @@ class Forecast:
         return float(self._sample.outcomes.on_time.mean())
 
     @property
-    def percentile(self) -> float:
+    def percentile(self) -> int:
         """The chosen level of confidence, such as 80."""
         return self._targets.percentile
 
@@ -288,13 +288,13 @@ class Forecast:
         instant = self._project.timeline.instant_of(clean_datetime("the date", when, ending=True), ending=True)
         return float(np.mean(self._sample.end <= instant))
 
-    def activity_finishes(self, percentile: float | None = None) -> dict[str, Finish]:
+    def activity_finishes(self, percentile: int | None = None) -> dict[str, Finish]:
         """Give the P-date of each activity that is not finished.
 
         Past ten million finishes in all, those of activities other than milestones are from the first futures.
 
         Args:
-            percentile: From 1 to 99.9. By default it is the forecast's own.
+            percentile: From 1 to 99. By default it is the forecast's own.
 
         Returns:
             By id, the finish that is met in this share of the futures. It has `day` and, if the project has a start

@@ -8,8 +8,7 @@ from rework_env.errors import ProjectError, quoted
 from rework_env.model import limits
 
 USUAL_PERCENTILE = 80
-_LOWEST_PERCENTILE = 1  # so that 0.8 is not taken for a percentile when 80% was meant
-_HIGHEST_PERCENTILE = 99.9
+_CHOICES = range(1, 100)
 
 
 @dataclass(frozen=True)
@@ -20,23 +19,21 @@ class Targets:
         ProjectError: If either is not a number, or is out of range.
     """
 
-    percentile: float = USUAL_PERCENTILE
+    percentile: int = USUAL_PERCENTILE
     budget: float | None = None
 
     def __post_init__(self) -> None:
         is_number = isinstance(self.percentile, Real) and not isinstance(self.percentile, bool)
-        if not is_number or not _LOWEST_PERCENTILE <= self.percentile <= _HIGHEST_PERCENTILE:
+        if not is_number or self.percentile not in _CHOICES:
             given = f"{self.percentile:g}" if is_number else quoted(self.percentile)
             raise ProjectError(
-                f"the percentile must be a number from {_LOWEST_PERCENTILE} to {_HIGHEST_PERCENTILE}, "
-                f"such as 80 for the P80, not {given}"
+                f"the percentile must be a whole number from 1 to 99, such as 80 for the P80, not {given}"
             )
-        percentile = float(self.percentile)
-        object.__setattr__(self, "percentile", int(percentile) if percentile.is_integer() else percentile)
+        object.__setattr__(self, "percentile", int(self.percentile))
         if self.budget is not None:
             object.__setattr__(self, "budget", limits.real_number("the budget", self.budget, limits.MAX_MONEY))
 
     @property
-    def percentiles(self) -> list[float]:
+    def percentiles(self) -> list[int]:
         """Those that every forecast gives, and the chosen one, in order."""
         return sorted({*PERCENTILES, self.percentile})

@@ -1,11 +1,13 @@
 """A workbook as bytes, made in memory.
 
 By itself openpyxl puts each sheet through a temporary file. On a full disk that fails with a traceback, and with no
-word of the file that the user asked for.
+word of the file that the user asked for. It also stamps the file with the time, where here the same content
+gives the same bytes.
 """
 
 import io
 import zipfile
+from datetime import datetime
 from typing import Any
 
 from openpyxl import Workbook
@@ -13,12 +15,20 @@ from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.worksheet._writer import WorksheetWriter  # noqa: PLC2701
 from openpyxl.writer.excel import ExcelWriter
 
+_NO_TIME = (1980, 1, 1, 0, 0, 0)  # the earliest that a zip file can hold
+
 
 def workbook_bytes(book: Workbook) -> bytes:
     """The content of an .xlsx file. The workbook must hold no charts or pictures."""
     data = io.BytesIO()
-    _InMemoryWriter(book, zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED)).save()
+    book.properties.created = book.properties.modified = datetime(*_NO_TIME)
+    _InMemoryWriter(book, _UndatedArchive(data, "w")).save()
     return data.getvalue()
+
+
+class _UndatedArchive(zipfile.ZipFile):
+    def writestr(self, name: Any, data: Any, *_: Any, **__: Any) -> None:
+        super().writestr(zipfile.ZipInfo(name, _NO_TIME), data, zipfile.ZIP_DEFLATED)
 
 
 class _InMemoryWriter(ExcelWriter):

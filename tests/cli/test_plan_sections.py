@@ -1,8 +1,9 @@
-"""The sections that only the page of `rework plan` has."""
+"""The sections of `rework plan` that need no odds."""
 
-from rework_cli.reports.plan_pictures import plan_pictures
-from rework_env import Activity, Mode, Project, Resource, plan
-from rework_env.model.lowering.lift import early_schedule
+from rework_cli.reports.plan_sections import budgets
+from rework_cli.reports.subject import Subject
+from rework_env import Activity, Mode, Project, Resource, Status, plan
+from rework_env.formats.projects import Loaded
 
 
 def test_a_budget_is_drawn_by_the_planned_modes():
@@ -13,5 +14,5 @@ def test_a_budget_is_drawn_by_the_planned_modes():
 
     activities = [Activity("A", modes([5, 7, 9], [1, 2, 4])), Activity("B", modes([7, 5, 9], [10, 20, 40]))]
     project = Project(activities, [Resource("Steel", 50, renewable=False)], due_date=9, penalty_per_day=1)
-    sections = {section.title: section for section in plan_pictures(project, early_schedule(project), plan(project), 0)}
-    assert sections["Budgets"].table.rows == [["Steel", "21", "50"]]
+    [section] = budgets(Subject(Loaded(project, None), project, Status(0), plan(project)))
+    assert section.table.rows == [["Steel", "21", "50"]]
