@@ -530,6 +530,8 @@ def _require_papers_model(project: Project) -> None:
     advice = "which the paper's model lacks; RCPSPRework-v0 can play it"
     if project.ticks_per_day != 1 or project.events or any(resource.changes for resource in project.resources):
         raise ProjectError(f"the project has fractions of days, risk events or capacities that change, {advice}")
+    if project.penalty_days != "working":
+        raise ProjectError(f"the project has a penalty by the calendar day, {advice}")
     for activity in project.activities:
         has_plain_links = all(key in project.index for key in activity.predecessors)
         is_in_a_linked_group = activity.group and any(group.predecessors for group in project.groups)

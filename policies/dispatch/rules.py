@@ -87,8 +87,7 @@ class Rule(DispatchPolicy):
             trials = RuleTrials(method.playable(compiled), workers=1)
             began = time.perf_counter()
             played = trials.on_scenarios(method.rule, [scenario for _, scenario in of_one_project])
-            activity_cost, penalty, makespan = (column[:, 0] for column in played)
-            on_time = makespan <= compiled.project.due_date
+            activity_cost, penalty, makespan, on_time = (column[:, 0] for column in played)
             decisions = len(makespan) * compiled.sizes.activities
             parts.append(Outcomes(activity_cost, penalty, makespan, on_time, decisions, time.perf_counter() - began))
         return Outcomes.join(parts)

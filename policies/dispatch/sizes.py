@@ -46,6 +46,8 @@ def _check_model(project: Project) -> None:
         raise _refusal(project, "it needs capacities that do not change, and activities that are not in parts")
     if project.events:
         raise _refusal(project, "it cannot take risk events")
+    if project.late_dates is not None:
+        raise _refusal(project, "it needs a penalty by the working day")
 
     has_extensions = any(
         activity.spread or activity.not_before or activity.judged != DURING or activity.redo != 1

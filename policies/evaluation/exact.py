@@ -69,8 +69,7 @@ class _Problem:
         self._horizon = self._serial_length()
 
         self._makespan = self._new_time()
-        self._lateness = self._new_time()
-        self.model.add(self._lateness >= self._makespan - project.resolution.ticks(project.due_date))
+        self._lateness = self._new_lateness()
         self._is_chosen = {mode: self.model.new_bool_var("") for modes in self._modes for mode in modes}
         self._starts = [self._new_time() for _ in self._modes]
         self._ends = [self._new_time() for _ in self._modes]  # of the work
@@ -114,12 +113,18 @@ class _Problem:
 
     def minimise_cost(self) -> float:
         """Set the objective, and return how many of its whole units make one unit of cost."""
-        penalty_per_tick = self._project.penalty_per_day / self._project.ticks_per_day
-        worst = float(self._known.cost.sum()) + penalty_per_tick * self._horizon
+        project = self._project
+        if project.late_dates is None:
+            price_of_lateness = project.penalty_per_day / project.ticks_per_day
+            worst_penalty = price_of_lateness * self._horizon
+        else:
+            price_of_lateness = project.penalty_per_day
+            worst_penalty = project.penalty_at(self._horizon)
+        worst = float(self._known.cost.sum()) + worst_penalty
         scale = 2.0 ** math.floor(math.log2(_LARGEST_OBJECTIVE / worst)) if worst > 1e-100 else 1.0
         # Rounding every price down keeps the solver's bound a bound.
         work = self._sum_of_chosen(np.floor(self._known.cost * scale), self._is_chosen)
-        self.model.minimize(work + math.floor(penalty_per_tick * scale) * self._lateness)
+        self.model.minimize(work + math.floor(price_of_lateness * scale) * self._lateness)
         return scale
 
     def _serial_length(self) -> int:
@@ -133,6 +138,20 @@ class _Problem:
 
     def _new_time(self) -> Any:
         return self.model.new_int_var(0, self._horizon, "")
+
+    def _new_lateness(self) -> Any:
+        """What the penalty is charged for: the ticks past the due date or, by the calendar day, the dates."""
+        project = self._project
+        if project.late_dates is None:
+            ticks_late = self._new_time()
+            self.model.add(ticks_late >= self._makespan - project.resolution.ticks(project.due_date))
+            return ticks_late
+        charged = []
+        for first_instant in project.late_dates.first_instants_until(self._horizon):
+            is_charged = self.model.new_bool_var("")
+            self.model.add(self._makespan < first_instant).only_enforce_if(~is_charged)
+            charged.append(is_charged)
+        return sum(charged)
 
     def _new_finish(self, index: int) -> Any:
         """An activity finishes when its work ends, unless a link to its finish holds it open."""

@@ -4,12 +4,15 @@ The report sets it beside the plan's cost, to say how much a better plan could s
 relaxations: one by the critical path method, and one of the time-cost trade-off, from `simulation/tradeoff`.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from rework_env.advice.forecast.methods import has_modes_to_choose
+from rework_env.model import limits
 from rework_env.model.critical_path import early_dates
 from rework_env.model.lowering.lower import lower
-from rework_env.model.project import Project
+from rework_env.model.project import WORKING_DAYS, Project
 from rework_env.model.risk import has_risk
 from rework_env.model.schedule import Schedule
 from rework_env.model.standing import standing, today_of
@@ -38,7 +41,7 @@ def lower_bound(project: Project, status: Status, plan: Schedule) -> float | Non
     has_choice = has_modes_to_choose(project, status) or bool(project.resources)
     has_one_calendar = len(project.timeline.calendars) == 1
     if has_choice and has_one_calendar and bound < plan.total_cost:
-        compiled = CompiledProject(project, status, always_wide=True)
+        compiled = CompiledProject(_with_linear_penalty(project), status, always_wide=True)
         trade_off = TradeOff(compiled, "improved", [0.0], np.random.PCG64(0))
         bound = max(bound, trade_off.lower_bound() or 0)
     if np.isclose(bound, plan.total_cost, rtol=_SOLVER_TOLERANCE, atol=0):
@@ -49,8 +52,17 @@ def lower_bound(project: Project, status: Status, plan: Schedule) -> float | Non
 def _critical_path_bound(project: Project, status: Status, plan: Schedule) -> float:
     """The cost if each activity had its least cost and its least duration at once, and no resource were scarce."""
     least_activity_cost = plan.activity_cost - _premium_over_cheapest_modes(project, status, plan)
-    earliest_day = project.timeline.day_of(_earliest_finish(project, status))
-    return least_activity_cost + project.penalty(earliest_day)
+    return least_activity_cost + project.penalty_at(_earliest_finish(project, status))
+
+
+def _with_linear_penalty(project: Project) -> Project:
+    """The trade-off knows only a rate. For a penalty by the calendar day, take one that never charges more."""
+    if project.late_dates is None:
+        return project
+    last_free_tick, dates_a_tick = project.late_dates.line_below()
+    rate = project.penalty_per_day * dates_a_tick * project.ticks_per_day
+    due_date = project.resolution.days(last_free_tick)
+    return replace(project, due_date=due_date, penalty_per_day=min(rate, limits.MAX_MONEY), penalty_days=WORKING_DAYS)
 
 
 def _premium_over_cheapest_modes(project: Project, status: Status, plan: Schedule) -> float:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from rework_env.errors import ActivityError, ProjectError, quoted, suggestion
 from rework_env.formats.files import StrPath, warn
 from rework_env.formats.holidays import with_holidays, years_spanned
 from rework_env.model.calendar import Calendar
+from rework_env.model.late_dates import end_of_date
 from rework_env.model.parts import Activity, Resource, as_link
 from rework_env.model.project import Project, scope_of
-from rework_env.model.timeline import Timeline
+from rework_env.model.timeline import Timeline, last_worked
 from rework_env.model.validation import clean_datetime
 
 
@@ -70,7 +71,10 @@ class Draft:
         penalty = self.penalty_per_day if overrides.penalty_per_day is None else overrides.penalty_per_day
         resources = self._resources_with(overrides.capacities)
         keywords = self._keywords_with(overrides, due_date)
-        due_day = _day_number(due_date, keywords) if isinstance(due_date, date) else due_date or 0
+        if isinstance(due_date, date):
+            due_day, keywords["due_on"] = _day_and_date(due_date, keywords)
+        else:
+            due_day = due_date or 0
         try:
             project = Project(
                 self.activities, resources, due_day, 1 if penalty is None else penalty, self.name, **keywords
@@ -92,6 +96,8 @@ class Draft:
     def _keywords_with(self, overrides: Overrides, due_date: float | date | None) -> dict[str, Any]:
         """Return `wider` with the currency, the penalty's days, the start date and the holidays that the user gave."""
         keywords = dict(self.wider)
+        if overrides.due_date is not None:
+            keywords["due_on"] = None
         if overrides.currency is not None:
             keywords["currency"] = overrides.currency
         if overrides.penalty_days is not None:
@@ -130,15 +136,20 @@ class Draft:
         return resources
 
 
-def _day_number(due: date, keywords: Mapping[str, Any]) -> float:
-    """Count the working days from the project's start to the end of its due date."""
+def _day_and_date(due: date, keywords: Mapping[str, Any]) -> tuple[float, date]:
+    """Count the working days to the end of the due date, and find the last date whose work all lies before that."""
     if keywords.get("start_date") is None:
         raise ProjectError(f"the due date is {due:%Y-%m-%d}, but the project has no start date; give --start-date")
     calendars = keywords.get("calendars") or [Calendar()]
     scope = scope_of((), calendars, keywords.get("ticks_per_day", 1), keywords.get("hours_per_day"))
     start = clean_datetime("the start date", keywords["start_date"])
     timeline = Timeline(calendars[:1], start, scope.resolution)
-    return timeline.day_at(clean_datetime("the due date", due, ending=True))
+    moment = clean_datetime("the due date", due, ending=True)
+    day_number = timeline.day_at(moment)
+    last_date = last_worked(moment)
+    if timeline.day_at(end_of_date(last_date)) > day_number:  # due on Monday at 08:00 is due by the end of Sunday
+        last_date -= timedelta(days=1)
+    return day_number, last_date
 
 
 def fold(name: str) -> str:

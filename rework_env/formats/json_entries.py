@@ -163,6 +163,7 @@ class FileEntry(_Entry):
     status: Any = None
     currency: str = ""
     penalty_days: str = WORKING_DAYS
+    due_on: str | None = None
 
 
 # For each key whose value is a list of objects, the class of those.

@@ -58,6 +58,7 @@ def read(text: str, name: str) -> Draft:
         "events": [_event(index, entry) for index, entry in enumerate(file.events)],
         "currency": file.currency,
         "penalty_days": file.penalty_days,
+        "due_on": dated(file.due_on, "'due_on'"),
     }
     name = name if file.name is None else file.name
     return Draft(name, activities, resources, file.due_date, file.penalty_per_day, wider=keywords)

@@ -12,6 +12,7 @@ One step of one episode is:
 from rework_env.kernel.compiler.compiling import WIDE, entry_point, entry_point_in_both_variants, inlined
 from rework_env.kernel.compiler.struct_access import take_ticket
 from rework_env.kernel.compiler.structs import Flags, Float32Grid, FloatGrid, Floats, Ints, Struct, floats
+from rework_env.kernel.core.penalty import penalty_at
 from rework_env.kernel.core.progress import Progress, day_number, extra_to_come
 from rework_env.kernel.core.tables import Sizes
 from rework_env.kernel.decode.candidate import resume_last_plan
@@ -83,6 +84,7 @@ class Batch(Struct):
     ended: Flags
     planned_finish: Ints
     makespan: Ints
+    end: Ints  # the makespan as an instant
     activity_cost: Floats  # accrued so far
     penalty_cost: Floats
     summary: Float32Grid
@@ -254,7 +256,8 @@ def _follow_plan(batch: Batch, worker: Worker) -> None:
     batch.ended[slot] = ended
     batch.day[slot] = day_number(tables, progress.today)
     if ended:
-        batch.makespan[slot] = day_number(tables, worker.follower.makespan) if WIDE else last_attempt_end(progress)
+        batch.end[slot] = worker.follower.makespan if WIDE else last_attempt_end(progress)
+        batch.makespan[slot] = day_number(tables, batch.end[slot])
     charge(batch, slot)
 
 
@@ -268,8 +271,7 @@ def charge(batch: Batch, slot: int) -> None:
         progress.event_cost = accrued_event_cost(progress, batch.episodes[slot].luck)
         progress.events_are_charged = True
         activity_cost += progress.event_cost
-    last_day = batch.makespan[slot] if batch.ended[slot] else batch.day[slot]
-    penalty_cost = tables.penalty * max(0, last_day - tables.due_date)
+    penalty_cost = penalty_at(tables, batch.end[slot] if batch.ended[slot] else progress.today)
     batch.reward[slot] = (batch.activity_cost[slot] - activity_cost) + (batch.penalty_cost[slot] - penalty_cost)
     batch.activity_cost[slot] = activity_cost
     batch.penalty_cost[slot] = penalty_cost

@@ -8,6 +8,7 @@ from rework_env.kernel.compiler.structs import FloatGrid, Floats, IntGrid, Ints,
 from rework_env.kernel.core.links import (
     held_finish,
 )
+from rework_env.kernel.core.penalty import penalty_at
 from rework_env.kernel.core.progress import Progress, day_number, pro_rata, ticks_between
 from rework_env.kernel.core.tables import Tables
 from rework_env.kernel.rules.critical_chain import Chain, find_chain, length_counts
@@ -50,6 +51,7 @@ class Tally(Struct):
     sums: FloatGrid
     activity_cost: Floats
     event_cost: Floats  # the part of that which risk events charged
+    penalty_cost: Floats
     makespan: Ints  # in the project's ticks
     end: Ints  # the same as an instant
     common: Floats
@@ -148,8 +150,9 @@ def _add_episode(tally: Tally, own: TallyWorker, luck: Luck, block: int, episode
     late_by = day_number(tables, dates.makespan) - tables.due_date
     tally.activity_cost[episode], tally.makespan[episode] = cost, late_by + tables.due_date
     tally.end[episode] = dates.makespan
+    tally.penalty_cost[episode] = penalty_at(tables, dates.makespan)
     _add_chain(tally, own, first_row, late_by > 0)
-    _add_rework(tally, own, tables, first_row, cost + tables.penalty * max(late_by, 0))
+    _add_rework(tally, own, tables, first_row, cost + tally.penalty_cost[episode])
     for position in range(tally.due_count):
         sums[first_row + tally.due[position], IN_TIME] += dates.finish[tally.due[position]] <= tally.deadline[position]
     for position in range(tally.watched_count):

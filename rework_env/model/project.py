@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +18,7 @@ from rework_env.model import limits, validation
 from rework_env.model.budgets import modes_within
 from rework_env.model.calendar import ALWAYS, Calendar
 from rework_env.model.events import Event, clean_events
+from rework_env.model.late_dates import LateDates, date_of_due_day, end_of_date, is_day_off_at
 from rework_env.model.links import Arc, arcs_of, members_of
 from rework_env.model.network import ancestors_of, precedence_order
 from rework_env.model.parts import Activity, Group, Mode, Resource
@@ -56,6 +57,8 @@ class Project:
         penalty_days: Which days the penalty is charged for. With "working", those of the project's calendar, and a
             part of one in proportion. With "calendar", each date after the due date's, up to that of the finish:
             due on a Friday and finished on Monday is 3 days. That needs a `start_date`.
+        due_on: With "calendar", the due date's own date if that is a day off: a Sunday has the day number of the
+            Friday before, but two dates fewer are charged. It lapses to None unless it is such a date for `due_date`.
 
     Raises:
         ProjectError: If a value is not valid, the links form a cycle, or an activity has no mode that fits.
@@ -78,6 +81,7 @@ class Project:
     status: Status | None = None
     currency: str = ""
     penalty_days: str = WORKING_DAYS
+    due_on: date | None = None
 
     def __post_init__(self) -> None:
         if not self.activities:
@@ -86,6 +90,7 @@ class Project:
         limits.check_count("groups", len(self.groups), limits.MAX_ACTIVITIES)
         vars(self).update(self._clean_fields())
         _ = self.order, self.first_modes, self.timeline  # computing these refuses cycles and impossible demands
+        vars(self)["due_on"] = self._clean_due_on()
         self._check_total_time()
         self._check_total_pieces()
         vars(self)["events"] = clean_events(self.events, self.index | self.members) if self.events else ()
@@ -104,7 +109,22 @@ class Project:
         Returns:
             The penalty for all the days past the due date, or 0 if there are none.
         """
+        if self.late_dates is not None:
+            return self.penalty_at(self.timeline.instant_of(makespan, ending=True))
         return self.penalty_per_day * max(0, makespan - self.due_date)
+
+    def penalty_at(self, instant: int) -> float:
+        """Work out the penalty for finishing at an instant, which unlike a day number can lie on a day off.
+
+        Args:
+            instant: The point of `timeline` at which the last activity finishes.
+
+        Returns:
+            The penalty for all the days past the due date, or 0 if there are none.
+        """
+        if self.late_dates is None:
+            return self.penalty(self.timeline.day_of(instant))
+        return self.penalty_per_day * int(self.late_dates.count_at(instant))
 
     def check_status(self, status: Status) -> None:
         """Refuse a status that is not about this project.
@@ -271,6 +291,29 @@ class Project:
                 spreads.setdefault(activity.spread, []).append(index)
         return spreads
 
+    # Lateness
+
+    @cached_property
+    def due_instant(self) -> int:
+        """The last instant at which a finish is on time."""
+        due = self.due_date if self.due_on is None else end_of_date(self.due_on)
+        return self.timeline.instant_of(due, ending=True)
+
+    @cached_property
+    def late_dates(self) -> LateDates | None:
+        """What counts the dates that are charged; None if the penalty is by the working day."""
+        if self.penalty_days == WORKING_DAYS:
+            return None
+        return LateDates.after(self.due_on or date_of_due_day(self.timeline, self.due_date), self.timeline)
+
+    @property
+    def penalty_per_working_day(self) -> float:
+        """What one more working day of lateness costs on average, by which the searches steer."""
+        if self.penalty_days == WORKING_DAYS:
+            return self.penalty_per_day
+        working_days_a_week = self.timeline.calendars[PROJECT].week_minutes / self.resolution.day_minutes
+        return self.penalty_per_day * 7 / working_days_a_week
+
     # Resources and modes
 
     @cached_property
@@ -380,6 +423,14 @@ class Project:
             "calendars": calendars,
             "currency": clean_currency(self.currency),
         }
+
+    def _clean_due_on(self) -> date | None:
+        """One that no longer fits is dropped, so that a copy can be given another due date or kind of penalty."""
+        if self.due_on is None:
+            return None
+        day = validation.clean_datetime("'due_on'", self.due_on).date()
+        fits = self.penalty_days == CALENDAR_DAYS and is_day_off_at(self.timeline, self.due_date, day)
+        return day if fits else None
 
     def _check_total_time(self) -> None:
         days = sum(max(mode.duration for mode in activity.modes) for activity in self.activities)

@@ -82,7 +82,7 @@ class Subproblem:
     Attributes:
         day: Today.
         due_date: The last day on which the project can end without a penalty.
-        penalty_per_day: What each later day costs.
+        penalty_per_day: What each later working day costs. Of a penalty by the calendar day, that is the mean.
         activities: Those that have not started, with predecessors before successors. Each has `id`, `predecessors`,
             `links`, `earliest_start`, `earliest_finish` and `modes`, and each mode has `duration`, `cost`, `demands`
             and `usable`. Durations and costs include the multiplier's buffer.

@@ -11,7 +11,7 @@ Monday is then day 5 and tick 5 of the project, but tick 7 of that activity. Cal
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -165,6 +165,31 @@ class Timeline:
         """About how many ticks of the project one tick of this calendar takes."""
         return self.calendars[PROJECT].week_minutes / self.calendars[calendar].week_minutes
 
+    @cached_property
+    def period_weeks(self) -> int:
+        """The fewest weeks that hold a whole number of ticks of each calendar."""
+        return math.lcm(*(self._tick // math.gcd(self._tick, working.week_work) for working in self._working))
+
+    def first_instants_after(self, day: date) -> NDArray[np.int64]:
+        """For each date after a day, the first instant at which a tick of any calendar ends on that date or later.
+
+        The dates go on until the calendars have no more exceptions, and then for one whole period.
+        """
+        parts = self.resolution.ticks_per_day
+        one_date = DAY_MINUTES * parts
+        since_the_start = datetime.combine(day, time()) - self._working[PROJECT].start
+        first_midnight = since_the_start // timedelta(minutes=1) * parts + one_date
+        regular_from = max(working.regular_from for working in self._working)
+        irregular_dates = max(0, (regular_from - first_midnight) // one_date + 1)
+        dates = irregular_dates + 7 * self.period_weeks + 1
+        midnights = np.maximum(first_midnight + one_date * np.arange(dates), 0)
+
+        next_ends = []  # by calendar and date
+        for calendar, working in enumerate(self._working):
+            ticks_done = working.work_until(midnights) // self._tick
+            next_ends.append([self.end_of(calendar, ticks + 1) for ticks in ticks_done.tolist()])
+        return np.array(next_ends, dtype=np.int64).min(axis=0)
+
     def _instant_near(self, moment: int, ending: bool) -> int:
         ticks, part = divmod(int(self._working[PROJECT].work_until(moment)), self._tick)
         return ticks + (part > 0 and not ending)
@@ -194,8 +219,7 @@ class SharedTimeline(Timeline):
     def __init__(self, calendars: Sequence[Calendar], start: datetime | None, resolution: Resolution) -> None:
         super().__init__(calendars, start, resolution)
         tick = self._tick
-        # The fewest weeks that hold a whole number of ticks of each calendar.
-        weeks = math.lcm(*(tick // math.gcd(tick, working.week_work) for working in self._working))
+        weeks = self.period_weeks
         self._period = weeks * self._working[PROJECT].week
         self._repeats_from = max(_USUAL_TICKS * tick, *(working.regular_from for working in self._working))
         table_end = self._repeats_from + self._period

@@ -217,6 +217,7 @@ class Sampler:
             sums=floats(len(seeds) * self.compiled.sizes.activities, len(SUMS)),
             activity_cost=floats(episodes),
             event_cost=floats(episodes),
+            penalty_cost=floats(episodes),
             makespan=ints(episodes),
             end=ints(episodes),
             common=floats(episodes),
@@ -227,15 +228,14 @@ class Sampler:
         """A sample for each block, so that their sums are added in the same order on any number of threads."""
         tables = self.compiled.tables
         project = self.compiled.project
-        ticks_late = np.maximum(tally.makespan - tables.due_date, 0)
         days = tally.makespan if project.ticks_per_day == 1 else tally.makespan / project.ticks_per_day
         # All of a weekend has one day number, so work on it is late only by its instant.
-        on_time = tally.end <= project.timeline.instant_of(project.due_date, ending=True)
+        on_time = tally.end <= project.due_instant
         for block, sums in enumerate(tally.sums.reshape(-1, tables.activities, len(SUMS))):
             rows = slice(block * block_size, (block + 1) * block_size)
             outcomes = Outcomes(
                 activity_cost=tally.activity_cost[rows],
-                penalty_cost=tables.penalty * ticks_late[rows],
+                penalty_cost=tally.penalty_cost[rows],
                 makespan=days[rows],
                 on_time=on_time[rows],
                 steps=0,

@@ -91,7 +91,7 @@ def drivers_of(lowered: Lowered, sample: Sample) -> list[Driver]:
     calendar_rates = [core.timeline.pace(core.calendar_numbers[activity.calendar]) for activity in core.activities]
     deviation_days = _is_work(lowered) * _deviation(sample, "extra") * calendar_rates / core.ticks_per_day
     finish_by_piece = sample.mean("length_counts") * deviation_days
-    penalty_by_piece = core.penalty_per_day * sample.mean("length_counts_and_late") * deviation_days
+    penalty_by_piece = core.penalty_per_working_day * sample.mean("length_counts_and_late") * deviation_days
     cost_by_piece = _deviation(sample, "pay") + penalty_by_piece
     # Parts share one draw, so they add up.
     finishes = np.bincount(lowered.owners, finish_by_piece).tolist()

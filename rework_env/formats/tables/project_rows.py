@@ -76,7 +76,7 @@ def _settings(project: Project) -> list[list[Any]]:
     rows: list[list[Any]] = [
         ["Project", project.name],
         ["Table format", table_format_of(project)],
-        ["Due date", project.due_date],
+        ["Due date", project.due_on.isoformat() if project.due_on else project.due_date],
         ["Penalty per day", project.penalty_per_day],
     ]
     for resource in project.resources:

@@ -128,6 +128,17 @@ class Loops(Struct):
     is_repeat: Flags  # it is on offer once the trigger has been sent back
 
 
+class CalendarPenalty(Struct):
+    """A penalty by the calendar day, with the table of `model/late_dates.py`."""
+
+    dates: int  # in the table; 0 if the penalty is by the working day
+    per_date: float
+    due_date: int  # the true one, where a search may aim at an earlier
+    period_dates: int
+    period_instants: int
+    first_instant: Ints  # by date after the due date: from which on it is charged
+
+
 class Wider(Struct):
     """What the wider model adds. Only the wide variant of the kernel reads it."""
 
@@ -136,6 +147,7 @@ class Wider(Struct):
     events: Events
     loops: Loops
     remainders: Remainders
+    calendar_penalty: CalendarPenalty
     judgement_ticks: int = 1  # judgements during the work fall on multiples of this many ticks
     correlation: float
     gates: Gates  # only once the project has been dispatched
@@ -169,7 +181,7 @@ class Tables(Struct):
     resources: int  # renewable ones
     budgets: int
     due_date: int
-    penalty: float  # a tick
+    penalty: float  # a tick; only on average, if it is by the calendar day
     horizon: float  # a typical length of the project
     typical_cost: float
     sunk_cost: float = 0.0  # of work that lowering has taken out of the project

@@ -72,7 +72,8 @@ def _step(batch: Batch, decisions: Decisions, follower: Follower, scratch: Scrat
     batch.day[slot] = day_number(progress.tables, progress.today)
     if is_stepping:  # what the skipped steps of a reset cost comes with the first reward
         batch.ended[slot] = choices.is_over
-        batch.makespan[slot] = day_number(progress.tables, follower.makespan) if choices.is_over else 0
+        batch.end[slot] = follower.makespan if choices.is_over else 0
+        batch.makespan[slot] = day_number(progress.tables, batch.end[slot])
         charge(batch, slot)
     write_features(decisions, progress, follower, scratch, slot, not is_stepping)
 

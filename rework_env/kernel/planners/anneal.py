@@ -8,7 +8,9 @@ drawing beforehand how much it may rise, from an exponential distribution. The d
 be accepted, and decoding stops as soon as the plan must end later.
 """
 
-from rework_env.kernel.compiler.compiling import compiled, inlined
+from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
+from rework_env.kernel.core.clock import PROJECT, end_of
+from rework_env.kernel.core.penalty import calendar_penalty_at
 from rework_env.kernel.core.rng import exponential
 from rework_env.kernel.core.tables import NEVER
 from rework_env.kernel.decode.candidate import Plan, copy_plan, planned_cost
@@ -64,7 +66,14 @@ def set_scales(search: Search) -> None:
 @inlined
 def value_of(search: Search, plan: Plan) -> float:
     """The planned cost; of two plans that cost the same, the shorter is better."""
-    return planned_cost(search.problem, plan) + _TIE_BREAK * search.day_price * plan.makespan
+    problem = search.problem
+    cost = planned_cost(problem, plan)
+    if WIDE and problem.tables.wider.calendar_penalty.dates:
+        # Moves go by the mean rate, but the plan that is kept is judged by the dates that it would be charged for.
+        wider = problem.tables.wider
+        last_tick = max(wider.calendar_penalty.due_date + plan.makespan - problem.days_left, 0)
+        cost = plan.cost + calendar_penalty_at(wider.calendar_penalty, end_of(wider.clock, PROJECT, last_tick))
+    return cost + _TIE_BREAK * search.day_price * plan.makespan
 
 
 @inlined

@@ -10,6 +10,7 @@ import math
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.heap import pop, push
 from rework_env.kernel.compiler.structs import Floats, Ints, Struct, floats, ints
+from rework_env.kernel.core.penalty import penalty_at
 from rework_env.kernel.core.progress import Progress, day_number, is_uncertain, ticks_between
 from rework_env.kernel.core.rng import below
 from rework_env.kernel.core.tables import Sizes
@@ -17,7 +18,7 @@ from rework_env.kernel.decode.candidate import resume_last_plan
 from rework_env.kernel.decode.setup import set_up
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.search import Search, decode_incumbent, out_of_time, sort_key
-from rework_env.kernel.rules.futures import Strata, begin_block, imagine_future, new_strata, penalty_cost
+from rework_env.kernel.rules.futures import Strata, begin_block, imagine_future, new_strata
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
 from rework_env.kernel.rules.state import Player, Rule, new_player, new_rule
@@ -163,7 +164,8 @@ def _rollout_cost(rollouts: Rollouts, progress: Progress) -> float:
     play(rollouts.player, progress, rollouts.rule)
     rollouts.schedules += 1
     days = day_number(progress.tables, rollouts.player.makespan)
-    return penalty_cost(rollouts.player, progress) + _EARLINESS * (progress.tables.penalty + 1e-9) * days
+    penalty = penalty_at(progress.tables, rollouts.player.makespan)
+    return penalty + _EARLINESS * (progress.tables.penalty + 1e-9) * days
 
 
 @inlined

@@ -11,7 +11,7 @@ import numpy as np
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
-from rework_env.kernel.core.progress import Progress, day_number, is_remainder, is_uncertain, pro_rata, ticks_between
+from rework_env.kernel.core.progress import Progress, is_remainder, is_uncertain, pro_rata, ticks_between
 from rework_env.kernel.core.rng import Random, below, uniform
 from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
 from rework_env.kernel.rules.state import Player, Rule
@@ -153,8 +153,3 @@ def activity_cost(player: Player, progress: Progress, rule: Rule) -> float:
             paid += pro_rata(tables, mode, ticks_worked(player, progress, rule, activity))
         cost += paid
     return cost
-
-
-@inlined
-def penalty_cost(player: Player, progress: Progress) -> float:
-    return progress.tables.penalty * max(0, day_number(progress.tables, player.makespan) - progress.tables.due_date)

@@ -3,6 +3,7 @@
 from rework_env.kernel.compiler.compiling import entry_point, inlined
 from rework_env.kernel.compiler.struct_access import take_ticket
 from rework_env.kernel.compiler.structs import FloatGrid, IntGrid, Ints, Struct
+from rework_env.kernel.core.penalty import penalty_at
 from rework_env.kernel.core.progress import Progress, day_number
 from rework_env.kernel.rules.feedback import SETTINGS
 from rework_env.kernel.rules.futures import Strata, activity_cost, begin_block, imagine_future, realise_luck
@@ -30,7 +31,9 @@ class Trial(Struct):
     is_priced: bool  # some mode has a cost
     # Out, by future and rule:
     activity_cost: FloatGrid
+    penalty_cost: FloatGrid
     makespan: IntGrid  # in the project's ticks
+    end: IntGrid  # the same as an instant
 
 
 class TrialWorker(Struct):
@@ -61,6 +64,8 @@ def try_rules(trial: Trial, worker: TrialWorker) -> None:
                 rule, row = worker.rules[number], block * size + future
                 play(player, progress, rule)
                 trial.makespan[row, number] = day_number(progress.tables, player.makespan)
+                trial.end[row, number] = player.makespan
+                trial.penalty_cost[row, number] = penalty_at(progress.tables, player.makespan)
                 trial.activity_cost[row, number] = activity_cost(player, progress, rule) if trial.is_priced else 0.0
         block = take_ticket(trial.queue)
 

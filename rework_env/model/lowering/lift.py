@@ -79,7 +79,7 @@ def lift(lowered: Lowered, spans: Sequence[Span], costs: Sequence[float], activi
             position = last_rows[lowered.waits[wait]]
             rows[position] = _held_until(project, rows[position], finishes[wait])
     end = max(row.finish_instant for row in rows)
-    penalty = project.penalty(project.timeline.day_of(end))
+    penalty = project.penalty_at(end)
     return Schedule(tuple(rows), activity_cost + lowered.sunk_cost, penalty, project.timeline.finish_date(end))
 
 

@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rework_env.kernel.core.clock import Clock
-from rework_env.kernel.core.tables import NO_LAW, SCORE_REACH, SCORE_STEPS, TO_FINISH, Changes, Tables, Wider
+from rework_env.kernel.core.tables import (
+    NO_LAW,
+    SCORE_REACH,
+    SCORE_STEPS,
+    TO_FINISH,
+    CalendarPenalty,
+    Changes,
+    Tables,
+    Wider,
+)
 from rework_env.model.at_risk import ProjectAtRisk
 from rework_env.model.critical_path import earliest_start
 from rework_env.model.lowering.core import Lowered
@@ -63,6 +72,7 @@ def build_extensions(lowered: Lowered, tables: Tables, renewables: Renewables) -
         events=events,
         loops=loops,
         remainders=remainders,
+        calendar_penalty=_calendar_penalty(lowered.project),
         judgement_ticks=lowered.project.judgement_ticks if isinstance(lowered.project, ProjectAtRisk) else 1,
         tells_common=tells_common,
         correlation=project.correlation,
@@ -139,6 +149,20 @@ def _rounding_loss(redo: float) -> float:
     """The ticks that rounding down takes from the work that a verdict leaves, on average over many lengths."""
     kept = (1 - redo) * np.arange(1, 1001)
     return float(np.maximum(kept - np.floor(kept + 1e-9), 0).mean())
+
+
+def _calendar_penalty(project: Project) -> CalendarPenalty:
+    late_dates = project.late_dates
+    if late_dates is None:
+        return no_extensions().calendar_penalty
+    return CalendarPenalty(
+        dates=len(late_dates.first_instants),
+        per_date=project.penalty_per_day,
+        due_date=project.resolution.ticks(project.due_date),
+        period_dates=late_dates.period_dates,
+        period_instants=late_dates.period_instants,
+        first_instant=late_dates.first_instants,
+    )
 
 
 def _clock(project: Project) -> Clock:

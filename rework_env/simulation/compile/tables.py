@@ -11,7 +11,7 @@ from rework_env.kernel.core.tables import FROM_FINISH, TO_FINISH, Links, Tables
 from rework_env.model.critical_path import early_dates
 from rework_env.model.lowering.core import Lowered
 from rework_env.model.parts import AT_END, Mode
-from rework_env.model.project import Project
+from rework_env.model.project import CALENDAR_DAYS, Project
 from rework_env.model.rework import expected_reworks
 from rework_env.model.timeline import PROJECT, SharedTimeline
 from rework_env.simulation.compile.extensions import build_extensions, no_extensions
@@ -34,6 +34,7 @@ def needs_wide_kernel(project: Project) -> bool:
         sum(resource.renewable for resource in project.resources) > MOST_PLAIN_RESOURCES
         or any(resource.changes for resource in project.resources)
         or bool(project.events)
+        or project.penalty_days == CALENDAR_DAYS
         or isinstance(project.timeline, SharedTimeline)
         or any(activity.spread or activity.not_before for activity in project.activities)
         or any(activity.judged == AT_END or activity.redo != 1 for activity in project.activities)
@@ -58,7 +59,7 @@ def build_tables(lowered: Lowered, always_wide: bool = False) -> Tables:
 
     renewables = renewables_of(project, modes, wide)
     probability, reworks_to_come = _rework_tables(project)
-    penalty = project.penalty_per_day / project.ticks_per_day
+    penalty = project.penalty_per_working_day / project.ticks_per_day
     shortest = np.minimum.reduceat(np.where(usable, duration, duration.max()), first_mode[:-1])
     horizon = _horizon(project, renewables, first_mode, initial_mode, shortest)
     typical_cost = float((cost + fixed_cost)[initial_mode].sum() + _TYPICAL_LATENESS * penalty * horizon)

@@ -188,12 +188,12 @@ class Episodes(ABC):
     def outcomes(self, steps: int, seconds: float) -> Outcomes:
         """How the episodes ended. The caller has counted their steps and seconds."""
         simulator = self.simulator
-        due_dates = [self.project(slot).due_date for slot in range(self.size)]
+        due_instants = [self.project(slot).due_instant for slot in range(self.size)]
         return Outcomes(
             activity_cost=simulator.activity_cost.copy(),
             penalty_cost=simulator.penalty_cost.copy(),
             makespan=simulator.makespan.copy(),
-            on_time=simulator.makespan <= due_dates,
+            on_time=simulator.batch.end <= due_instants,
             steps=steps,
             seconds=seconds,
         )

@@ -100,6 +100,7 @@ class Slots:
             ended=self.ended,
             planned_finish=ints(size),
             makespan=ints(size),
+            end=ints(size),
             activity_cost=self.activity_cost,
             penalty_cost=self.penalty_cost,
             summary=self.summary,

@@ -54,7 +54,7 @@ class TodaysProblem:
         return Subproblem(
             day=self._today,
             due_date=self.core.due_date,
-            penalty_per_day=self.core.penalty_per_day,
+            penalty_per_day=self.core.penalty_per_working_day,
             activities=tuple(shown[piece] for piece in self.core.order if piece in shown),
             running=tuple(self._running()),
             resources=tuple(self._resources()),

@@ -57,6 +57,7 @@ class Played(NamedTuple):
     activity_cost: NDArray[np.float64]
     penalty_cost: NDArray[np.float64]
     makespan: NDArray[Any]
+    on_time: NDArray[np.bool_]
 
     @property
     def total_cost(self) -> NDArray[np.float64]:
@@ -100,7 +101,7 @@ class RuleTrials:
         """Each seed gives a block of imagined futures. With two leading axes, the rules are by seed."""
         trial = self._trial(rules, seeds, len(seeds) * FUTURES_IN_A_BLOCK)
         threads.run_briefly([functools.partial(self._run, trial, worker) for worker in self._workers[: len(seeds)]])
-        return self._played(trial.activity_cost, trial.makespan)
+        return self._played(trial.activity_cost, trial.penalty_cost, trial.makespan, trial.end)
 
     def one_future(self, rule: PriorityRule) -> Future:
         """The dates of one imagined future: of the only one, if all is certain."""
@@ -124,14 +125,18 @@ class RuleTrials:
         trial.imagined = False
         episode = Episode(progress=trial.progress, luck=worker.player.luck)
         costs = floats(len(scenarios), 1)
+        penalties = floats(len(scenarios), 1)
         makespans = ints(len(scenarios), 1)
+        ends = ints(len(scenarios), 1)
         for row, scenario in enumerate(scenarios):
             begin_episode(episode, compiled, scenario)
             trial.queue[0] = 0  # so that the worker takes the one block again
             self._run(trial, worker)
             costs[row] = trial.activity_cost[0]
+            penalties[row] = trial.penalty_cost[0]
             makespans[row] = trial.makespan[0]
-        return self._played(costs, makespans)
+            ends[row] = trial.end[0]
+        return self._played(costs, penalties, makespans, ends)
 
     def _trial(self, rules: PriorityRule, seeds: NDArray[Any], futures: int) -> Trial:
         """The kernel's input, with room for its results."""
@@ -163,15 +168,21 @@ class RuleTrials:
                 tables.cost.any() or tables.fixed_cost.any() or tables.sunk_cost or tables.wider.events.count
             ),
             activity_cost=floats(futures, count),
+            penalty_cost=floats(futures, count),
             makespan=ints(futures, count),
+            end=ints(futures, count),
         )
 
-    def _played(self, activity_cost: NDArray[np.float64], ticks: NDArray[np.int64]) -> Played:
-        tables = self.compiled.tables
-        ticks_per_day = self.compiled.project.ticks_per_day
-        penalty = tables.penalty * np.maximum(ticks - tables.due_date, 0)
-        days = ticks if ticks_per_day == 1 else ticks / ticks_per_day
-        return Played(activity_cost, penalty, days)
+    def _played(
+        self,
+        activity_cost: NDArray[np.float64],
+        penalty_cost: NDArray[np.float64],
+        ticks: NDArray[np.int64],
+        end: NDArray[np.int64],
+    ) -> Played:
+        project = self.compiled.project
+        days = ticks if project.ticks_per_day == 1 else ticks / project.ticks_per_day
+        return Played(activity_cost, penalty_cost, days, on_time=end <= project.due_instant)
 
 
 def orders_of(priority: NDArray[Any], is_milestone: NDArray[np.bool_]) -> NDArray[np.int64]:
