@@ -2,10 +2,12 @@
 
 import json
 from datetime import date
+from pathlib import Path
 
 import pytest
 
-from rework_env import Calendar, Project, ProjectError, load_project
+from policies.evaluation import chunks
+from rework_env import Calendar, Project, ProjectError, load_project, save_project
 from rework_env.formats.files import decode_text
 from rework_env.formats.project_json import format_of
 from tests.support.samples import task
@@ -149,3 +151,21 @@ def test_a_missing_due_date_or_penalty_is_told(tmp_path, settings, warning):
         settings.get("due_date", 0),
         settings.get("penalty_per_day", 1),
     )
+
+
+def test_a_currency_is_kept_in_format_4_and_changes_no_run(rework):
+    project = Project([task("A", 1)], due_date=1)
+    save_project(project, "p.json")
+    assert "currency" not in Path("p.json").read_text("utf-8")
+    assert rework("convert", "p.json", "q.json", "--currency", " €\n").status == 0
+    in_euros = load_project("q.json")
+    assert (in_euros.currency, format_of(in_euros)) == ("€", 4)
+    assert load_project("q.json", currency="") == project
+    assert chunks.Testbed("p", (in_euros,)).fingerprint == chunks.Testbed("p", (project,)).fingerprint
+
+
+@pytest.mark.parametrize("currency", ["x" * 21, "a\0b", 978])
+def test_a_currency_is_a_short_label(currency):
+    assert Project([task("A", 1)], currency="x" * 20).currency == "x" * 20
+    with pytest.raises(ProjectError, match=r"^the currency must be (a code or a symbol, such as EUR or \$|text), not"):
+        Project([task("A", 1)], currency=currency)
