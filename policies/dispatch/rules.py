@@ -87,9 +87,15 @@ class Rule(DispatchPolicy):
             trials = RuleTrials(method.playable(compiled), workers=1)
             began = time.perf_counter()
             played = trials.on_scenarios(method.rule, [scenario for _, scenario in of_one_project])
-            activity_cost, penalty, makespan, on_time = (column[:, 0] for column in played)
-            decisions = len(makespan) * compiled.sizes.activities
-            parts.append(Outcomes(activity_cost, penalty, makespan, on_time, decisions, time.perf_counter() - began))
+            outcomes = Outcomes(
+                activity_cost=played.activity_cost[:, 0],
+                penalty_cost=played.penalty_cost[:, 0],
+                makespan=played.makespan[:, 0],
+                on_time=played.on_time[:, 0],
+                steps=len(played.makespan) * compiled.sizes.activities,
+                seconds=time.perf_counter() - began,
+            )
+            parts.append(outcomes)
         return Outcomes.join(parts)
 
     def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:

@@ -7,7 +7,7 @@ from typing import Any
 from warnings import WarningMessage
 
 from rework_cli.console import Table, amount, say, say_table
-from rework_cli.reports.days import due_instant, finish_text, start_text, today_text
+from rework_cli.reports.days import finish_text, start_text, today_text
 from rework_cli.reports.page import Fact
 from rework_env.advice.checking import DateCheck, Difference, Overbooking, compare_dates, overbookings, unlinked
 from rework_env.advice.health import health_of
@@ -78,7 +78,8 @@ class CheckView:
         say(f"{project.name} ({self.program})")
         say("Read: " + ", ".join(f"{what} {count:,}" for what, count in self._counts().items() if count))
         costs = f"; costs {amount(self.early.activity_cost)}" if self.early.activity_cost else ""
-        say(f"Starts on {start_text(project, 0)}; due on {finish_text(project, due_instant(project))}{costs}")
+        due = project.due_on or finish_text(project, project.due_instant)
+        say(f"Starts on {start_text(project, 0)}; due on {due}{costs}")
         if project.status:
             say(f"Progress is as of {today_text(project, project.status)}")
         say(f"Before levelling it finishes on {finish_text(self.as_read, self.early.finish_instant)}")

@@ -38,9 +38,9 @@ def today_text(project: Project, status: Status) -> str:
 
 def due_instant(project: Project) -> int:
     """The last instant at which a finish is on time."""
-    return project.timeline.instant_of(project.due_date, ending=True)
+    return project.due_instant
 
 
 def due_date(project: Project) -> date | None:
     """The due date as a date, if the project has a start date."""
-    return project.timeline.finish_date(due_instant(project))
+    return project.due_on or project.timeline.finish_date(project.due_instant)

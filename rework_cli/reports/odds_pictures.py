@@ -6,7 +6,7 @@ from rework_cli.reports.charts.axes import Value, Values
 from rework_cli.reports.charts.bars import BarChart, Row
 from rework_cli.reports.charts.s_curves import Curve, cost_chart, finish_chart
 from rework_cli.reports.charts.scatter import ScatterChart, Targets
-from rework_cli.reports.days import due_instant
+from rework_cli.reports.days import due_date
 from rework_cli.reports.odds import OddsView
 from rework_cli.reports.page import Section
 from rework_env.advice.forecast.odds import exact_finishes
@@ -40,7 +40,7 @@ def _finishes(odds: OddsView) -> Values:
 
 def _due(odds: OddsView) -> Value:
     project = odds.project
-    return project.timeline.finish_date(due_instant(project)) or project.due_date
+    return due_date(project) or project.due_date
 
 
 def _levels(odds: OddsView, section: Section, finishes: Values) -> Section:

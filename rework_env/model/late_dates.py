@@ -40,6 +40,11 @@ class LateDates:
         """The instants in a period."""
         return int(self.first_instants[-1] - self.first_instants[-1 - self.period_dates])
 
+    @property
+    def last_free_instant(self) -> int:
+        """The last at which a finish is not charged."""
+        return int(self.first_instants[0]) - 1
+
     def count_at(self, instant: ArrayLike) -> NDArray[Any]:
         """How many dates a finish at this instant is late by."""
         past_the_table = np.asarray(instant) - self.first_instants[-1]
@@ -66,7 +71,7 @@ class LateDates:
         is_late = instants_late > 0
         slopes = dates_late[is_late] / instants_late[is_late]
         slope = min(float(slopes.min()), self.period_dates / self.period_instants)
-        return int(self.first_instants[0]) - 1, slope
+        return self.last_free_instant, slope
 
 
 def date_of_due_day(timeline: Timeline, due_day: float) -> date:

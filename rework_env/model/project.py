@@ -18,7 +18,7 @@ from rework_env.model import limits, validation
 from rework_env.model.budgets import modes_within
 from rework_env.model.calendar import ALWAYS, Calendar
 from rework_env.model.events import Event, clean_events
-from rework_env.model.late_dates import LateDates, date_of_due_day, end_of_date, is_day_off_at
+from rework_env.model.late_dates import LateDates, date_of_due_day, is_day_off_at
 from rework_env.model.links import Arc, arcs_of, members_of
 from rework_env.model.network import ancestors_of, precedence_order
 from rework_env.model.parts import Activity, Group, Mode, Resource
@@ -296,8 +296,9 @@ class Project:
     @cached_property
     def due_instant(self) -> int:
         """The last instant at which a finish is on time."""
-        due = self.due_date if self.due_on is None else end_of_date(self.due_on)
-        return self.timeline.instant_of(due, ending=True)
+        if self.due_on is not None and self.late_dates is not None:
+            return self.late_dates.last_free_instant
+        return self.timeline.instant_of(self.due_date, ending=True)
 
     @cached_property
     def late_dates(self) -> LateDates | None:

@@ -263,3 +263,10 @@ def test_next_months_sheet_keeps_a_response_that_is_taken(rework, suffix):
         assert Path("new.csv").read_text("utf-8-sig").startswith("Risk sheet format,3")
     refused = rework("risks", "p.json", "--risks=old.csv", "--respond=R4", "--out=other.csv")
     assert "cannot respond to 'R4': the sheet has no event with this id; choose from: R1, R2, R3" in refused.err
+
+
+def test_a_faster_modes_share_is_of_the_whole_cost_with_the_fixed_one(tmp_path):
+    (tmp_path / "risks.csv").write_text("ID,Faster duration,Faster extra cost\nA,8,10%\nB,8,10%")
+    project = Project([Activity(key, [Mode(10, cost, fixed_cost=400)]) for key, cost in (("A", 100), ("B", 0))])
+    merged = load_project(project, risks=tmp_path / "risks.csv")
+    assert [each.modes[1] for each in merged.activities] == [Mode(8, 150, fixed_cost=400), Mode(8, 40, fixed_cost=400)]

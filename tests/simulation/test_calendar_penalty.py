@@ -152,6 +152,8 @@ def test_the_flags(rework):
     flags += ["--start-date=2027-03-01", "--due-date=2027-03-05"]
     assert rework("plan", "p.json", *flags, "--json").json["penalty_cost"] == 300
     assert rework("simulate", "p.json", *flags, "--json").json["penalty_cost"] == 300
+    on_sunday = rework("plan", "p.json", *flags, "--due-date=2027-03-07").out
+    assert "2027-03-07; each calendar day late costs 100" in on_sunday
     rework("convert", "p.json", "q.json", *flags)
     with open("q.json") as file:
         assert json.load(file)["format"] == 4

@@ -162,7 +162,7 @@ class _Merger:
         if days >= usual.duration or activity.id in self.started:
             return None
         extra = given[f"{role}_cost"].value
-        if extra.is_share and extra.value and not usual.cost:
+        if extra.is_share and extra.value and not usual.total_cost:
             message = "these activities cost nothing, so a percentage makes their faster modes free"
             self.notes.assume(message, activity.id)
-        return replace(usual, duration=days, cost=usual.cost + extra.of(usual.cost))
+        return replace(usual, duration=days, cost=usual.cost + extra.of(usual.total_cost))
