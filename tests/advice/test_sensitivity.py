@@ -1,0 +1,126 @@
+"""What a forecast says of single activities and events: drivers, the cost of rework, and milestones."""
+
+import numpy as np
+import pytest
+
+from rework_env import Event, Group, Link, Project, Response, Spread, StartedActivity, Status, forecast
+from rework_env.advice.forecast.events import adds_up_on_a_path
+from tests.support.samples import task
+
+METHODS = pytest.mark.parametrize("method", ["dispatch", "replan"])
+
+
+def inspected(key, days, chance, *links, cost=0):
+    return task(key, days, *links, cost=cost, rework=[chance], judged="at_end")
+
+
+def test_the_effect_of_rework_is_the_contrast_of_the_simulations_with_it_and_without():
+    """A's rework costs 100 and 10 days at 3, and B's a day. So the total cost says whose there was."""
+    project = Project([inspected("A", 10, 0.25, cost=100), inspected("B", 1, 0.5, "A")], [], 0, 3, ticks_per_day=2)
+    odds = forecast(project, 64)
+    with_it = odds.costs[odds.costs > 200]
+    without = odds.costs[odds.costs < 200]
+    error = np.sqrt(with_it.var() / 16 + without.var() / 48)
+    assert odds.to_dict()["rework"][0] == {
+        "id": "A",
+        "chance": 0.25,
+        "lost_days": 2.5,
+        "lost_work_cost": 25,
+        "effect": pytest.approx(0.25 * (with_it.mean() - without.mean())),
+        "effect_ci95": pytest.approx(0.25 * 1.96 * error),
+    }
+
+
+@pytest.mark.parametrize(("sent_back", "effect"), [(1, None), (2, 2.5), (6, 7.5), (7, None), (8, None)])
+def test_an_effect_needs_two_simulations_on_each_side(sent_back, effect):
+    [risk] = forecast(Project([inspected("A", 10, sent_back / 8)]), 8).to_dict()["rework"]
+    assert (risk["chance"], risk["effect"]) == (sent_back / 8, pytest.approx(effect))
+    assert risk["effect_ci95"] == (None if effect is None else pytest.approx(0, abs=1e-5))
+
+
+def test_rework_is_ranked_by_its_pay_or_by_the_part_of_its_effect_that_is_clear():
+    """Long's rework costs only the penalty. Sure has no effect to measure, and Noise has none."""
+    activities = [
+        task("Safe", 1),
+        inspected("Noise", 1, 0.5, cost=1),
+        inspected("Sure", 1, 1, cost=100),
+        inspected("Long", 10, 0.5),
+    ]
+    risks = forecast(Project(activities, [], 0, 100), 64).to_dict()["rework"]
+    assert [risk["id"] for risk in risks] == ["Long", "Sure", "Noise"]
+
+
+def test_a_driver_moves_the_cost_by_its_pay_and_by_the_penalty_while_the_project_is_late():
+    """A takes 10 or 20 days, so its deviation is 5 days, or 50 in pay. Only with 20 is the project late."""
+    activities = [inspected("A", 10, 0.5, cost=100), inspected("Aside", 2, 0.5, cost=8), inspected("Free", 2, 0.5)]
+    drivers = forecast(Project(activities, [], 15, 6, ticks_per_day=2), 64).to_dict()["drivers"]
+    assert drivers == [{"id": "A", "finish": 5, "cost": 50 + 6 * 5 / 2}, {"id": "Aside", "finish": 0, "cost": 4}]
+
+
+def test_what_the_durations_have_in_common_is_a_driver_of_its_own():
+    """The factor is exp(0.1 z), and z is common to all. Its slope on z is 0.1 exp(0.005)."""
+    activities = [task("A", 100, cost=300, spread=Spread("lognormal", sigma=0.1))]
+    common = forecast(Project(activities, penalty_per_day=0, correlation=1), 512).to_dict()["drivers"][-1]
+    assert common == {"id": None, "finish": pytest.approx(10.05, rel=0.02), "cost": pytest.approx(30.15, rel=0.02)}
+
+
+def test_milestones_are_the_open_deadlines_and_then_the_linked_activities_of_no_length():
+    activities = [
+        task("Begin", 0),
+        task("Done", 1, deadline=5),
+        inspected("A", 10, 0.25, "Done"),
+        task("M", 0, "A"),
+        task("B", 1, "A", deadline=12),
+    ]
+    status = Status(1, [StartedActivity("Done", 1, 0, finish=1)])
+    assert forecast(Project(activities), 64, status=status).to_dict()["milestones"] == [
+        {"id": "B", "deadline": 12, "probability": 0.75, "finish": {"p10": 12, "p50": 12, "p80": 22, "p90": 22}},
+        {"id": "M", "deadline": None, "probability": None, "finish": {"p10": 11, "p50": 11, "p80": 21, "p90": 21}},
+    ]
+
+
+@METHODS
+def test_events_are_ranked_by_cost_and_then_by_days(method):
+    events = [
+        Event("Short", 0.5, ["A"], days=2, cost=8),
+        Event("Long", 0.5, ["A"], days=6, cost=4),
+        Event("Dear", 0.25, cost=100),
+    ]
+    savings = forecast(Project([task("A", 10)], events=events), 32, method=method).events
+    assert [(saving.id, saving.days, saving.cost) for saving in savings] == [("Dear", 0, 25), ("Long", 3, 5), ("Short", 1, 5)]
+
+
+@METHODS
+@pytest.mark.parametrize(
+    ("response", "days_saved"),
+    [(Response(3, chance=0.25), 2), (Response(3, days=2), 3), (Response(3, chance=0.25, days=2), 3.5)],
+)
+def test_a_response_saves_what_it_takes_off_chance_times_impact_less_its_price(method, response, days_saved):
+    project = Project([task("A", 10)], [], 0, 10, events=[Event("R", 0.5, ["A"], days=8, response=response)])
+    [offer] = forecast(project, 32, method=method).what_to_pay_for()
+    assert (offer.kind, offer.days_saved, offer.saving) == ("response", days_saved, 10 * days_saved - 3)
+
+
+@pytest.mark.parametrize(
+    ("named", "impact", "adds_up"),
+    [
+        (["A", "B"], {"days": 1}, True),
+        (["A", "C"], {"days": 1}, True),
+        (["G", "C"], {"days": 1}, True),
+        (["A", "B"], {"days": 1, "shared": True}, False),
+        (["A", "B"], {"factor": 2}, False),
+        (["G"], {"days": 1}, False),
+        (["G", "Aside"], {"days": 1}, False),
+        (["A", "With A"], {"days": 1}, False),
+    ],
+)
+def test_days_add_up_only_if_one_of_the_named_follows_the_finish_of_another(named, impact, adds_up):
+    activities = [
+        task("A", 1, group="G"),
+        task("B", 1, "A", group="G"),
+        task("C", 1, "B"),
+        task("With A", 1, Link("A", "SS")),
+        task("Aside", 1),
+    ]
+    project = Project(activities, groups=[Group("G")], events=[Event("R", 0.5, named, **impact)])
+    assert adds_up_on_a_path(project, project.events[0]) == adds_up
