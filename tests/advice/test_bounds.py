@@ -60,7 +60,11 @@ def steps_of(project, early=None):
 
 
 def test_the_finish_grows_by_the_resources_and_then_by_the_buffers():
-    assert steps_of(shed()) == [("links", 8, "2027-03-10"), ("resources", 9, "2027-03-11"), ("buffers", 13, "2027-03-17")]
+    assert steps_of(shed()) == [
+        ("links", 8, "2027-03-10"),
+        ("resources", 9, "2027-03-11"),
+        ("buffers", 13, "2027-03-17"),
+    ]
 
 
 def test_without_resources_levelling_adds_nothing():

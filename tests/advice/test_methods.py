@@ -25,7 +25,12 @@ def fast_if_late(spare=0):
 def test_with_nothing_to_decide_work_starts_when_its_links_allow():
     odds = forecast(Project([RISKY, task("B", 1, "Risky")]))
     figures = odds.to_dict()
-    assert [figures[key] for key in ("method", "policy", "planner", "effort")] == ["dispatch", "rule:lft", "dispatch", 1]
+    assert [figures[key] for key in ("method", "policy", "planner", "effort")] == [
+        "dispatch",
+        "rule:lft",
+        "dispatch",
+        1,
+    ]
     assert (figures["episodes"], odds.finish["p10"], odds.finish["p90"]) == (1000, 11, 21)
     assert odds.finishes.tolist() == forecast(Project([RISKY, task("B", 1, "Risky")]), 1000, 0).finishes.tolist()
 

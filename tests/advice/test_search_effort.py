@@ -2,14 +2,27 @@
 
 import pytest
 
-from rework_env import Activity, Mode, Project, ProjectError, ProjectWarning, Resource, Spread, StartedActivity, Status, plan
+from rework_env import (
+    Activity,
+    Mode,
+    Project,
+    ProjectError,
+    ProjectWarning,
+    Resource,
+    Spread,
+    StartedActivity,
+    Status,
+    plan,
+)
 from rework_env.advice import planning
 from rework_env.simulation.episodes.simulator import Simulator
 from rework_env.simulation.tradeoff.planning import TradeOff
 from tests.support.samples import CREW, task
 
+TWO_DAYS = (Mode(2),)
 
-def side_by_side(count, modes=(Mode(2),), resources=(), **more):
+
+def side_by_side(count, modes=TWO_DAYS, resources=(), **more):
     return Project([Activity(str(number), modes, **more) for number in range(count)], resources)
 
 
@@ -60,7 +73,13 @@ def test_the_users_effort_is_scaled_and_only_work_still_to_start_counts(effort_o
 
 @pytest.mark.parametrize(
     ("planner", "rework", "multiplier"),
-    [("scenario", [0.5], 1), ("improved", [0.5], 1.4), ("improved", [], 1.4), ("improved", [1], 1), ("paper", [1], 1.4)],
+    [
+        ("scenario", [0.5], 1),
+        ("improved", [0.5], 1.4),
+        ("improved", [], 1.4),
+        ("improved", [1], 1),
+        ("paper", [1], 1.4),
+    ],
 )
 def test_the_buffer_for_a_user_who_names_none(planner, rework, multiplier):
     project = side_by_side(1, rework=rework, judged="at_end")
@@ -79,7 +98,7 @@ def test_the_buffer_for_a_user_who_names_none(planner, rework, multiplier):
 def test_a_time_limit_holds_the_setting_up_and_the_reading_out(monkeypatch, count, searcher, limit, seconds):
     """The clock says that setting up took 3 seconds."""
 
-    class SearchBegan(Exception):  # noqa: N818
+    class SearchBegan(Exception):
         pass
 
     def search(_self, _first, time_limit):
@@ -101,7 +120,9 @@ def test_a_time_limit_that_is_a_mistake_is_refused(limit):
         plan(side_by_side(1), time_limit=limit)
 
 
-@pytest.mark.parametrize(("multiplier", "buffers"), [(2, [10, 20]), ([2], [10, 20]), ([0, 3], [0, 30]), ([3, 1], [15, 10])])
+@pytest.mark.parametrize(
+    ("multiplier", "buffers"), [(2, [10, 20]), ([2], [10, 20]), ([0, 3], [0, 30]), ([3, 1], [15, 10])]
+)
 def test_there_is_one_multiplier_or_one_for_each_activity(multiplier, buffers):
     """An inspection fails half of the time, so the rework that is expected is half of the duration."""
     project = Project([task(key, days, rework=[0.5], judged="at_end") for key, days in [("A", 10), ("B", 20)]])

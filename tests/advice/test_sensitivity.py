@@ -87,7 +87,11 @@ def test_events_are_ranked_by_cost_and_then_by_days(method):
         Event("Dear", 0.25, cost=100),
     ]
     savings = forecast(Project([task("A", 10)], events=events), 32, method=method).events
-    assert [(saving.id, saving.days, saving.cost) for saving in savings] == [("Dear", 0, 25), ("Long", 3, 5), ("Short", 1, 5)]
+    assert [(saving.id, saving.days, saving.cost) for saving in savings] == [
+        ("Dear", 0, 25),
+        ("Long", 3, 5),
+        ("Short", 1, 5),
+    ]
 
 
 @METHODS
