@@ -10,7 +10,6 @@ import base64
 import hashlib
 import re
 from collections.abc import Sequence
-from datetime import date
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -183,7 +182,7 @@ def _sort_number(cell: str) -> float | None:
     if isinstance(value, Real):
         return float(value)
     figure = _FIGURE.match(cell)
-    if figure is None or isinstance(value, date) or _ISO_DATE.search(cell):
+    if figure is None or _ISO_DATE.search(cell):
         return None
     number = float(figure["digits"].replace(",", ""))
     return -number if figure["minus"] else number

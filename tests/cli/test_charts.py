@@ -212,13 +212,13 @@ def test_of_many_simulations_a_thousand_are_drawn_but_for_those_off_the_chart():
 
 
 def test_bars_share_a_scale_and_a_negative_one_points_left():
-    chart = BarChart("Days", [Row("A", [2, 6], ["2", "6.25"]), Row("B", [-2, 0], ["-2", "0"])], ["Mean", "At P80"])
+    chart = BarChart("Days", [Row("A", [2, 6], ["2", "6.25"]), Row("B", [-2, 0], ["-2", "0"])], ["At P80", "Mean"])
     assert chart.rows == [
-        ("A", [("light", 25, 25, "2"), ("dark", 25, 75, "6.25")]),
-        ("B", [("light", 0, 25, "-2"), ("dark", 25, 0, "0")]),
+        ("A", [("dark", 25, 25, "2"), ("light", 25, 75, "6.25")]),
+        ("B", [("dark", 0, 25, "-2"), ("light", 25, 0, "0")]),
     ]
     assert (chart.zero, chart.longest_text, chart.is_money) == (25, 4, False)
-    assert chart.key == [("light", "Mean"), ("dark", "At P80")]
+    assert chart.key == [("dark", "At P80"), ("light", "Mean")]
 
 
 def test_a_tornados_bar_reaches_to_both_sides():

@@ -8,17 +8,8 @@ from datetime import date
 import pytest
 
 from rework_cli.console import Table
+from rework_cli.reports.cells import Cell
 from rework_cli.reports.page import Section, render_page
-
-
-class Cell(str):
-    value = None
-
-
-def cell(text, value):
-    made = Cell(text)
-    made.value = value
-    return made
 
 
 def page_of(*sections, decision=None):
@@ -68,8 +59,8 @@ def test_a_table_of_many_columns_gets_smaller_type(columns, classes):
         ("+3", "3.0"),
         ("day 12", "12.0"),
         ("<1%", "1.0"),
-        (cell("<1%", 0.004), "0.004"),
-        (cell("1 March", date(2027, 3, 1)), None),
+        (Cell("<1%", 0.004), "0.004"),
+        (Cell("2027-03-01", date(2027, 3, 1)), None),
         ("2027-03-01", None),
         ("-", None),
     ],
@@ -96,5 +87,5 @@ def test_a_flag_or_a_date_is_not_broken_across_lines():
 
 
 def test_control_characters_are_written_out_in_a_cell_of_any_type():
-    page = page_of(Section("Table", "a\u202eb", column("c\x1bd", cell("e\x1bf", 1))))
+    page = page_of(Section("Table", "a\u202eb", column("c\x1bd", Cell("e\x1bf", 1))))
     assert all(text in page for text in ("a\\u202eb", "c\\x1bd", "e\\x1bf"))

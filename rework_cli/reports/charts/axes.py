@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rework_cli.console import amount
+from rework_cli.reports.cells import when_cell
 from rework_env.estimates import percentile
 from rework_env.model.timeline import last_worked
-from rework_env.plots.text import days
 from rework_env.plots.time_axis import round_dates
 
 Value = date | float  # a finish, as a date or a day number, or a cost
@@ -140,7 +140,7 @@ class DayAxis(Axis):
     _least_span = 4
 
     def text(self, number: float) -> str:
-        return f"day {days(number)}"
+        return when_cell(number, None)
 
 
 class DateAxis(Axis):

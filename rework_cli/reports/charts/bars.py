@@ -29,7 +29,7 @@ class BarChart:
     Args:
         title: What the bars measure.
         rows: From the top down.
-        series: The names of two series, if each row has two bars. The second is drawn darker.
+        series: The names of two series, if each row has two bars. The second is drawn lighter.
         is_tornado: Whether each bar reaches as far to the left as to the right.
         is_money: Money has a colour of its own.
 
@@ -60,7 +60,7 @@ class BarChart:
         self.zero = self._place(0)
         self.longest_text = max((len(text) for row in rows for text in row.texts), default=0)
 
-        styles = ["light", "dark"] if series else ["dark"]
+        styles = ["dark", "light"] if series else ["dark"]
         self.key = [KeyEntry(style, name) for style, name in zip(styles, series, strict=False)]
         self.rows = []
         for row in rows:
