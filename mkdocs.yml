@@ -22,6 +22,7 @@ nav:
   - Planning a project:
       - your-project.md
       - odds.md
+      - page.md
       - formats.md
       - risk-sheet.md
   - Research:

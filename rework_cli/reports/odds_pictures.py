@@ -39,7 +39,10 @@ def _finishes(odds: OddsView) -> Values:
     return dates[index_in_distinct]
 
 
-def _due(odds: OddsView) -> Value:
+def _due(odds: OddsView) -> Value | None:
+    """A project that is due on day 0 has no due date to speak of."""
+    if not odds.project.due_date:
+        return None
     return due_date(odds.project) or odds.project.due_date
 
 

@@ -8,13 +8,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rework_cli.reports.cells import short_days, shown_day
 from rework_cli.reports.plan_rows import group_dates
 from rework_env.model.outline import outline_of
 from rework_env.model.parts import Activity, Group
 from rework_env.model.project import Project
 from rework_env.model.schedule import Schedule
 from rework_env.plots.bars import KINDS, bars_of
-from rework_env.plots.text import days
 from rework_env.plots.time_axis import axis_marks, due_position
 
 _MOST_LINES_OPEN = 100  # the chart opens unfolded to the deepest level that shows no more than this
@@ -92,7 +92,9 @@ class Outline:
         bars = [self._bar(*bar) for bar in bars_of(self._project, row, self._today)]
         if row.starts_at:
             return Line(activity.id, activity.name, str(row.start_date), str(row.finish_date), bars)
-        return Line(activity.id, activity.name, days(row.start), days(row.work_end), bars)
+        start = short_days(shown_day(row.start))
+        finish = short_days(shown_day(row.work_end))
+        return Line(activity.id, activity.name, start, finish, bars)
 
     def _group(self, group: Group) -> Line:
         rows = [self._plan.activities[index] for index in self._project.members[group.id]]

@@ -184,7 +184,7 @@ def test_cost_against_finish_has_the_targets_and_the_frontier():
     frontier = [(154, 2040), (181, 1540)]
     chart = ScatterChart(DAYS, DAYS * 10, Targets(127, 1810, 0.7), frontier, 90, "€")
     assert (len(chart.dots), chart.dots[0], chart.dots[4]) == (10, (3.7, 96.3), (25, 75))
-    assert (chart.due, chart.budget, chart.corner) == (25, 25, (25, 25))
+    assert (chart.rules, chart.corner) == ([("upright", 25), ("level", 25)], (25, 25))
     assert chart.frontier == "M50 0H50V3.7H75V50H100"
     assert (chart.title, chart.unit) == ("Total cost, in €", "Finish, in working days")
     assert key(chart) == [
@@ -198,11 +198,13 @@ def test_cost_against_finish_has_the_targets_and_the_frontier():
 
 def test_cost_against_finish_with_targets_off_the_chart_or_no_budget():
     remote = ScatterChart(DAYS, DAYS, Targets(999, 999, 1), [], 80)
-    assert (remote.due, remote.budget, remote.corner, remote.frontier) == (None, None, (100, 0), "")
+    assert (remote.rules, remote.corner, remote.frontier) == ([], (100, 0), "")
     assert key(remote)[1:3] == ["Due: day 999 (off the chart)", "Budget: 999.0 (off the chart)"]
     plain = ScatterChart([MARCH_1], [5], Targets(MARCH_1), [], 80)
     assert (plain.corner, plain.title, plain.unit) == (None, "Total cost", "")
     assert key(plain) == ["A simulation", "Due: 2027-03-01"]
+    never_due = ScatterChart(DAYS, DAYS, Targets(budget=127), [], 80)
+    assert (never_due.rules, never_due.corner) == ([("level", 75)], None)
 
 
 def test_of_many_simulations_a_thousand_are_drawn_but_for_those_off_the_chart():

@@ -186,7 +186,7 @@ def test_the_json(planned):
 @pytest.mark.slow
 def test_the_page_says_what_the_terminal_does(planned):
     said, page = planned(shed(), "--report=plan.html").out, Path("plan.html").read_text("utf-8")
-    assert re.findall(r"<dt>(.*?)</dt><dd>(.*?)<small>(.*?)<", page) == [
+    assert re.findall(r"<dt>(.*?)</dt>\n<dd>(.*?)<small>(.*?)<", re.sub(r"</?span.*?>", "", page)) == [
         ("P80 finish", "2027-03-23", "80% sure; P10 to P90: 2027-03-11 to 2027-03-29"),
         ("Chance of being on time", "40%", "by 2027-03-12"),
         ("P80 cost", "1,430", "80% sure; P10 to P90: 560 to 1,870"),

@@ -73,17 +73,20 @@ class Axis(ABC):
     kind: str
     _least_span: float  # where all the simulations agree, the axis still needs a length
 
-    def __init__(self, samples: Sequence[NDArray[np.float64]], level: float, targets: Iterable[float] = ()) -> None:
+    def __init__(
+        self, samples: Sequence[NDArray[np.float64]], level: float, targets: Iterable[float | None] = ()
+    ) -> None:
         low = min(percentile(sample, min(_TAIL, level)) for sample in samples)
         high = max(percentile(sample, max(100 - _TAIL, level)) for sample in samples)
         reach = 2 * max(high - low, self._least_span)
-        near = [target for target in targets if low - reach <= target <= high + reach]
+        near = [target for target in targets if target is not None and low - reach <= target <= high + reach]
         low = min([low, *near])
         high = max([high, *near])
 
         margin = max(_MARGIN * (high - low), (self._least_span - (high - low)) / 2)
         self.first = low - margin
         self.last = high + margin
+        self._mean = float(samples[-1].mean())
         self._is_whole = all((sample == sample.round()).all() for sample in samples)
 
     @property
@@ -180,7 +183,8 @@ class MoneyAxis(Axis):
     _least_span = 1
 
     def text(self, number: float) -> str:
-        return amount(number)
+        """With the decimals that suit the expected cost, as in the tables."""
+        return amount(number, like=self._mean)
 
     def _label(self, number: float, step: float) -> str:
         """Large amounts are shortened, as in "1.25M", where that takes no more than two decimals."""

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from rework_cli.console import share, with_currency
 from rework_cli.reports.charts.axes import MoneyAxis, Value, Values, finish_axis_for, to_number, to_numbers
-from rework_cli.reports.charts.parts import KeyEntry, cost_title, from_top, staircase
+from rework_cli.reports.charts.parts import KeyEntry, Rule, cost_title, from_top, staircase
 
 _MOST_DOTS = 1000  # more show nothing new, and each makes the page larger
 
 
 class Targets(NamedTuple):
-    """The due date and, if there is a budget, that and the chance of meeting both."""
+    """The due date and the budget, where there are any, and the chance of meeting both."""
 
-    due: Value
+    due: Value | None = None
     budget: float | None = None
     joint_confidence: float | None = None
 
@@ -31,9 +31,8 @@ class ScatterChart:
 
     Attributes:
         dots: The place of each simulation that is drawn.
-        due: The place of the due date, or None if it is off the chart.
-        budget: The same for the budget.
-        corner: That of the area in which both are met, or None without a budget.
+        rules: An "upright" line at the due date and a "level" one at the budget, where they are on the chart.
+        corner: That of the area in which both are met, or None unless there are both.
         frontier: An SVG path.
         key: What the dots, the lines and the area are.
     """
@@ -51,10 +50,10 @@ class ScatterChart:
     ) -> None:
         finish_numbers = to_numbers(finishes)
         cost_numbers = to_numbers(costs)
-        due = to_number(targets.due)
-        budgets = [] if targets.budget is None else [targets.budget]
+        due = None if targets.due is None else to_number(targets.due)
+        budget = targets.budget
         self.finish_axis = finish_axis_for(finishes)([finish_numbers], percentile, [due])
-        self.cost_axis = MoneyAxis([cost_numbers], percentile, budgets)
+        self.cost_axis = MoneyAxis([cost_numbers], percentile, [budget])
         self.title = cost_title(currency)
         self.unit = "Finish, in working days" if self.finish_axis.kind == "day" else ""
 
@@ -69,17 +68,17 @@ class ScatterChart:
         if self.frontier:
             self.key.append(KeyEntry("frontier", f"Date and cost that are both met at P{percentile:g}"))
 
-        self.due = self.finish_axis.place(due) if self.finish_axis.has(due) else None
-        self._add_target("target", f"Due: {self.finish_axis.text(due)}", self.due)
+        self.rules: list[Rule] = []
+        if due is not None:
+            place = self.finish_axis.place(due) if self.finish_axis.has(due) else None
+            self._add_target("upright", f"Due: {self.finish_axis.text(due)}", place)
+        if budget is not None:
+            place = from_top(self.cost_axis.place(budget)) if self.cost_axis.has(budget) else None
+            self._add_target("level", f"Budget: {with_currency(self.cost_axis.text(budget), currency)}", place)
 
-        self.budget = None
         self.corner = None
-        if targets.budget is not None:
-            self.corner = self._place(due, targets.budget)
-            if self.cost_axis.has(targets.budget):
-                self.budget = self.corner[1]
-            budget_text = with_currency(self.cost_axis.text(targets.budget), currency)
-            self._add_target("budget", f"Budget: {budget_text}", self.budget)
+        if due is not None and budget is not None:
+            self.corner = self._place(due, budget)
             self.key.append(KeyEntry("both-met", f"On time and within budget: {share(targets.joint_confidence)}"))
 
     def _place(self, finish: float, cost: float) -> tuple[float, float]:
@@ -93,5 +92,9 @@ class ScatterChart:
         first_left, _ = corners[0]
         return staircase([(first_left, 0), *corners])
 
-    def _add_target(self, style: str, text: str, place: float | None) -> None:
-        self.key.append(KeyEntry(style, f"{text} (off the chart)" if place is None else text))
+    def _add_target(self, direction: str, text: str, place: float | None) -> None:
+        if place is None:
+            text += " (off the chart)"
+        else:
+            self.rules.append(Rule(direction, place))
+        self.key.append(KeyEntry(f"target {direction}", text))
