@@ -11,11 +11,24 @@ from typing import Annotated
 import typer
 
 from rework_cli import console
-from rework_cli.commands import check, convert, evaluate, generate, plan, reproduce, risks, simulate, train, warmup
+from rework_cli.commands import (
+    check,
+    compare,
+    convert,
+    evaluate,
+    generate,
+    plan,
+    reproduce,
+    risks,
+    simulate,
+    train,
+    warmup,
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (
     plan.plan,
+    compare.compare,
     check.check,
     risks.risks,
     evaluate.evaluate,

@@ -57,15 +57,10 @@ def plan(
     from rework_cli.reports.basis import Run
     from rework_cli.reports.planning import PlanView
     from rework_cli.reports.subject import Subject
-    from rework_env.advice.forecast.methods import METHODS
-    from rework_env.advice.forecast.odds import USUAL_EPISODES, forecast
+    from rework_env.advice.analysis import Analysis
     from rework_env.advice.forecast.targets import Targets
-    from rework_env.advice.planning import todays_plan, usual_multiplier
-    from rework_env.errors import require_choice
     from rework_env.formats.files import recorded_digests, refuse_to_replace
-    from rework_env.model.lowering.repeats import unrolled
-    from rework_env.simulation.first_run import expect_odds
-    from rework_env.simulation.settings import EnvSettings
+    from rework_env.model.result import Inputs, Settings
 
     refuse_to_replace([out, report], [project, status, reading.risks])
     options.check_output(out, ".xlsx", ".csv", ".tsv", ".json", ".xml")
@@ -78,42 +73,22 @@ def plan(
         adjusted = reading.adjusted(as_read)
         given_status = _status(adjusted, status, status_sheet, reading)
     adjusted = reading.responded(adjusted, given_status)
-    to_plan, todays_status = unrolled(adjusted, given_status)
-    if multiplier is None:
-        multiplier = usual_multiplier(planner, to_plan, todays_status)
-    require_choice("method", method, METHODS)
-    EnvSettings(planner, effort)  # refuses wrong ones
-    wants_odds = episodes != 0
-    expect_odds(to_plan, is_wanted=wants_odds)
+    settings = Settings(planner, multiplier, effort, time_limit, episodes, seed, method, targets.percentile, budget)
+    analysis = Analysis(Inputs(adjusted, given_status, settings))
 
-    planning = {"planner": planner, "multiplier": multiplier, "effort": effort, "time_limit": time_limit}
-    run = Run(project, status, reading, planning, seed, targets, digests, warnings)
+    run = Run(project, status, reading, analysis, targets, digests, warnings)
     with console.progress_bar() as progress:
         progress("Planning", 0, 1)
-        schedule = todays_plan(to_plan, todays_status, planner, multiplier, effort, seed, time_limit)
-        view = PlanView(Subject(as_read, to_plan, todays_status, schedule, reading.penalty), run)
+        schedule = analysis.plan()
+        view = PlanView(Subject(as_read, analysis.project, analysis.status, schedule, reading.penalty), run)
         progress("Planning", 1, 1)
     _warn_of(view)
 
-    if view.has_risk and wants_odds:
-        with console.progress_bar() as progress:
-            odds = forecast(
-                to_plan,
-                episodes or USUAL_EPISODES,
-                seed,
-                status=todays_status,
-                method=method,
-                plan=schedule,
-                planner=planner,
-                multiplier=multiplier,
-                effort=effort,
-                workers=workers,
-                progress=progress,
-                percentile=percentile,
-                budget=budget,
-            )
-            if what_to_pay or report or _has_suffix(out, ".xlsx"):
-                odds.what_to_pay_for(progress)  # the forecast keeps the offers, and the view shows them
+    with console.progress_bar() as progress:
+        odds = analysis.odds(schedule, workers, progress)
+        if odds and (what_to_pay or report or _has_suffix(out, ".xlsx")):
+            odds.what_to_pay_for(progress)  # the forecast keeps the offers, and the view shows them
+    if odds:
         view.add_odds(odds)
     _answer(view, as_json, every_row, out, report)
 

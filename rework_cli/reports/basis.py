@@ -13,6 +13,7 @@ import rework_env
 from rework_cli.reading import Reading
 from rework_cli.reports.days import due_date, today_date
 from rework_cli.reports.subject import Subject
+from rework_env.advice.analysis import Analysis
 from rework_env.advice.forecast.targets import Targets
 from rework_env.advice.health import HealthCheck
 from rework_env.formats.projects import BUNDLED, DATA
@@ -28,8 +29,7 @@ class Run:
         source: The project's name or path, as it was given.
         status_file: The status table, if one was given.
         reading: The flags that say how to read the project.
-        planning: By name, the settings of the planner.
-        seed: That of all random numbers.
+        analysis: What was planned, and with which settings.
         targets: The percentile and the budget.
         digests: By path, the SHA-256 of each file that was read.
         warnings: Those printed so far. The list grows as the run goes on.
@@ -38,8 +38,7 @@ class Run:
     source: str
     status_file: Path | None
     reading: Reading
-    planning: Mapping[str, Any]
-    seed: int
+    analysis: Analysis
     targets: Targets
     digests: Mapping[str, str]
     warnings: list[str]
@@ -51,8 +50,12 @@ def basis_of(run: Run, subject: Subject, health: list[HealthCheck], figures: dic
     return {
         "files": _files(run),
         "version": rework_env.__version__,
-        "seed": run.seed,
-        "settings": {**run.planning, **_simulation_settings(run, figures), **_project_settings(run, subject)},
+        "seed": run.analysis.inputs.settings.seed,
+        "settings": {
+            **_planner_settings(run.analysis),
+            **_simulation_settings(run, figures),
+            **_project_settings(run, subject),
+        },
         "activities": len(project.activities),
         "ranges": _ranges(project),
         "correlation": project.correlation,
@@ -78,6 +81,16 @@ def _files(run: Run) -> list[dict[str, str]]:
 def _valid_text(path: str | Path) -> str:
     """A file's name need not be valid Unicode."""
     return str(path).encode(errors="replace").decode()
+
+
+def _planner_settings(analysis: Analysis) -> dict[str, Any]:
+    settings = analysis.inputs.settings
+    return {
+        "planner": settings.planner,
+        "multiplier": analysis.multiplier,
+        "effort": settings.effort,
+        "time_limit": settings.time_limit,
+    }
 
 
 def _simulation_settings(run: Run, figures: dict[str, Any] | None) -> dict[str, Any]:

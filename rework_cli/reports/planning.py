@@ -73,6 +73,7 @@ class PlanView:
             "contingency": odds and odds.contingency(),
             "file_finish_probability": odds and odds.file_finish_probability(),
             "basis": self._basis(),
+            "result": self._result(),
         }
 
     def show(self, every_row: bool) -> None:
@@ -121,6 +122,14 @@ class PlanView:
         sections += self._basis_sections()
         subtitle = f"Today is {situation(self.subject)}"
         return render_page(self.project.name, subtitle, self._steps(), self._facts(), sections)
+
+    def _result(self) -> dict[str, Any]:
+        """What `rework compare` needs of this run."""
+        from rework_env.formats.results import result_entry
+
+        analysis = self.run.analysis
+        figures = analysis.figures(self.plan, self.odds.forecast if self.odds else None)
+        return result_entry(analysis.inputs, figures, self.subject.as_read.unique_ids, self.subject.has_money)
 
     def _sheets(self) -> dict[str, Any]:
         sections = [self._steps()]

@@ -32,7 +32,11 @@ FORMATS = (1, 2, 3, 4)
 
 def read(text: str, name: str) -> Draft:
     """Read a project file. `name` is for a project that has none."""
-    document = entries.parse_json(text)
+    return read_document(entries.parse_json(text), name)
+
+
+def read_document(document: object, name: str) -> Draft:
+    """Read a project from JSON that has been parsed."""
     if not isinstance(document, dict):
         raise ProjectError("a project file holds one JSON object, with a list of 'activities'")
     version = document.get("format")

@@ -7,7 +7,6 @@ numbers). Users give and get a scenario as a dictionary, through `from_dict` and
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from rework_env.errors import ProjectError, quoted, suggestion
 from rework_env.model import limits
 from rework_env.model.events import Event
 from rework_env.model.project import Project
+from rework_env.model.streams import event_stream
 
 _JUST_BELOW_ONE = float(np.nextafter(1.0, 0.0))  # as a share of an attempt, its last day
 # A quantile of 0 has no normal score, so these stand in for it.
@@ -51,24 +51,33 @@ class Scenario(NamedTuple):
 
     @classmethod
     def stratified(
-        cls, project: Project, probability: NDArray[np.float64], bits: np.random.BitGenerator, count: int
+        cls, probability: NDArray[np.float64], correlation: float, streams: Sequence[int], seed: int, count: int
     ) -> tuple[list[Scenario], NDArray[np.float64]]:
-        """A Latin hypercube of scenarios, and the normal score that the durations of each have in common."""
+        """Draw a Latin hypercube of scenarios, without their events.
+
+        Args:
+            probability: That of rework, by activity and attempt.
+            correlation: That between any two durations.
+            streams: By activity, the stream from which it draws.
+            seed: Fixes the draws.
+            count: How many scenarios to draw.
+
+        Returns:
+            The scenarios, and the normal score that the durations of each have in common.
+        """
         from scipy.special import ndtri
 
-        def spread_evenly(*shape: int) -> NDArray[np.float64]:
-            """Uniform numbers, of which the scenarios have one in each of `count` equal strata."""
-            strata = bits.random_raw((count, *shape)).argsort(axis=0)
-            return (strata + _uniform(bits, (count, *shape))) / count
-
-        activities = len(probability)
+        attempts = probability.shape[1]
+        # By scenario and activity: a number for its length, one for its verdicts, and one for the day of each verdict.
+        by_activity = [_latin_hypercube([seed, stream], 2 + attempts, count) for stream in streams]
+        draws = np.array(by_activity).transpose(2, 0, 1)
         # One number settles all of an activity's verdicts, so that second attempts are stratified too.
-        sent_back = spread_evenly(activities, 1) < probability.cumprod(axis=1)
-        at = spread_evenly(*probability.shape).clip(max=_JUST_BELOW_ONE)
-        common = spread_evenly(1).clip(_LEAST_COMMON_QUANTILE, _JUST_BELOW_ONE)
-        quantile = tied_together(common, spread_evenly(activities), project.correlation)
+        sent_back = draws[:, :, 1:2] < probability.cumprod(axis=1)
+        at = draws[:, :, 2:].clip(max=_JUST_BELOW_ONE)
+        common = _latin_hypercube([seed], 1, count).T.clip(_LEAST_COMMON_QUANTILE, _JUST_BELOW_ONE)
+        quantile = tied_together(common, draws[:, :, 0], correlation)
         scenarios = list(map(cls, at, sent_back, quantile))
-        return scenarios, project.correlation**0.5 * ndtri(common[:, 0])
+        return scenarios, correlation**0.5 * ndtri(common[:, 0])
 
     def with_quantiles(self, correlation: float, seed: int) -> Scenario:
         """Draw the durations too. They have a stream of their own, so a spread changes no verdict, now or later."""
@@ -127,17 +136,11 @@ class Scenario(NamedTuple):
         return entries
 
 
-def stream_of(event: Event) -> int:
-    """Each event draws from a stream of its own, so that adding or removing one changes no other draw."""
-    digest = hashlib.blake2b(event.id.encode(), digest_size=8).digest()
-    return int.from_bytes(digest, "little") >> 1  # 63 bits, to fit a signed integer
-
-
 def draw_events(events: Sequence[Event], seed: int, count: int = 1) -> NDArray[np.float64]:
     """By scenario and event, as `Scenario.events`. Several scenarios are stratified."""
     drawn = np.empty((count, len(events)))
     for column, event in enumerate(events):
-        bits = np.random.PCG64([seed, stream_of(event)])
+        bits = np.random.PCG64([seed, event_stream(event)])
         strata = bits.random_raw((2, count)).argsort()
         occurrence, quantile = (strata + _uniform(bits, (2, count))) / count
         drawn[:, column] = np.where(occurrence < event.chance, quantile, np.nan)
@@ -153,6 +156,14 @@ def tied_together(common: Any, own: NDArray[np.float64], correlation: float) -> 
     common_score = ndtri(np.maximum(common, _LEAST_QUANTILE))
     own_scores = ndtri(np.maximum(own, _LEAST_QUANTILE))
     return ndtr(correlation**0.5 * common_score + (1 - correlation) ** 0.5 * own_scores)
+
+
+def _latin_hypercube(seed: list[int], variables: int, count: int) -> NDArray[np.float64]:
+    """For each variable, a uniform number in each of `count` equal strata, shuffled. More variables change none."""
+    bits = np.random.PCG64(seed)
+    uniform = _uniform(bits, (variables, 2, count))
+    strata = uniform[:, 0].argsort()
+    return (strata + uniform[:, 1]) / count
 
 
 def _uniform(bits: np.random.BitGenerator, shape: tuple[int, ...]) -> NDArray[np.float64]:

@@ -81,6 +81,8 @@ class Sample:
 class Sampler:
     """Plays futures of a project. They depend on the seed and their number alone, and are stratified in blocks.
 
+    Each activity draws from a stream of its own (`model/streams.py`), so a changed project meets the same futures.
+
     Attributes:
         compiled: The project, with its status.
         episodes: How many futures to play.
@@ -126,7 +128,7 @@ class Sampler:
         worker = self._worker(compiled)
         run = threads.ready(tally_episodes, wide=compiled.wide)
         for first_episode in range(0, self.episodes, block_size):
-            scenarios, common = self._scenarios(bits, first_episode)
+            scenarios, common = self._scenarios(first_episode)
             scenarios = scenarios[: self.episodes - first_episode]
             tally = self._tally(blank, len(scenarios), ints(1))
             tally.common[:] = common[: len(scenarios)]
@@ -138,21 +140,23 @@ class Sampler:
 
     def first_scenarios(self) -> list[Scenario]:
         """The scenarios of the first block that `replanned` plays."""
-        return self._scenarios(self._bits(), 0)[0]
+        return self._scenarios(0)[0]
 
-    def _scenarios(self, bits: np.random.BitGenerator, first: int) -> tuple[list[Scenario], NDArray[np.float64]]:
+    def _scenarios(self, first: int) -> tuple[list[Scenario], NDArray[np.float64]]:
         """The block that begins with episode `first`, and the normal score that each one's durations share."""
         # The verdicts that have been given are certain, or the later ones would be too rare.
         chances = self.compiled.tables.probability
         is_past = np.arange(chances.shape[1]) < progress_today(self.compiled).attempt[:, None]
         chances = np.where(is_past, 1.0, chances)
-        scenarios, common = Scenario.stratified(self.compiled.project, chances, bits, self._block_size())
+        lowered = self.compiled.lowered
+        block_seed = self.seed << 32 | first
+        correlation = lowered.core.correlation
+        scenarios, common = Scenario.stratified(chances, correlation, lowered.streams, block_seed, self._block_size())
 
-        events = [exposure.event for exposure in self.compiled.lowered.exposures]
+        events = [exposure.event for exposure in lowered.exposures]
         if self.forced:
             event, happens = self.forced
             events[event] = replace(events[event], chance=float(happens))
-        block_seed = self.seed << 32 | first
         drawn = draw_events(events, block_seed, len(scenarios))
         return [scenario._replace(events=row) for scenario, row in zip(scenarios, drawn, strict=True)], common
 
@@ -176,7 +180,7 @@ class Sampler:
         count = sizes.activities
         return TallyWorker(
             player=new_player(sizes),
-            strata=new_strata(sizes, self._block_size()),
+            strata=new_strata(sizes, self._block_size(), compiled.lowered.streams),
             rule=new_rule(sizes),
             chain=new_chain(sizes),
             heap=new_heap(count),

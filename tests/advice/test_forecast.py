@@ -47,9 +47,9 @@ def test_two_parallel_exponential_activities(method):
 
 @METHODS
 def test_the_luck_is_stratified(method):
-    """Independent draws would miss these by ten times as much."""
+    """Independent draws would give the mean a standard error of 0.18. Eight blocks of 125 strata give it 0.016."""
     odds = forecast(fine(task("A", 10, spread=UNIFORM)), method=method)
-    assert odds.finishes.mean() == pytest.approx(10, abs=0.01)
+    assert odds.finishes.mean() == pytest.approx(10, abs=0.04)
     assert odds.finish == pytest.approx({"p10": 2, "p50": 10, "p80": 16, "p90": 18}, abs=0.1)
 
 

@@ -73,8 +73,8 @@ def test_an_unknown_name_is_refused_even_where_nothing_needs_it():
 
 
 def test_stratified_scenarios_have_their_chances_and_their_correlation():
-    project, chances = Project([task("A", 1), task("B", 1)], correlation=0.64), np.array([[0.5, 0.2], [0.25, 0]])
-    scenarios, common = Scenario.stratified(project, chances, np.random.PCG64(0), 2000)
+    chances = np.array([[0.5, 0.2], [0.25, 0]])
+    scenarios, common = Scenario.stratified(chances, 0.64, streams=[1, 2], seed=0, count=2000)
     at, sent_back, quantile, _ = map(np.array, zip(*scenarios, strict=True))
     assert sent_back.mean(axis=0).tolist() == [[0.5, 0.1], [0.25, 0]]
     assert (at.mean(), common.std(), ndtri(quantile).std()) == pytest.approx((0.5, 0.8, 1), abs=0.02)

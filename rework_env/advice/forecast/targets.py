@@ -6,8 +6,8 @@ from numbers import Real
 from rework_env.advice.forecast.sensitivity import PERCENTILES
 from rework_env.errors import ProjectError, quoted
 from rework_env.model import limits
+from rework_env.model.result import USUAL_PERCENTILE
 
-USUAL_PERCENTILE = 80
 _CHOICES = range(1, 100)
 
 

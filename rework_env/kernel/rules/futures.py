@@ -1,11 +1,12 @@
-"""Futures for the player, and what one that it has played costs.
+"""Sampled scenarios for the rule player, and what one that it has played costs.
 
-They come in blocks. Within a block each activity meets every stratum of its luck once, in an order of its own.
+They come in blocks, each a Latin hypercube. A *variable* is the length of an activity, or its verdicts, or what all the
+lengths have in common. Within a block each variable meets every stratum once, in an order of its own.
 """
 
 import functools
 import math
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,17 +21,22 @@ from rework_env.kernel.scenario.events import clear_events, imagine_event, total
 from rework_env.kernel.scenario.realised import Luck, realised_ticks, ticks_left, true_length
 from rework_env.kernel.scenario.sample import common_score, imagine
 
-_SHUFFLES = 256
+_SHUFFLES = 256  # each is read from any offset, so two variables seldom meet their strata in the same order
 
 
 class Strata(Struct):
+    """The Latin hypercube of the block in hand."""
+
     size: int  # of a block
     shuffles: IntGrid  # each row is a shuffle of the strata, twice over
     random: Random
     seed: int = 0  # of the block in hand
     event_random: Random
     common: float = 0.0  # the normal score that the future in hand has in common
-    # For the length and the verdicts of each activity, and last for what they have in common:
+    # A forecast gives each activity a stream of its own. A search draws for them one after another.
+    has_streams: bool
+    stream: Ints  # by activity
+    # By variable. Those of an activity are at twice its index and one more, and the common one is last.
     row: Ints
     offset: Ints
     within: Floats  # where in each stratum
@@ -42,30 +48,50 @@ def _shuffles(size: int) -> IntGrid:
     return np.tile(np.random.PCG64(size).random_raw((_SHUFFLES, size)).argsort(), 2)
 
 
-def new_strata(sizes: Sizes, size: int) -> Strata:
-    streams = 2 * sizes.activities + 1
-    by_stream: dict[str, Any] = {"row": ints(streams), "offset": ints(streams), "within": floats(streams)}
+def new_strata(sizes: Sizes, size: int, streams: Sequence[int] = ()) -> Strata:
+    """Memory for blocks of so many scenarios. `streams` has one for each activity, or is empty."""
+    variables = 2 * sizes.activities + 1
     return Strata(
         size=size,
         shuffles=_shuffles(size),
         random=Random(),
         event_random=Random(),
+        has_streams=bool(streams),
+        stream=np.array(streams, dtype=np.int64),
+        row=ints(variables),
+        offset=ints(variables),
+        within=floats(variables),
         score=floats(sizes.activities),
-        **by_stream,
     )
 
 
 @compiled
 def begin_block(strata: Strata, progress: Progress, seed: int) -> None:
-    strata.random.state = strata.seed = seed
-    for stream in range(2 * progress.tables.activities + 1):
-        strata.row[stream], strata.offset[stream] = below(strata.random, _SHUFFLES), below(strata.random, strata.size)
-        strata.within[stream] = uniform(strata.random)
+    """Draw the order in which each variable meets its strata."""
+    activities = progress.tables.activities
+    strata.seed = seed
+    strata.random.state = seed
+    for variable in range(2 * activities + 1):
+        if strata.has_streams and variable % 2 == 0:
+            is_common = variable == 2 * activities
+            strata.random.state = seed if is_common else seed ^ strata.stream[variable // 2]
+        strata.row[variable] = below(strata.random, _SHUFFLES)
+        strata.offset[variable] = below(strata.random, strata.size)
+        strata.within[variable] = uniform(strata.random)
 
 
 @inlined
-def _quantile(strata: Strata, stream: int, future: int, width: float) -> float:
-    return (strata.shuffles[strata.row[stream], strata.offset[stream] + future] + strata.within[stream]) * width
+def _quantile(strata: Strata, variable: int, future: int, width: float) -> float:
+    stratum = strata.shuffles[strata.row[variable], strata.offset[variable] + future]
+    return (stratum + strata.within[variable]) * width
+
+
+@inlined
+def _judged_at(strata: Strata, activity: int, future: int) -> float:
+    """How far into its attempt an activity is judged. This is not stratified."""
+    if strata.has_streams:
+        strata.random.state = strata.seed ^ strata.stream[activity] ^ (future + 1)
+    return uniform(strata.random)
 
 
 @compiled
@@ -82,8 +108,8 @@ def imagine_future(player: Player, progress: Progress, strata: Strata, future: i
         _imagine_events(tables, luck, strata, future)
     # Most activities have neither started nor any rework. Short loops let the processor overlap several of them.
     for activity in range(tables.activities if wider.score_count else 0):
-        own = _quantile(strata, 2 * wider.owner[activity], future, width)
-        strata.score[activity] = common + own_share * normal_score(wider, own)
+        quantile = _quantile(strata, 2 * wider.owner[activity], future, width)
+        strata.score[activity] = common + own_share * normal_score(wider, quantile)
     for activity in range(tables.activities):
         law = wider.law[activity]
         luck.factor[activity] = factor_at(wider, law, strata.score[activity]) if law != NO_LAW else 1.0
@@ -99,11 +125,11 @@ def imagine_future(player: Player, progress: Progress, strata: Strata, future: i
             for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
                 player.ticks[mode] = true_length(tables, luck, activity, mode)
         elif is_uncertain(progress, activity) or not progress.started[activity]:
-            own = _quantile(strata, 2 * wider.owner[activity], future, width)
+            quantile = _quantile(strata, 2 * wider.owner[activity], future, width)
             verdict = _quantile(strata, 2 * activity + 1, future, width)
             may_be_judged = progress.awaits_judgement[activity] or not progress.started[activity]
-            judged_at = uniform(strata.random) if may_be_judged else 0.0
-            imagine(progress, luck, activity, common, own, verdict, judged_at)
+            judged_at = _judged_at(strata, activity, future) if may_be_judged else 0.0
+            imagine(progress, luck, activity, common, quantile, verdict, judged_at)
             _realise(player, progress, activity)
 
 
@@ -114,13 +140,15 @@ def _imagine_events(tables: Tables, luck: Luck, strata: Strata, future: int) -> 
     clear_events(tables, luck)
     for event in range(tables.wider.events.count):
         random.state = strata.seed ^ tables.wider.events.stream[event]
-        row, offset = below(random, _SHUFFLES), below(random, strata.size)
+        row = below(random, _SHUFFLES)
+        offset = below(random, strata.size)
         draw = (strata.shuffles[row, offset + future] + uniform(random)) / strata.size
         imagine_event(tables.wider.events, luck, event, draw)
 
 
 @compiled
 def realise_luck(player: Player, progress: Progress) -> None:
+    """Work out the player's ticks from a scenario that it was given."""
     for activity in range(progress.tables.activities):
         _realise(player, progress, activity)
 
@@ -137,6 +165,7 @@ def _realise(player: Player, progress: Progress, activity: int) -> None:
 
 @inlined
 def ticks_worked(player: Player, progress: Progress, rule: Rule, activity: int) -> int:
+    """How long an activity took in the scenario that was played, rework included."""
     if progress.started[activity]:
         return ticks_between(progress.tables, activity, player.start[activity], player.work_end[activity])
     return player.ticks[rule.mode[activity]]

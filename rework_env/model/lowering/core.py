@@ -4,6 +4,7 @@ The core is a project too, but a simpler one: work that has begun runs until it 
 along. Its activities are called *pieces*. `Lowered` keeps what is needed to lead from a piece back to what a user sees.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +16,7 @@ from rework_env.model.project import Project
 from rework_env.model.schedule import Span
 from rework_env.model.standing import Pause
 from rework_env.model.status import Status
+from rework_env.model.streams import activity_streams, stream_named
 
 
 def has_work(activity: Activity) -> bool:
@@ -110,3 +112,16 @@ class Lowered:
         owners += self.waits.values()
         owners += [repeat.original for repeat in self.repeats.values()]
         return owners
+
+    @cached_property
+    def streams(self) -> list[int]:
+        """By piece, the random stream from which a forecast draws for it. It follows from that of its activity."""
+        of_activities = activity_streams(self.project)
+        streams = list(of_activities)
+        seen = Counter[tuple[int, bool]]()
+        for piece in range(len(of_activities), len(self.owners)):
+            owner = self.owners[piece]
+            is_repeat = piece in self.repeats  # these are counted apart, so that a new wait changes no verdict
+            seen[owner, is_repeat] += 1
+            streams.append(stream_named(of_activities[owner], is_repeat, seen[owner, is_repeat]))
+        return streams

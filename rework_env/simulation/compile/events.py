@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from rework_env.kernel.core.tables import Events, Remainders, Tables
 from rework_env.model.events import triangular
 from rework_env.model.lowering.core import Exposure, Lowered
-from rework_env.model.scenario import draw_events, stream_of
+from rework_env.model.scenario import draw_events
+from rework_env.model.streams import event_stream
 from rework_env.simulation.compile.ragged import plain_links
 from rework_env.simulation.compile.remainders import uncertain_ticks
 
@@ -36,7 +37,7 @@ def build_events(lowered: Lowered) -> Events:
     is_wait[[*lowered.waiting_milestones, *(wait for waits in lowered.group_waits.values() for wait in waits)]] = True
     return Events(
         count=len(exposures),
-        stream=np.array([stream_of(exposure.event) for exposure in exposures]),
+        stream=np.array([event_stream(exposure.event) for exposure in exposures]),
         chance=np.array([exposure.event.chance for exposure in exposures]),
         impacts=np.array([_impacts(exposure) for exposure in exposures]),
         scaled=scaled,

@@ -1,0 +1,61 @@
+"""The charts that only the page of `rework compare` has: the steps as bars, and the two runs' S-curves."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from rework_cli.reports.charts.bars import BarChart, Row
+from rework_cli.reports.charts.s_curves import Curve, cost_chart, finish_chart
+from rework_cli.reports.days import due_date
+from rework_cli.reports.page import Section
+from rework_env.model.result import PERCENTS, Result
+
+if TYPE_CHECKING:
+    from rework_cli.reports.changes import ChangesView
+
+_SAMPLE = PERCENTS[1:]  # a hundred equally likely outcomes, which have the run's own percentiles
+
+
+def changes_pictures(view: ChangesView) -> list[Section]:
+    """Those of the two sections for which the results hold enough."""
+    sections = _s_curves(view), _steps(view)
+    return [section for section in sections if section]
+
+
+def _steps(view: ChangesView) -> Section | None:
+    steps = view.bridge.steps
+    if len(steps) == 1 or not any(step.moves.finish or step.moves.cost for step in steps):
+        return None
+    days = [Row(view.title_of(step), [step.moves.finish], [view.days_moved(step.moves.finish)]) for step in steps]
+    charts = [BarChart(f"Working days added to the {view.level}", days)]
+    if view.has_money:
+        costs = [Row(view.title_of(step), [step.moves.cost], [view.money_moved(step.moves.cost)]) for step in steps]
+        charts.append(BarChart(f"Cost added to the {view.level}", costs, is_money=True))
+    return Section("By cause", charts=charts)
+
+
+def _s_curves(view: ChangesView) -> Section | None:
+    bridge = view.bridge
+    runs = {"Before": bridge.old, "After": bridge.new}
+    if any(len(result.figures.finish) < len(PERCENTS) for result in runs.values()):
+        return None
+    has_dates = all(result.figures.finish_date for result in runs.values())
+    finishes = [_finish_curve(result, label, has_dates) for label, result in runs.items()]
+    charts = [finish_chart(finishes, bridge.percentile)]
+    if view.has_money:
+        costs = [
+            Curve([result.figures.cost[percent] for percent in _SAMPLE], label, result.settings.budget)
+            for label, result in runs.items()
+        ]
+        charts.append(cost_chart(costs, bridge.percentile, view.currency))
+    return Section("Before and after", "A curve that lies further to the right is later, or dearer.", charts=charts)
+
+
+def _finish_curve(result: Result, label: str, has_dates: bool) -> Curve:
+    finishes = result.figures.finish_date if has_dates else result.figures.finish
+    due: date | float | None = None
+    if result.inputs and result.inputs.project.due_date:
+        project = result.inputs.project
+        due = due_date(project) if has_dates else project.due_date
+    return Curve([finishes[percent] for percent in _SAMPLE], label, due)

@@ -1,0 +1,1 @@
+"""What changed between two runs of `rework plan`, and why. `bridge.py` is the place to begin."""

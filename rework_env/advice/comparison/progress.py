@@ -1,0 +1,122 @@
+"""What has happened between two runs, against the plan of the first: the changes behind the step for progress."""
+
+from collections.abc import Iterator
+
+from rework_env.advice.comparison.day_numbers import day_in
+from rework_env.advice.comparison.ranking import LAST, Change, Weights
+from rework_env.advice.comparison.words import LEAST_DAYS, day_text, days_text, number_text, sooner_or_later
+from rework_env.model.parts import Activity
+from rework_env.model.result import PlannedDays, Result
+from rework_env.model.status import StartedActivity, Status
+
+_OUTCOMES = {True: "has happened", False: "can no longer happen", None: "is open again"}  # of a risk event
+
+
+class ProgressMade:
+    """Sets the new run's status against the old run's plan.
+
+    Args:
+        old: The earlier run, under the ids of the later one.
+        new: The later run.
+        played: The status with which the step was played, which settles only the events that the old run knew.
+    """
+
+    def __init__(self, old: Result, new: Result, played: Status) -> None:
+        assert old.inputs is not None
+        assert new.inputs is not None
+        self._old = old
+        self._new = new
+        self._old_project, self._old_status, _ = old.inputs
+        self._project, self._status, _ = new.inputs
+        self._settled = played.events
+        self._weights = Weights(old, new)
+
+    def changes(self) -> list[Change]:
+        """All of them, in no order."""
+        return [*self._work(), *self._events(), *self._pace(), *self._status_date()]
+
+    def _work(self) -> Iterator[Change]:
+        earlier_rows = {row.id: row for row in self._old_status.activities}
+        rows = {row.id: row for row in self._status.activities}
+        for activity in self._old_project.activities:
+            earlier = earlier_rows.get(activity.id)
+            row = rows.get(activity.id)
+            had_finished = earlier is not None and earlier.finish is not None
+            if activity.id not in self._project.index or (had_finished and earlier == row):
+                continue
+            if row is None:
+                yield from self._not_started(activity, had_started=earlier is not None)
+            else:
+                earlier_restarts = len(earlier.restarts) if earlier else 0
+                yield from self._started(activity, row, len(row.restarts) - earlier_restarts)
+
+    def _not_started(self, activity: Activity, had_started: bool) -> Iterator[Change]:
+        planned_start = self._old_days(activity.id).start
+        weight = self._weights.of_activity(activity.id, self._own_late_start(activity))
+        if had_started:
+            yield Change(activity.id, activity.name, "is no longer recorded as started", weight)
+        elif planned_start < self._status.day:
+            what = f"was to start on {day_text(self._project, planned_start, ending=False)}, and has not"
+            yield Change(activity.id, activity.name, what, weight)
+
+    def _started(self, activity: Activity, row: StartedActivity, times_sent_back: int) -> Iterator[Change]:
+        planned = self._old_days(activity.id)
+        now = self._new.plan[activity.id]
+        phrases = []
+        if abs(now.start - planned.start) >= LEAST_DAYS:
+            phrases.append(f"started {sooner_or_later(now.start - planned.start)} than planned")
+        if times_sent_back > 0:
+            phrases.append("was sent back" if times_sent_back == 1 else f"was sent back {times_sent_back} times")
+        overrun = now.length - planned.length
+        if abs(overrun) >= LEAST_DAYS:
+            verb = "is now expected to take" if row.finish is None else "took"
+            phrases.append(f"{verb} {days_text(now.length)}, where the plan allowed {number_text(planned.length)}")
+        if row.finish is not None and not phrases:
+            phrases.append("finished as planned")
+        if phrases:
+            weight = self._weights.of_activity(activity.id, self._own_late_start(activity) + overrun)
+            yield Change(activity.id, activity.name, "; ".join(phrases), weight)
+
+    def _own_late_start(self, activity: Activity) -> float:
+        """The days by which it starts late, less as many as the work before it accounts for. Early is negative."""
+        late_start = self._new.plan[activity.id].start - self._old_days(activity.id).start
+        project = self._old_project
+        earlier = [project.activities[index].id for index in project.predecessors[project.index[activity.id]]]
+        slips = [self._new.plan[key].finish - self._old_days(key).finish for key in earlier if key in self._new.plan]
+        least, most = sorted((0, late_start))
+        inherited = min(max(max(slips, default=0), least), most)
+        return late_start - inherited
+
+    def _old_days(self, key: str) -> PlannedDays:
+        """An activity's days in the old plan, as the new run counts them."""
+        start, finish = self._old.plan[key]
+        return PlannedDays(
+            day_in(self._project, self._old_project, start, ending=start == finish),
+            day_in(self._project, self._old_project, finish),
+        )
+
+    def _events(self) -> Iterator[Change]:
+        for event in self._old_project.events:
+            outcome = self._settled.get(event.id)
+            is_kept = any(event.id == other.id for other in self._project.events)
+            if is_kept and outcome != self._old_status.events.get(event.id):
+                yield Change(event.id, event.name, _OUTCOMES[outcome], self._weights.of_event(event.id))
+
+    def _pace(self) -> Iterator[Change]:
+        """The odds learn from the work so far how long the rest will take, which may outweigh any one activity."""
+        before = self._old.pace
+        after = self._new.pace
+        if after is None or (before is not None and f"{before:.2f}" == f"{after:.2f}"):
+            return
+        what = f"is now expected to take {after:.2f} times its estimates, going by the work so far"
+        if before is None:
+            yield Change(None, "The work that is left", what)
+            return
+        days_left = max(self._new.figures.finish[50] - self._status.day, 0)
+        yield Change(None, "The work that is left", f"{what}; it was {before:.2f}", days_left * abs(1 - before / after))
+
+    def _status_date(self) -> Iterator[Change]:
+        before = day_text(self._old_project, self._old_status.day, ending=False)
+        after = day_text(self._project, self._status.day, ending=False)
+        if before != after:
+            yield Change(None, "Status date", f"{after}, and was {before}", LAST)
