@@ -228,9 +228,8 @@ def _basis_of(result: Result) -> dict[str, str]:
         project = result.inputs.project
         basis["Risk events"] = f"{len(project.events):,}"
         basis["Due date"] = when_cell(project.due_date, due_date(project)) if project.due_date else "none"
-        basis["Files"] = "; ".join(
-            f"{name} (SHA-256 {digest[:_DIGEST_SHOWN]})" for name, digest in result.files.items()
-        )
+        files = [f"{name} (SHA-256 {digest[:_DIGEST_SHOWN]})" for name, digest in result.files.items()]
+        basis["Files"] = "; ".join(files)
         basis["Seed"] = str(result.settings.seed)
         basis["Made by release"] = result.version
     return basis

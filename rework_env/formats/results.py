@@ -25,7 +25,7 @@ from rework_env.model.status import Status
 
 FORMAT = 1
 _HOW_TO_MAKE_ONE = "make one with `rework plan PROJECT --out FILE.json`"
-_REPORTED_LEVELS = ("p10", "p50", "p80", "p90")  # every release has these in its forecast
+_ALWAYS_REPORTED = (50, 80, 90)  # the percentiles that every release has in its forecast
 
 
 def result_entry(inputs: Inputs, figures: Figures, unique_ids: Mapping[str, str], has_money: bool) -> dict[str, Any]:
@@ -192,10 +192,10 @@ def _as_any_release_has_it(document: _Document, source: str) -> Result:
 def _reported_odds(odds: _Forecast) -> Figures:
     def by_percent(key: str) -> dict[int, Any]:
         by_level = getattr(odds, key)
-        for level in _REPORTED_LEVELS:
-            if level not in by_level:
-                raise _damaged(f"'forecast.{key}.{level}' is missing")
-        return {int(level.removeprefix("p")): by_level[level] for level in _REPORTED_LEVELS}
+        for percent in _ALWAYS_REPORTED:
+            if f"p{percent}" not in by_level:
+                raise _damaged(f"'forecast.{key}.p{percent}' is missing")
+        return {percent: by_level[f"p{percent}"] for percent in PERCENTS if f"p{percent}" in by_level}
 
     dates = by_percent("finish_date") if odds.finish_date else {}
     return Figures(by_percent("finish"), dates, by_percent("cost"), odds.expected_cost, odds.on_time_probability)

@@ -265,18 +265,34 @@ def test_what_another_release_got_otherwise_is_put_down_to_the_settings():
 
 PHASE = Group("G", "Shell")
 CHANGES = [
-    ({"activities": [DIG, FRAME, replace(ROOF, predecessors=[Link("2", "SS", 2)])]}, -8, "3: its link from 2 Frame is SS+2, and was FS"),
+    (
+        {"activities": [DIG, FRAME, replace(ROOF, predecessors=[Link("2", "SS", 2)])]},
+        -8,
+        "3: its link from 2 Frame is SS+2, and was FS",
+    ),
     ({"activities": [DIG, FRAME, replace(ROOF, not_before=22)]}, 2, "3: its earliest start is day 22, and was none"),
     ({"activities": [DIG, FRAME, replace(ROOF, deadline=40)]}, 0, "3: its deadline is day 40, and was none"),
-    ({"activities": [DIG, FRAME, replace(ROOF, modes=[Mode(5, 50, fixed_cost=9)])]}, 0, "3: its fixed cost is 9, and was 0"),
+    (
+        {"activities": [DIG, FRAME, replace(ROOF, modes=[Mode(5, 50, fixed_cost=9)])]},
+        0,
+        "3: its fixed cost is 9, and was 0",
+    ),
     ({"activities": [DIG, FRAME, replace(ROOF, modes=[Mode(5, 50.001)])]}, 0, "3: its cost has changed slightly"),
-    ({"activities": [DIG, FRAME, replace(ROOF, modes=[Mode(5, 50), Mode(6, 90)])]}, 0, "3: its number of modes is 2, and was 1"),
-    ({"activities": [replace(DIG, parts=[Part(4), Part(6, gap=1)]), FRAME, ROOF]}, 1, "1: its work is split in another way"),
+    (
+        {"activities": [DIG, FRAME, replace(ROOF, modes=[Mode(5, 50), Mode(6, 90)])]},
+        0,
+        "3: its number of modes is 2, and was 1",
+    ),
+    (
+        {"activities": [replace(DIG, parts=[Part(4), Part(6, gap=1)]), FRAME, ROOF]},
+        1,
+        "1: its work is split in another way",
+    ),
     ({"activities": [DIG, FRAME, replace(ROOF, group="G")], "groups": [PHASE]}, 0, "3: has moved to Shell"),
     ({"activities": [DIG, FRAME, ROOF, task("4", 0, "3", name="Keys")]}, 0, "4: was added, as a milestone"),
     ({"resources": [Resource("Crew", 2)]}, 0, "Resource Crew: was added, with a capacity of 2"),
     ({"hours_per_day": 10}, 0, "Hours in a day: 10, and were 8"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("changes", "moved", "phrase"), CHANGES)
@@ -300,13 +316,26 @@ def test_resources_are_part_of_the_schedule():
 RISKS = [
     ({"events": []}, ["R1: was removed: a chance of 40%, 4 days, a cost of 40"]),
     ({"events": [replace(RAIN, days=(2, 4, 9))]}, ["R1: its delay is 2 / 4 / 9 days, and was 4 days"]),
-    ({"events": [replace(RAIN, factor=1.25, cost=5)]}, ["R1: its factor is 1.25, and was 1; its cost is 5, and was 40"]),
+    (
+        {"events": [replace(RAIN, factor=1.25, cost=5)]},
+        ["R1: its factor is 1.25, and was 1; its cost is 5, and was 40"],
+    ),
     ({"events": [replace(RAIN, activities=["1"])]}, ["R1: now hits 1 Dig; no longer hits 3 Roof"]),
     ({"events": [replace(RAIN, shared=True)]}, ["R1: its days are now shared among its activities"]),
-    ({"events": [replace(RAIN, response=Response(5, days=1, taken=True))]}, ["R1: its response is taken, at a price of 5; its delay is 1 day, and was 4 days"]),
+    (
+        {"events": [replace(RAIN, response=Response(5, days=1, taken=True))]},
+        ["R1: its response is taken, at a price of 5; its delay is 1 day, and was 4 days"],
+    ),
     ({"events": [RAIN, Event("R2", 0.025, ["1"], factor=2)]}, ["R2: was added: a chance of 2.5%, a factor of 2"]),
-    ({"activities": [replace(DIG, rework=[0.5, 0.2]), FRAME, replace(ROOF, spread=WIDE)], "correlation": 0.5}, ["Correlation of the ranges: 0.5, and was 0", "1: its chance of rework is 50% then 20%, and was none", "3: its range is 2.5 to 10 days, and was none"]),
-]  # fmt: skip
+    (
+        {"activities": [replace(DIG, rework=[0.5, 0.2]), FRAME, replace(ROOF, spread=WIDE)], "correlation": 0.5},
+        [
+            "Correlation of the ranges: 0.5, and was 0",
+            "1: its chance of rework is 50% then 20%, and was none",
+            "3: its range is 2.5 to 10 days, and was none",
+        ],
+    ),
+]
 
 
 @pytest.mark.parametrize(("changes", "phrases"), RISKS)

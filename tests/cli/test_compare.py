@@ -137,7 +137,7 @@ def test_without_costs_it_speaks_of_time_alone_and_names_stay_text(store, compar
     text = compare("--report=page.html").out
     page = Path("page.html").read_text("utf-8")
     assert "Finish at P80: 1 working day later (from day 6 to day 7)" in text
-    assert "Changes to the schedule | +1 day | 0" in section(text, "What changed")
+    assert "Changes to the schedule | +1 day" in section(text, "What changed")
     assert "cost" not in text.lower()
     assert "Cost" not in page
     assert "<img" not in page
