@@ -30,9 +30,6 @@ def test_a_file_gives_the_answer_of_its_program(rework, case):
     if field == "check_says":
         assert re.search(value, rework("check", path).out, re.IGNORECASE), case["why"]
         return
-    if case["file"] == "overhead.xml":
-        assert "added to the tasks that they span: the project's own (5,000.00)" in rework("check", path).out
-        return
     plan = rework("plan", path, *flags_of(case), "--json", "--out=plan.xml").json
     if field.startswith("written_xml"):
         assert bool(re.search(value, Path("plan.xml").read_text("utf-8"))) == field.endswith("has"), case["why"]

@@ -123,7 +123,7 @@ def test_the_odds_have_one_entry_for_each_activity(case, method):
 
 @pytest.mark.slow
 @settings(max_examples=40)
-@given(projects_with_availability(fixed_costs=False), st.sampled_from([".json", ".csv", ".xlsx"]))
+@given(projects_with_availability(), st.sampled_from([".json", ".csv", ".xlsx"]))
 def test_a_saved_project_opens_whole(tmp_path_factory, case, suffix):
     project = replace(case[0], status=case[1] if suffix == ".json" else None)
     path = tmp_path_factory.mktemp("saved") / f"project{suffix}"

@@ -116,11 +116,8 @@ class Logic:
             planned = work.start if link.type[1] == "S" else work.planned_finish
             if timeline.tick_at(work.calendar, self._bound(link)) > timeline.tick_at(work.calendar, planned):
                 source = self._source(link)
-                if planned >= source:
-                    room = max(timeline.ticks_done(calendar, planned) - timeline.tick_at(calendar, source), 0)
-                else:
-                    room = min(timeline.ticks_done(calendar, planned) - timeline.ticks_done(calendar, source), -1)
-                link = link._replace(lag=room)
+                room = timeline.ticks_done(calendar, planned) - timeline.tick_at(calendar, source)
+                link = link._replace(lag=max(room, 0) if planned >= source else min(room, -1))
         return link
 
     def _work_of(self, key: str) -> list[Work]:
@@ -136,33 +133,38 @@ class Logic:
         return max(work.end for work in self._work_of(link.id))
 
     def _bound(self, link: WrittenLink) -> int:
-        """Return the instant to which a link holds its successor. It is -1 for any before the project's start."""
+        """Return the last instant to which a link can hold its successor, or -1 for any before the project's start."""
         calendar = self._project.calendar_numbers[link.calendar]
         source = self._source(link)
-        if self._timeline.ticks_done(calendar, source) + link.lag < 0:
-            return -1
+        if link.lag < 0:
+            tick = self._timeline.tick_at(calendar, source) + link.lag
+            return self._timeline.begin_of(calendar, tick) if tick >= 0 else -1
         return self._timeline.after(calendar, source, link.lag)
+
+    def _is_exact(self, link: WrittenLink) -> bool:
+        """MS Project counts minutes. So a lag that begins within a tick of its calendar ends before our bound."""
+        calendar = self._project.calendar_numbers[link.calendar]
+        source = self._source(link)
+        return not link.lag or self._timeline.tick_at(calendar, source) == self._timeline.ticks_done(calendar, source)
 
     # Constraints
 
     def _constraint(self, activity: Activity, work: Work, links: Sequence[WrittenLink]) -> datetime | None:
         """Return the planned start, unless the task comes to lie there anyway. Then it keeps its own date, if any."""
-        timeline = self._timeline
+        start = work.dates[0]
         own_date = activity.not_before
         is_placed = any(self._places(link, work) for link in links)
-        if own_date is not None:
-            is_placed = is_placed or work.starts_by(timeline.instant_of(own_date))
-        elif not links:  # with links, MS Project would let it precede the project's start
-            is_placed = work.starts_by(0)
-        if not is_placed:
-            return work.dates[0]
-        if own_date is None or isinstance(own_date, datetime):
-            return own_date
-        return timeline.datetime_of(timeline.instant_of(own_date))
+        if own_date is None:
+            is_at_the_start = not links and work.starts_by(0)  # with links, MS Project would let it precede that
+            return None if is_placed or is_at_the_start else start
+        if not isinstance(own_date, datetime):
+            own_date = self._timeline.datetime_of(self._timeline.instant_of(own_date))
+        is_placed = is_placed or work.starts_by(self._timeline.instant_of(own_date, ending=True))
+        return min(own_date, start) if is_placed else start
 
     def _places(self, link: WrittenLink, work: Work) -> bool:
         """Return whether a link alone keeps the work from being earlier."""
         bound = self._bound(link)
-        if bound < 0:
+        if bound < 0 or not self._is_exact(link):
             return False
         return work.starts_by(bound) if link.type[1] == "S" else work.ends_by(bound)

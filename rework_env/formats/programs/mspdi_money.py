@@ -20,7 +20,7 @@ _CODES = {"€": "EUR", "£": "GBP", "₩": "KRW", "₹": "INR", "₽": "RUB", "
 # Releases before 0.4.0 wrote these fields of a project, and no others.
 _EARLIER_FIELDS = """
     SaveVersion Title ScheduleFromStart StartDate FinishDate CurrencyCode CalendarUID MinutesPerDay MinutesPerWeek
-    DaysPerMonth StatusDate NewTasksAreManual Resources Assignments
+    DaysPerMonth StatusDate NewTasksAreManual ExtendedAttributes Calendars Tasks Resources Assignments
 """
 
 

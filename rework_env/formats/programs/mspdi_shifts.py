@@ -6,6 +6,7 @@ did, and holds as much work: only times within the day move.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from itertools import pairwise
 
 from rework_env.formats.notes import Notes
@@ -21,7 +22,7 @@ def with_few_shifts(
     project: Project, rows: Sequence[ScheduledActivity], notes: Notes
 ) -> tuple[Project, Sequence[ScheduledActivity]]:
     """Return the project on calendars that MS Project can hold, and the plan's rows in the instants of those."""
-    calendars = [_fitted_calendar(calendar) for calendar in project.calendars]
+    calendars = [_fitted_calendar(calendar, project.timeline.start) for calendar in project.calendars]
     changed = [new.name for old, new in zip(project.calendars, calendars, strict=True) if new != old]
     if not changed:
         return project, rows
@@ -31,9 +32,15 @@ def with_few_shifts(
     return fitted, [_on_the_same_ticks(project, fitted, activity, row) for activity, row in pairs]
 
 
-def _fitted_calendar(calendar: Calendar) -> Calendar:
+def _fitted_calendar(calendar: Calendar, start: datetime | None) -> Calendar:
     week = {weekday: _fitted_day(hours) for weekday, hours in calendar.week.items()}
     exceptions = {day: _fitted_day(hours) for day, hours in calendar.exceptions.items()}
+    if start and len(first_day := calendar.shifts_on(start.date())) > MOST_SHIFTS:
+        # Work must not be moved across the project's start, or the first day would hold more or less of it.
+        minute = 60 * start.hour + start.minute
+        if minute > first_day[0][0]:
+            rest = hours_text((max(begin, minute), end) for begin, end in first_day if end > minute)
+            exceptions[start.date()] = _fitted_day(rest)
     return Calendar(calendar.name, week, exceptions)
 
 

@@ -101,18 +101,18 @@ class Work:
         return is_longer
 
     def starts_by(self, instant: int) -> bool:
-        """Return whether it starts as soon as it can from an instant on, or sooner."""
+        """Return whether none of its working time lies between an instant and a later start of its own."""
         if not self.minutes and not self._activity.start_milestone:
             return self.start <= instant
-        tick_at = self._project.timeline.tick_at
-        return tick_at(self.calendar, self.start) <= tick_at(self.calendar, instant)
+        timeline = self._project.timeline
+        return timeline.tick_at(self.calendar, self.start) <= timeline.ticks_done(self.calendar, instant)
 
     def ends_by(self, instant: int) -> bool:
         """Return whether none of its working time comes after an instant."""
         if not self.minutes:
             return self.starts_by(instant)
-        tick_at = self._project.timeline.tick_at
-        return tick_at(self.calendar, self.end) <= tick_at(self.calendar, instant)
+        timeline = self._project.timeline
+        return timeline.tick_at(self.calendar, self.end) <= timeline.ticks_done(self.calendar, instant)
 
     def pause(self) -> Fields:
         """Return where its progress ends and where the rest begins. Running work has these too, not only paused."""

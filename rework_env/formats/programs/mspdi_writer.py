@@ -120,7 +120,7 @@ class _Writer:
             ("SaveVersion", 14),
             ("Title", project.name[:LONGEST_NAME]),
             ("ScheduleFromStart", 1),
-            ("StartDate", self.timeline.datetime_of(0)),
+            ("StartDate", min(self.timeline.datetime_of(0), *(work.dates[0] for work in self.work))),
             ("FinishDate", max(work.dates[1] for work in self.work)),
             *currency_fields(project.currency),
             ("CalendarUID", 1),

@@ -8,7 +8,7 @@ from rework_env.errors import ProjectError, quoted
 from rework_env.formats.notes import Notes
 from rework_env.formats.register import known_grade
 from rework_env.formats.tables.durations import Durations, unit_written_in
-from rework_env.formats.tables.grid import Percent, Unreadable
+from rework_env.formats.tables.grid import Percent, Priced, Unreadable
 from rework_env.formats.tables.headings import Heading, read_heading
 from rework_env.formats.tables.numbers import Numbers, as_text, is_blank
 from rework_env.model.project import Project
@@ -59,7 +59,7 @@ def bare_number(cell: Any) -> float | None:
     if type(cell) is str:
         text = _ABOUT.sub("", cell)
         return float(text.replace(",", ".")) if _BARE_NUMBER.fullmatch(text) else None
-    return float(cell) if type(cell) in (int, float) else None
+    return float(cell) if type(cell) in (int, float, Priced) else None
 
 
 def has_number(cell: Any) -> bool:

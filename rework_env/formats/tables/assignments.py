@@ -14,7 +14,7 @@ from rework_env.formats.tables.grid import Row
 from rework_env.formats.tables.numbers import as_text
 from rework_env.formats.tables.words import IS_MATERIAL
 from rework_env.formats.tasks.task_list import Kind, Task, TaskList
-from rework_env.model.parts import Resource
+from rework_env.model.parts import Mode, Resource
 
 _ENTRY = re.compile(r"([^,;\n\[]+)(?:\[([^\]]*)\])?")  # a name, and perhaps an amount in brackets
 _SHARE = re.compile(r"[\d.,\s]*%?")
@@ -159,14 +159,13 @@ def assign(listing: TaskList, assignments: list[Assignment], terms: dict[str, Te
             listing.resources.append(Resource(resource.name, resource.capacity))
         demand = {} if resource.is_material else {names[key]: assignment.units}
         for index, mode in enumerate(task.modes):
-            cost = mode.cost
-            if task.id not in priced:
-                cost = cost + _amount(assignment, resource, mode.duration) * resource.rate + resource.per_use
-            task.modes[index] = replace(mode, cost=cost, demands={**mode.demands, **demand})
+            charged = mode if task.id in priced else _with_its_cost(mode, assignment, resource)
+            task.modes[index] = replace(charged, demands={**mode.demands, **demand})
 
 
-def _amount(assignment: Assignment, resource: Terms, duration: float) -> float:
-    """Give what the resource's rate is paid for: units of a material, or days of work."""
+def _with_its_cost(mode: Mode, assignment: Assignment, resource: Terms) -> Mode:
+    """Work is paid by the day. A material, and a cost per use, are paid once."""
     if resource.is_material:
-        return assignment.units
-    return assignment.units * duration if assignment.work is None else assignment.work
+        return replace(mode, fixed_cost=mode.fixed_cost + assignment.units * resource.rate + resource.per_use)
+    days = assignment.units * mode.duration if assignment.work is None else assignment.work
+    return replace(mode, cost=mode.cost + days * resource.rate, fixed_cost=mode.fixed_cost + resource.per_use)

@@ -39,6 +39,7 @@ class Cells:
     Attributes:
         usual_unit: That of a bare length of time, where neither its heading nor its row gives one.
         works_every_day: Whether the tasks are on a seven-day week, so that a heading's calendar days are working days.
+        cost_is_total: Whether the column of the cost takes in that of the fixed cost.
     """
 
     def __init__(
@@ -57,6 +58,7 @@ class Cells:
         self._header = header or read_header(table.header.cells, HEADINGS)
         self.usual_unit = self.stated_unit() or "days"
         self.works_every_day = False
+        self.cost_is_total = False
 
     @property
     def headings(self) -> dict[str, Heading]:

@@ -14,12 +14,12 @@ from rework_env.formats.tables.table import Table, names_in
 from rework_env.formats.tables.words import HEADINGS, TIME_ROLES, Headings, plain_heading
 
 LENGTH_ROLES = (*TIME_ROLES, "effort")
-MONEY_ROLES = ("cost", "crash_cost", "crash_rate")
+MONEY_ROLES = ("cost", "fixed_cost", "crash_cost", "crash_rate")
 SHARE_ROLES = ("rework", "redo", "complete")
 NUMERIC_ROLES = (*LENGTH_ROLES, *MONEY_ROLES, *SHARE_ROLES)
 LINK_ROLES = ("predecessors", "successors", "link_type", "lag")
 
-_ONE_COLUMN_ONLY = ("activity", "duration", "name", "mode", "cost", "rework")  # a second one is refused
+_ONE_COLUMN_ONLY = ("activity", "duration", "name", "mode", "cost", "fixed_cost", "rework")  # no second is allowed
 _MAY_BE_PERCENT = ("optimistic", "pessimistic", "lag", *SHARE_ROLES)
 _ROLE_ALIASES = {"id": "activity", "task": "activity", "predecessor": "predecessors", "end": "finish"}
 # Names that mean something only together, as textbooks head a three-point estimate or a time-cost table.
@@ -216,15 +216,15 @@ class ColumnChooser:
         durations = self._one_for_each_mode("duration")
         if len(durations) < 2:
             return
-        costs = self._one_for_each_mode("cost")
-        has_costs = len(costs) == len(durations)
-        if not has_costs and all(len(columns) != len(durations) for columns in self._resources.values()):
+        costs = {role: self._one_for_each_mode(role) for role in ("cost", "fixed_cost")}
+        costs = {role: columns for role, columns in costs.items() if len(columns) == len(durations)}
+        if not costs and all(len(columns) != len(durations) for columns in self._resources.values()):
             if self.headings[durations[0]].number is not None:
                 cause = 'several durations, but no cost for each; name the one to use with --column duration="HEADING"'
                 raise self._table.refuse(self._table.header, durations[1], cause)
             return
         self.mode_count = len(durations)
-        for role, columns in ("duration", durations), ("cost", costs if has_costs else []):
+        for role, columns in ({"duration": durations} | costs).items():
             self.roles |= {numbered(role, position): column for position, column in enumerate(columns)}
 
     def _one_for_each_mode(self, role: str) -> list[int]:
@@ -276,6 +276,8 @@ def _misfit(heading: Heading, role: str) -> str:
         holds = "money" if heading.currency else f"multiples of {heading.scale:,.0f}"
     elif heading.unit and role not in LENGTH_ROLES:
         holds = heading.unit
+    elif heading.per and role == "fixed_cost":
+        return "holds a rate, where an amount that is paid once is needed"
     elif heading.per and role not in MONEY_ROLES:
         holds = "a rate"
     else:

@@ -35,6 +35,12 @@ class WithUnit(float):
     unit = ""
 
 
+class Priced(float):
+    """An amount of money whose currency is only in its cell's format."""
+
+    currency = ""
+
+
 class Padded(float):
     """A number that a workbook shows with zeros at its end. As an outline number, 1.10 is not 1.1."""
 

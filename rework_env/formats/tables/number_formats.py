@@ -1,11 +1,15 @@
-"""What a cell's number format adds to its number: a percent sign, a unit of time, or zeros at its end."""
+"""What a cell's number format adds to its number: a percent sign, a unit of time, a currency, or zeros at its end."""
 
+import functools
 import re
 
+from rework_env.formats.tables.currencies import currency_named
 from rework_env.formats.tables.durations import unit_of
-from rework_env.formats.tables.grid import Padded, Percent, WithUnit
+from rework_env.formats.tables.grid import Padded, Percent, Priced, WithUnit
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')  # text in quotes, or one escaped character
+_CURRENCY_OF_LOCALE = re.compile(r"\[\$([^\]-]*)[^\]]*\]")  # such as [$€-407]; [$-409] gives only the locale
+_LAYOUT = re.compile(r"[_*].|\[.*?\]|[\d#?.,\s()]")  # padding, colours, and the places for digits
 _FIXED_DECIMALS = re.compile(r"[#0]+\.(0{2,9})")
 
 
@@ -23,9 +27,19 @@ def as_shown(number: float, number_format: str) -> float:
         with_unit = WithUnit(number)
         with_unit.unit = literal
         return with_unit
+    if currency := _currency_of(number_format):
+        priced = Priced(number)
+        priced.currency = currency
+        return priced
     if found := _FIXED_DECIMALS.fullmatch(number_format):
         return _padded(number, decimals=len(found[1]))
     return number
+
+
+@functools.lru_cache(maxsize=256)  # a workbook has few formats, and many cells
+def _currency_of(number_format: str) -> str:
+    text = _LAYOUT.sub("", _CURRENCY_OF_LOCALE.sub(r"\1", number_format))
+    return currency_named(_LITERAL.sub(r"\1\2", text).strip("\\"))
 
 
 def _padded(number: float, decimals: int) -> float:

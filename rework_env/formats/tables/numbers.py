@@ -11,12 +11,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from rework_env.errors import ProjectError, quoted
+from rework_env.formats.tables.currencies import CURRENCY
 from rework_env.formats.tables.grid import Padded, Percent, Unreadable
 from rework_env.formats.tables.headings import read_heading
 from rework_env.formats.tables.words import UNITS, YES_OR_NO, plain_word
 
 _NUMBER = re.compile(r"(?P<before>[^\d.,]*)(?P<digits>[.,]?\d[\d.,' ]*(?:[eE][+-]?\d{1,3})?)(?P<after>\D*)")
-_CURRENCY = re.compile(r"[A-Z]{3}|kr|zł|Kč|Fr|원|円|元|\\|[A-Z]{0,2}[$€£¥₩₹₽₺₪₫฿]")
 _ACCOUNTING_ZERO = re.compile(r"\W{1,3} *- *\W{0,3}|- *\W")  # "$ -"
 _BETWEEN_NUMBERS = re.compile(r"/|(?<=[^\W\d_]) (?=\d)")  # in "30% / 20%" and "1d 4h"
 _LONGEST_NUMBER = 100  # characters
@@ -99,11 +99,11 @@ def _is_number(cell: Any) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return text in ("", "%") or plain_word(text) in UNITS or bool(_CURRENCY.fullmatch(text))
+    return text in ("", "%") or plain_word(text) in UNITS or bool(CURRENCY.fullmatch(text))
 
 
 def _are_currencies(units: Iterable[str]) -> bool:
-    return all(_CURRENCY.fullmatch(unit) for unit in units)
+    return all(CURRENCY.fullmatch(unit) for unit in units)
 
 
 def _well_formed(mark: str, grouped: str) -> re.Pattern[str]:
@@ -158,7 +158,7 @@ class Numbers:
             is_something_else = written.words or written.unit or written.per or written.is_percent
             if written.scale != 1 and not is_something_else:
                 scale = written.scale
-            elif not _CURRENCY.fullmatch(unit) and (is_something_else or not written.currency):
+            elif not CURRENCY.fullmatch(unit) and (is_something_else or not written.currency):
                 raise ProjectError(f"{quoted(cell)} is not an amount of money")
         return float(number if scale == 1 else number * Decimal(scale))
 

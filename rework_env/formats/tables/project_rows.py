@@ -6,7 +6,7 @@ from typing import Any
 
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import fold
-from rework_env.formats.project_json import is_plain, table_format_of
+from rework_env.formats.project_json import has_fixed_costs, is_plain, table_format_of
 from rework_env.formats.tables.availability import capacity_cell, parts_cell, when_cell
 from rework_env.formats.tables.calendars import calendar_text
 from rework_env.formats.tables.cells import DEFAULT_ATTEMPTS
@@ -15,9 +15,9 @@ from rework_env.formats.tables.words import HEADINGS, plain_heading
 from rework_env.formats.tables.writers import Header, Rows
 from rework_env.model.calendar import ELAPSED
 from rework_env.model.parts import DURING, Activity, Group
-from rework_env.model.project import Project
+from rework_env.model.project import WORKING_DAYS, Project
 
-_PLAIN_HEADINGS = ("Activity", "Name", "Predecessors", "Mode", "Duration", "Cost", "Rework")
+_HEADINGS = ("Activity", "Name", "Predecessors", "Mode", "Duration", "Cost", "Fixed cost", "Rework")
 _OPTIONAL_HEADINGS = (
     "Activity type",
     "Group",
@@ -47,10 +47,12 @@ def project_rows(project: Project) -> Rows:
         for number, mode in enumerate(activity.modes, start=1):
             cells = _whole_activity(activity, ids) if number == 1 else {"Activity": activity.id}
             duration = f"{unambiguous(mode.duration)} edays" if activity.calendar == ELAPSED else mode.duration
-            cells |= {"Mode": number, "Duration": duration, "Cost": mode.cost}
+            cells |= {"Mode": number, "Duration": duration, "Cost": mode.cost, "Fixed cost": mode.fixed_cost}
             records.append((cells, [mode.demands.get(name, 0) for name in resources]))
     filled = {heading for cells, _ in records for heading, cell in cells.items() if cell not in (None, "")}
-    headings = [*_PLAIN_HEADINGS, *(heading for heading in _OPTIONAL_HEADINGS if heading in filled)]
+    headings = [*_HEADINGS, *(heading for heading in _OPTIONAL_HEADINGS if heading in filled)]
+    if not has_fixed_costs(project):
+        headings.remove("Fixed cost")
     body = [[*(cells.get(heading, "") for heading in headings), *demands] for cells, demands in records]
     return [*_settings(project), [], Header([*headings, *_demand_headings(resources)]), *body]
 
@@ -79,6 +81,10 @@ def _settings(project: Project) -> list[list[Any]]:
         ["Due date", project.due_on.isoformat() if project.due_on else project.due_date],
         ["Penalty per day", project.penalty_per_day],
     ]
+    if project.penalty_days != WORKING_DAYS:
+        rows.append(["Penalty days", project.penalty_days])
+    if project.currency:
+        rows.append(["Currency", project.currency])
     for resource in project.resources:
         kind = "Capacity" if resource.renewable else "Budget"
         rows.append([f"{kind} {resource.name}", capacity_cell(resource)])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from rework_env.errors import ProjectError, quoted
+from rework_env.errors import ProjectError, quoted, require_choice
 from rework_env.formats.draft import Overrides
 from rework_env.formats.tables.availability import read_capacity
 from rework_env.formats.tables.calendars import day_of_hours, listed_dates, read_calendar, working_days
@@ -15,12 +15,14 @@ from rework_env.formats.tables.dates import looks_like_date
 from rework_env.formats.tables.headings import Heading
 from rework_env.formats.tables.numbers import as_text, looks_numeric
 from rework_env.formats.tables.settings import Setting
+from rework_env.formats.tasks.costs import currency_label
 from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model import limits
 from rework_env.model.calendar import WEEKDAYS, Calendar
 from rework_env.model.parts import When
+from rework_env.model.project import PENALTY_DAYS
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 _LEAST_POSITIVE = 0.02  # about a minute, in hours
 
 
@@ -42,6 +44,10 @@ def apply_settings(listing: TaskList, settings: list[Setting], cells: Cells, ove
     numbers = cells.numbers
     given.value("format", lambda cell: _check_format(numbers.count(cell)))
     listing.name = given.value("name", as_text) or listing.name
+    if overrides.currency is None:
+        listing.currency = given.value("currency", functools.partial(_currency, listing)) or ""
+    if overrides.penalty_days is None:
+        listing.penalty_days = given.value("penalty_days", _penalty_days) or listing.penalty_days
     listing.start = given.value("start", cells.dates.read)
     in_percent = given.label("correlation").is_percent
     listing.correlation = given.value("correlation", lambda cell: numbers.probability(cell, in_percent)) or 0.0
@@ -122,6 +128,20 @@ def _penalty_per_day(cells: Cells, label: Heading, cell: Any) -> float:
     return amount / cells.durations.read(1, label.per).days if label.per else amount
 
 
+def _currency(listing: TaskList, cell: Any) -> str:
+    label = currency_label(as_text(cell))
+    if not label:
+        listing.notes.leave_out(f"the currency {quoted(cell)} is no code or symbol, such as EUR or $, and was not used")
+    return label
+
+
+def _penalty_days(cell: Any) -> str:
+    """Parse "working" or "calendar", perhaps with "days" after it."""
+    word = as_text(cell).casefold().removesuffix("days").strip()
+    require_choice("kind of penalty days", word, PENALTY_DAYS)
+    return word
+
+
 def _holidays(setting: Setting) -> list[Any]:
     return listed_dates(setting.row.cells[setting.column :])
 
@@ -137,7 +157,7 @@ def _is_code(piece: Any) -> bool:
 
 def _check_format(number: int) -> None:
     if number not in FORMATS:
-        raise ProjectError("this format is not known; this version reads formats 1 to 3")
+        raise ProjectError(f"this format is not known; this version reads formats 1 to {FORMATS[-1]}")
 
 
 def _within(parse: Callable[[Any], Any], least: float, most: int) -> Callable[[Any], Any]:

@@ -9,11 +9,12 @@
     outlines            puts tasks under their summaries
     date_check          tests our reading of the durations on the file's own dates
     task_rows, task_modes, task_links, assignments      read the cells
+    money               finds the currency, and what the rows that are not work cost
 """
 
 import itertools
 
-from rework_env.errors import ProjectError, quoted
+from rework_env.errors import quoted
 from rework_env.formats.draft import Overrides
 from rework_env.formats.tables import assignments, task_rows
 from rework_env.formats.tables.cells import Cells
@@ -23,6 +24,7 @@ from rework_env.formats.tables.date_check import check_durations
 from rework_env.formats.tables.exports import as_ordinary_table
 from rework_env.formats.tables.grid import Sheet
 from rework_env.formats.tables.layout import Layout
+from rework_env.formats.tables.money import read_costs_beyond_work, read_currency
 from rework_env.formats.tables.numbers import as_text, is_blank
 from rework_env.formats.tables.outlines import read_outline
 from rework_env.formats.tables.project_settings import apply_settings, dates_in
@@ -32,7 +34,7 @@ from rework_env.formats.tables.task_ids import TaskRows, gather_rows
 from rework_env.formats.tables.task_links import TaskLinks
 from rework_env.formats.tables.task_modes import WorkReader
 from rework_env.formats.tasks.outline import ancestors
-from rework_env.formats.tasks.task_list import Kind, Task, TaskList
+from rework_env.formats.tasks.task_list import Task, TaskList
 from rework_env.model.parts import Resource
 
 
@@ -76,6 +78,8 @@ class _Reader:
         self._hold_tasks_on_their_dates()
         self._read_resources()
         self._say_what_is_left()
+        read_costs_beyond_work(listing, cells, self.rows)
+        read_currency(listing, layout, cells)
         listing.columns = ColumnReport(layout, cells, work, links).readings(listing, self.rows)
         return listing
 
@@ -156,7 +160,6 @@ class _Reader:
             self.side_tables.name_unused_sheets()
         if "cost" in self.cells.columns:
             self._name_missing_costs()
-            self._name_costs_of_summaries()
 
     def _name_missing_costs(self) -> None:
         """A planner will always prefer a mode that seems to be free."""
@@ -167,30 +170,12 @@ class _Reader:
             for row, mode in zip(self.rows.modes[task.id], task.modes, strict=False):
                 if not is_blank(cells.raw(row, "cost")):
                     has_any_cost = True
-                elif mode.duration and not mode.cost:
+                elif mode.duration and not mode.total_cost:
                     free.append(row)
         if free and has_any_cost:
             more = f", as in {len(free) - 1:,} more rows" if len(free) > 1 else ""
             place = cells.table.sheet.place(free[0].number, cells.columns["cost"])
             self.notes.assume(f"{place}: no cost is given, so it is 0{more}")
-
-    def _name_costs_of_summaries(self) -> None:
-        """A summary's cost is the sum of its tasks'. Where it is more, the rest would be lost without a word."""
-        by_id = {task.id: task for task in self.listing.tasks}
-        sums: dict[str, float] = {}
-        for task in self.listing.work:
-            for summary in ancestors(task, by_id):
-                sums[summary.id] = sums.get(summary.id, 0) + task.modes[0].cost
-        for key, total in sums.items():
-            if key not in self.rows.modes or by_id[key].kind is not Kind.SUMMARY:
-                continue
-            try:
-                stated = self.cells.get(self.rows.first(key), "cost", self.cells.money("cost")) or 0
-            except ProjectError:
-                continue  # a summary's cells need not be readable
-            if stated > total * 1.001 + 0.5:  # more than rounding explains
-                message = "what summaries cost beyond the sum of their tasks was left out"
-                self.notes.leave_out(message, f"{key} ({stated - total:,.2f})")
 
 
 def _cells_of(layout: Layout) -> Cells:
@@ -198,7 +183,7 @@ def _cells_of(layout: Layout) -> Cells:
     numbers = itertools.chain(
         layout.cells_of(*(role for role in NUMERIC_ROLES if role != "lag")),  # "1,2" may be a list of lags
         (row.cell(column) for row in layout.rows for column in demand_columns),
-        (setting.value for setting in layout.settings if setting.kind != "name"),
+        (setting.value for setting in layout.settings if setting.kind not in ("name", "currency")),
     )
     dates = [*layout.cells_of(*DATE_ROLES), *dates_in(layout.settings)]
     return Cells(layout.table, layout.columns, numbers, dates, layout.headings)

@@ -8,13 +8,15 @@ from rework_env.formats.notes import Notes
 from rework_env.formats.tables import task_modes, task_rows
 from rework_env.formats.tables.cells import Cells, judged, unit_word
 from rework_env.formats.tables.columns import LENGTH_ROLES, MONEY_ROLES, NUMERIC_ROLES, base_role
+from rework_env.formats.tables.currencies import same_currency
 from rework_env.formats.tables.dates import from_serial
 from rework_env.formats.tables.durations import unit_of, unit_written_in
 from rework_env.formats.tables.grid import Percent
 from rework_env.formats.tables.layout import Layout
 from rework_env.formats.tables.numbers import is_blank, is_undated, looks_numeric, yes_or_no
 from rework_env.formats.tables.predecessors import link_types
-from rework_env.formats.tables.words import EFFORT_WORDS, STATES, plain_word
+from rework_env.formats.tables.table import names_in
+from rework_env.formats.tables.words import EFFORT_WORDS, ONLY_IN_MS_PROJECT, STATES, TOTAL_COSTS, plain_word
 
 DATE_ROLES = (
     "start",
@@ -27,7 +29,6 @@ DATE_ROLES = (
     "stop",
     "resume",
 )
-_SAME_CURRENCY = {"EUR": "€", "EURO": "€", "EUROS": "€", "USD": "$", "GBP": "£", "KRW": "₩", "원": "₩", "JPY": "¥"}
 
 
 def screen_columns(layout: Layout, cells: Cells, notes: Notes) -> None:
@@ -43,6 +44,7 @@ def screen_columns(layout: Layout, cells: Cells, notes: Notes) -> None:
         if base_role(role) in NUMERIC_ROLES:
             _ask_about_words(role, layout, cells, notes)
     _refuse_two_currencies(cells)
+    _settle_what_cost_holds(layout, cells, notes)
     _tell_of_bare_durations(layout, cells, notes)
 
 
@@ -160,9 +162,20 @@ def _refuse_two_currencies(cells: Cells) -> None:
         if base_role(role) not in MONEY_ROLES or not currency:
             continue
         first = first or currency
-        if _SAME_CURRENCY.get(currency, currency) != _SAME_CURRENCY.get(first, first):
+        if not same_currency(currency, first):
             cause = f"{quoted(cells.heading(role))} is in {currency}, but another cost is in {first}; use one currency"
             raise cells.table.refuse(cells.table.header, cells.columns[role], cause)
+
+
+def _settle_what_cost_holds(layout: Layout, cells: Cells, notes: Notes) -> None:
+    """Our Cost comes on top of the fixed cost. One headed as a total takes it in, and so does MS Project's."""
+    if not {"cost", "fixed_cost"} <= set(cells.columns) or cells.heading_of("cost").per:
+        return
+    is_from_ms_project = not names_in(cells.table.header).isdisjoint(ONLY_IN_MS_PROJECT)
+    if cells.heading_of("cost").name in TOTAL_COSTS or is_from_ms_project:
+        cells.cost_is_total = True
+        if not all(map(is_blank, layout.cells_of("fixed_cost"))):
+            notes.assume(f"{quoted(cells.heading('cost'))} was taken to include {quoted(cells.heading('fixed_cost'))}")
 
 
 def _tell_of_bare_durations(layout: Layout, cells: Cells, notes: Notes) -> None:

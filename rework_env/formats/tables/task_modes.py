@@ -12,7 +12,7 @@ from rework_env.errors import ProjectError, quoted
 from rework_env.formats.draft import fold
 from rework_env.formats.tables.availability import read_parts
 from rework_env.formats.tables.cells import Cells, judged
-from rework_env.formats.tables.columns import numbered
+from rework_env.formats.tables.columns import base_role, numbered
 from rework_env.formats.tables.grid import Percent, Row
 from rework_env.formats.tables.layout import Layout
 from rework_env.formats.tables.numbers import as_text, is_blank, looks_numeric
@@ -75,11 +75,12 @@ class WorkReader:
         """Add the mode at a position among those that stand side by side. A task may lack any but the first."""
         cells = self._cells
         role = numbered("duration", position)
-        cost_role = numbered("cost", position) if numbered("cost", position) in cells.columns else "cost"
+        cost_role = self._role_of_mode("cost", position)
+        fixed_role = self._role_of_mode("fixed_cost", position)
         length = None if task.id in self._by_dates else cells.length(row, role)
         if position and not (length and length.days):
-            cost = cells.get(row, cost_role, cells.money(cost_role))
-            if cost and cost_role != "cost":
+            own_roles = [money for money in (cost_role, fixed_role) if money != base_role(money)]
+            if any(cells.get(row, money, cells.money(money)) for money in own_roles):
                 raise cells.refuse(row, role, "this mode has a cost, but no duration")
             return
         if length is None:
@@ -92,7 +93,17 @@ class WorkReader:
                 task.calendar = ELAPSED
         if days > limits.MAX_DURATION:
             raise cells.refuse(row, role, f"the duration is past the limit of {limits.MAX_DURATION:,} days")
-        task.modes.append(Mode(days, self._cost(row, cost_role, days), self._demands(row, position)))
+        cost = self._cost(row, cost_role, days)
+        fixed_cost = cells.get(row, fixed_role, cells.money(fixed_role)) or 0.0
+        if cells.cost_is_total and cost:
+            if fixed_cost > cost:
+                raise cells.refuse(row, fixed_role, f"it is more than {quoted(cells.heading(cost_role))}, the total")
+            cost -= fixed_cost
+        task.modes.append(Mode(days, cost, self._demands(row, position), fixed_cost=fixed_cost))
+
+    def _role_of_mode(self, role: str, position: int) -> str:
+        """Give the role of a mode's own column or, without one, of that which all the modes share."""
+        return numbered(role, position) if numbered(role, position) in self._cells.columns else role
 
     def _days_without_duration(self, task: Task, row: Row) -> float:
         if task.start and task.finish:
@@ -190,7 +201,7 @@ class WorkReader:
         cells = self._cells
         crash_cost = cells.get(row, "crash_cost", cells.money("crash_cost"))
         if crash_cost is not None:
-            return crash_cost - normal.cost
+            return crash_cost - (normal.total_cost if cells.cost_is_total else normal.cost)
         rate = cells.get(row, "crash_rate", cells.money("crash_rate"))
         if rate is None:
             raise cells.refuse(row, "crash_duration", "this crash time has no crash cost")

@@ -107,7 +107,13 @@ HEADINGS: Headings = {
     "cost": _names(
         f"""Cost, Costs, Total cost, Normal cost, Budgeted total cost, Budgeted cost, Direct cost,
         {_pairs(_PLANNED, "cost")}, Cost estimate, 비용, 정상 비용, Kosten, Gesamtkosten, Normalkosten, Coût,
-        Coût total, Coût normal, Costo, Coste, Costo total, Costo normal"""
+        Coût total, Coût normal, Costo, Coste, Costo total, Costo normal, Coste total, 총 비용, Variable cost, 변동비,
+        Variable Kosten, Coût variable, Costo variable, Coste variable"""
+    ),
+    "fixed_cost": _names(
+        """Fixed cost, Fixed costs, Fixed price, Lump sum, One-off cost, One-time cost, 고정 비용, 고정비, Feste Kosten,
+        Fixkosten, Fixe Kosten, Einmalkosten, Coût fixe, Coûts fixes, Frais fixes, Costo fijo, Coste fijo, Costos fijos,
+        Costes fijos"""
     ),
     "rework": _names(
         """Rework, Rework probability, Rework chance, Rework risk, 재작업, 재작업 확률, Nacharbeit, Reprise,
@@ -207,6 +213,16 @@ HEADINGS: Headings = {
     "spread": _names("Spread"),
     "parts": _names("Activity parts"),
 }
+
+# Beside a column of fixed costs, these names of the cost take them in. So does any, in a table of MS Project's.
+TOTAL_COSTS = _names("Total cost, Budgeted total cost, 총 비용, Gesamtkosten, Coût total, Costo total, Coste total")
+ONLY_IN_MS_PROJECT = (
+    *HEADINGS["scheduling"],
+    *_names(
+        """Fixed cost accrual, 고정 비용 계상, Fälligkeit fester Kosten, Allocation des coûts fixes,
+        Acumulación de costos fijos"""
+    ),
+)
 
 RESOURCE_HEADINGS: Headings = {
     "name": _names(
@@ -348,6 +364,8 @@ SETTINGS = _meanings(
         "due_date": "Due date, Deadline, Due, Due day, 납기, 납기일, Fälligkeit, Endtermin, Échéance, Fecha límite",
         "penalty_per_day": """Penalty per day, Penalty, Penalty per week, Penalty per month, Penalty/day, Penalty/week,
             Daily penalty, 지체 상금, Strafe pro Tag, Pénalité par jour, Penalización por día""",
+        "penalty_days": "Penalty days",
+        "currency": "Currency, 통화, Währung, Devise, Monnaie, Moneda",
         "name": "Project, Project name, 프로젝트, Projekt, Projet, Proyecto",
         "format": "Table format, Risk sheet format",
         "day": "Day, Today, Status day, Status date, Data date, 기준일, Statusdatum, Date d'état, Fecha de estado",

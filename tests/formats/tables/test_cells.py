@@ -219,7 +219,7 @@ def test_each_assumption_is_told(read, text, note):
         ("ID,Duration\nA,100001", "row 2, cell B2 ('Duration'): the duration is past the limit of 100,000 days"),
         ("ID,Duration\nA,1,5", "row 2: it has more cells than the header"),
         ("Penalty,1\nPenalty,2\nID,Duration\nA,1", "row 2, cell B2: this setting is given twice"),
-        ("Table format,4\nID,Duration\nA,1", "row 1, cell B1: this format is not known"),
+        ("Table format,5\nID,Duration\nA,1", "row 1, cell B1: this format is not known"),
         ("Hours per day,0\nID,Duration\nA,1", "row 1, cell B1: the value must be above 0"),
         ("Hours per day,25\nID,Duration\nA,1", "row 1, cell B1: the value is 25.0, past the limit of 24"),
         ("Calendar C,x 8:00-9:00\nID,Duration\nA,1", "row 1, cell B1: 'x 8:00-9:00' is not like 'mon 08:00-16:00'"),

@@ -70,7 +70,8 @@ def test_every_sample_is_the_same_project(name):
             project,
             activities=[replace(a, name=b.name) for a, b in zip(project.activities, clean.activities, strict=True)],
         )
-    assert replace(project, name="clean") == clean
+    assert project.currency == {"excel-german.csv": "€", "pasted.txt": "$"}.get(name, clean.currency)
+    assert replace(project, name="clean", currency=clean.currency) == clean
 
 
 @pytest.mark.parametrize(
@@ -204,7 +205,7 @@ def test_two_tables_in_a_workbook_need_a_choice(workbook):
 @pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 @settings(max_examples=60)
-@given(project=projects(fixed_costs=False), cost=st.floats(0, 1e15), chances=st.lists(st.floats(0, 1), max_size=4))
+@given(project=projects(), cost=st.floats(0, 1e15), chances=st.lists(st.floats(0, 1), max_size=4))
 def test_a_project_survives_the_round_trip(tmp_path_factory, suffix, project, cost, chances):
     project = replace(project, activities=[*project.activities, Activity("exact", [Mode(1, cost)], rework=chances)])
     save_project(project, path := tmp_path_factory.getbasetemp() / f"trip{suffix}")

@@ -240,7 +240,7 @@ def test_a_status_in_dates_with_a_remaining_duration(table, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 @settings(max_examples=60)
-@given(project=wide_projects(fixed_costs=False))
+@given(project=wide_projects())
 def test_a_table_holds_the_wider_model(tmp_path_factory, suffix, project):
     save_project(project, path := tmp_path_factory.getbasetemp() / f"wide{suffix}")
     with warnings.catch_warnings():

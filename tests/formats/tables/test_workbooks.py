@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from rework_env import Link, ProjectError
-from rework_env.formats.tables.grid import Percent, Unreadable
+from rework_env.formats.tables.grid import Percent, Priced, Unreadable
 from rework_env.formats.tables.workbook import read_workbook
 from tests.support import DATA
 from tests.support.files import dates, limits, workbook, zipped
@@ -31,7 +31,7 @@ def rows_of(data):
     ("given", "value"),
     [
         (cell("3", value_type="float", value="3"), 3),
-        (cell("2,50 €", value_type="currency", value="2.5"), 2.5),
+        (cell("2,50 €", value_type="currency", value="2.5"), Priced(2.5)),
         (cell("30%", value_type="percentage", value="0.3"), Percent(0.3)),
         (cell("x", value_type="date", date_value="2027-03-01"), datetime(2027, 3, 1)),
         (cell("x", value_type="time", time_value="PT26H30M15S"), timedelta(hours=26, minutes=30, seconds=15)),
@@ -194,8 +194,8 @@ def test_sheets_of_resources_and_assignments(read):
     ]
     work += [["Coat", "Ann", "150%"], [3, "Bob"]]
     project, notes = read("a.xlsx", workbook(Tasks=tasks, Resources=resources, Work=work))
-    modes = [(each.modes[0].cost, each.modes[0].demands) for each in project.activities]
-    assert modes == [(40 + 5 + 21, {"Ann": 0.5}), (120 + 5, {"Ann": 1.5}), (80, {"Bob": 1})]
+    modes = [(each.modes[0].cost, each.modes[0].fixed_cost, each.modes[0].demands) for each in project.activities]
+    assert modes == [(40, 5 + 21, {"Ann": 0.5}), (120, 5, {"Ann": 1.5}), (80, 0, {"Bob": 1})]
     assert [(each.name, each.capacity) for each in project.resources] == [("Ann", 2), ("Bob", 1)]
     assert notes == [
         "tasks share a name, so their assignments were matched in order: 'Coat'",
