@@ -114,7 +114,8 @@ class Logic:
             if work.has_started:
                 continue
             planned = work.start if link.type[1] == "S" else work.planned_finish
-            if timeline.tick_at(work.calendar, self._bound(link)) > timeline.tick_at(work.calendar, planned):
+            bound = self._bound(link)
+            if bound > planned and timeline.tick_at(work.calendar, bound) > timeline.tick_at(work.calendar, planned):
                 source = self._source(link)
                 room = timeline.ticks_done(calendar, planned) - timeline.tick_at(calendar, source)
                 link = link._replace(lag=max(room, 0) if planned >= source else min(room, -1))

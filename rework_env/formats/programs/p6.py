@@ -199,6 +199,11 @@ class _Reader:
                 resumes=row.moment("resume_date"),
                 remaining_from=row.moment("restart_date") or row.moment("early_start_date"),
             )
+        # The early dates can be out of step with these, as after levelling or a change of the calendar.
+        restart = row.moment("restart_date")
+        reend = row.moment("reend_date")
+        if restart and reend:
+            task.remaining_dates = restart, reend
         task.modes = [Mode(0 if is_milestone else duration)]
         self._constrain(task, row)
         return task

@@ -69,12 +69,12 @@ TASK = Fields(
     used="""
         task_id proj_id wbs_id clndr_id task_type task_code task_name remain_drtn_hr_cnt target_drtn_hr_cnt cstr_type
         cstr_date cstr_type2 cstr_date2 act_start_date act_end_date early_start_date early_end_date restart_date
-        suspend_date resume_date external_early_start_date
+        reend_date suspend_date resume_date external_early_start_date
     """,
     no_bearing="""
         phys_complete_pct rev_fdbk_flag est_wt lock_plan_flag auto_compute_act_flag complete_pct_type duration_type
         status_code rsrc_id total_float_hr_cnt free_float_hr_cnt act_work_qty remain_work_qty target_work_qty
-        target_equip_qty act_equip_qty remain_equip_qty late_start_date late_end_date reend_date target_start_date
+        target_equip_qty act_equip_qty remain_equip_qty late_start_date late_end_date target_start_date
         target_end_date rem_late_start_date rem_late_end_date float_path float_path_order guid tmpl_guid
         driving_path_flag act_this_per_work_qty act_this_per_equip_qty create_date update_date create_user update_user
         location_id review_type review_end_date crt_path_num

@@ -43,6 +43,11 @@ def settle_demands(listing: TaskList) -> None:
             _Cutter(task, listing, workdays).cut()
 
 
+def _frame(task: Task) -> tuple[datetime | None, datetime | None]:
+    """Give the dates of a task within which those of its assignments lie."""
+    return task.remaining_dates or (task.start, task.finish)
+
+
 def _take_whole_work(task: Task) -> None:
     shares = []
     for assignment in task.assignments:
@@ -75,8 +80,9 @@ def _side_by_side(task: Task, workdays: Workdays) -> list[Part]:
         return []
     parts = [part for member in crew if (part := _own_part(task, member, workdays))]
     parts.sort(key=lambda part: part.gap)
-    ends = [member.windows[0].finish or task.finish for member in crew]
-    if task.finish and all(end and workdays.days_between(end, task.finish, task.calendar) > 0 for end in ends):
+    _, finish = _frame(task)
+    ends = [member.windows[0].finish or finish for member in crew]
+    if finish and all(end and workdays.days_between(end, finish, task.calendar) > 0 for end in ends):
         parts.insert(0, Part(task.duration))  # the task outlasts them all
     if not 1 < len(parts) <= limits.MAX_PARTS:
         return []
@@ -90,7 +96,8 @@ def _own_part(task: Task, assignment: Assignment, workdays: Workdays) -> Part | 
     delay = window.delay or 0
     if window.start and window.finish:
         days = workdays.days_between(window.start, window.finish, calendar)
-        delay = max(workdays.days_between(task.start or window.start, window.start, calendar), 0)
+        start, _ = _frame(task)
+        delay = max(workdays.days_between(start or window.start, window.start, calendar), 0)
     elif window.work is not None and assignment.units:
         days = min(days, window.work / assignment.units)
     if days <= 0:
@@ -113,15 +120,15 @@ class _Cutter:
         self.listing = listing
         self.workdays = workdays
         days = task.duration
-        begins = task.start
+        begins, ends = _frame(task)
         if done := task.done:
             days = task.duration * (1 - done.share) if done.remaining is None else done.remaining
             begins = done.remaining_from or done.resumes
-            if begins is None and task.finish:
-                begins = workdays.as_date(workdays.shifted(task.finish, -days, task.calendar))
+            if begins is None and ends:
+                begins = workdays.as_date(workdays.shifted(ends, -days, task.calendar))
         self.length = round(workdays.minutes(days, task.calendar))
-        self.origin = workdays.minutes_until(begins, task.calendar) if begins and task.finish else None
-        self.span = self._since_origin(task.finish, default=self.length)
+        self.origin = workdays.minutes_until(begins, task.calendar) if begins and ends else None
+        self.span = self._since_origin(ends, default=self.length)
 
     def cut(self) -> None:
         task = self.task

@@ -123,6 +123,7 @@ class Task:
         constraints: Each rule, with its date or day number.
         start: The start that the file shows.
         finish: The finish that the file shows.
+        remaining_dates: Those of its remaining work, if the file has them apart. Its assignments' dates go by these.
         holds_start: Whether it was placed by hand, and so starts no earlier.
         as_late_as_possible: Whether its program puts it off as long as it can.
         overrules_links: Whether its program keeps it on its dates, whatever its links say.
@@ -147,6 +148,7 @@ class Task:
     constraints: list[tuple[Constraint, When]] = field(default_factory=list)
     start: datetime | None = None
     finish: datetime | None = None
+    remaining_dates: tuple[datetime, datetime] | None = None
     holds_start: bool = False
     as_late_as_possible: bool = False
     overrules_links: bool = False

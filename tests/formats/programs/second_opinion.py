@@ -11,6 +11,7 @@ def opinion(path):
     project = jpype.JClass("org.mpxj.mspdi.MSPDIReader")().read(path)
     tasks = {str(task.getText(1)): task for task in project.getTasks() if task.getID() != 0}
     minutes = jpype.JClass("org.mpxj.TimeUnit").MINUTES
+    custom_fields = list(project.getCustomFields())
 
     def link(own):
         lag = own.getLag().convertUnits(minutes, project.getProjectProperties()).getDuration()
@@ -22,6 +23,8 @@ def opinion(path):
             "group": task.getParentTask().getText(1) and str(task.getParentTask().getText(1)),
             "links": sorted(map(link, task.getPredecessors())),
             "dates": [str(task.getStart()), str(task.getFinish())],
+            "custom": {str(field.getAlias()): str(task.get(field.getFieldType())) for field in custom_fields},
+            "fixed_cost": float(task.getFixedCost() or 0),
         }
         for key, task in tasks.items()
     }

@@ -1,7 +1,9 @@
 """The XML of a plan: it agrees with itself, and holds the odds and the money. REWORK_PLANS=2000 makes it a long run."""
 
+import json
 import os
 import random
+import sys
 import warnings
 from dataclasses import replace
 from datetime import date, datetime
@@ -19,8 +21,9 @@ from rework_env.formats.programs.mspdi_writer import write_mspdi
 from rework_env.formats.projects import read_project
 from rework_env.model.calendar import WEEKDAYS
 from rework_env.model.lowering.lift import early_schedule
-from tests.formats.programs.test_mpxj import random_schedule
+from tests.formats.programs.test_mpxj import SCRIPT, needs_java, random_schedule
 from tests.formats.programs.test_mspdi_writer import rows
+from tests.support import run
 from tests.support.files import hours, march
 from tests.support.mixed import mixed_project, mixed_status
 from tests.support.samples import CREW, MONDAY, task
@@ -175,6 +178,23 @@ def test_the_odds_are_in_custom_fields(hand_back):
             "Criticality %": "37.5",
         },
         "B": {"Activity ID": "B"},
+    }
+
+
+@pytest.mark.slow
+@needs_java
+def test_mpxj_finds_the_custom_fields_by_their_aliases(hand_back, tmp_path):
+    project = Project([Activity("A", [Mode(2, 100, fixed_cost=50)])], start_date=MONDAY)
+    hand_back(project, {"A": TaskOdds({50: 3, 80: 4, 90: 5}, criticality=0.25)})
+    [opinion] = json.loads(run(sys.executable, SCRIPT, tmp_path / "plan.xml").stdout.splitlines()[-1])
+    assert opinion["A"]["fixed_cost"] == 150
+    assert opinion["A"]["custom"] == {
+        "Activity ID": "A",
+        "Cost paid by the day": "100.0",
+        "P50 finish": "2027-03-03T17:00",
+        "P80 finish": "2027-03-04T17:00",
+        "P90 finish": "2027-03-05T17:00",
+        "Criticality %": "25.0",
     }
 
 

@@ -237,6 +237,14 @@ def test_what_limits_nothing(read, tables, note):
     assert (project.resources, project.activities[0].modes[0].total_cost, notes) == ((), 7, [note] * bool(note))
 
 
+def test_an_assignment_goes_by_the_remaining_dates_where_the_early_ones_are_out_of_step(read):
+    early = {"early_start_date": march(1), "early_end_date": march(4, 17)}
+    remaining = {"restart_date": march(2), "reend_date": march(5, 17)}
+    tables = assigned(remain_qty=24, remain_qty_per_hr=1, restart_date=march(3), reend_date=march(5, 17))
+    project = read("a.xer", xer(p6_task("A", 4, **early, **remaining), **tables)).project
+    assert parts(project.activities[0]) == [(1, {}, 0), (3, {"Crew": 1}, 0)]
+
+
 def test_a_resource_dependent_activity_works_when_its_resource_does(read):
     tables = assigned(target_qty_per_hr=1) | {"RSRC": [{"rsrc_id": 5, "rsrc_short_name": "C", "clndr_id": 2}]}
     tables["CALENDAR"] = [p6_calendar(), p6_calendar(2, "Six", "234567")]
