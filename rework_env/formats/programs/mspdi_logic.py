@@ -20,6 +20,7 @@ from rework_env.model.calendar import ELAPSED
 from rework_env.model.parts import Activity, Group, as_link
 from rework_env.model.project import Project
 
+_NO_BOUND = -1  # an instant before the project's start
 _OTHER_LAG = "MS Project counts a lag on its successor's calendar, so these may differ or be shorter"
 _WAITS = "these tasks last longer than their work, as a link holds their finish and MS Project would start them later"
 
@@ -73,7 +74,7 @@ class Logic:
                 self.links[part.id] = list(self._written_links(part))
             links += self.links[part.id]
 
-        held_until = max((self._bound(link) for link in links if link.type[1] == "F"), default=0)
+        held_until = max((self._latest_bound(link) for link in links if link.type[1] == "F"), default=0)
         if work.wait_until(held_until):
             self._notes.assume(_WAITS, activity.id)
         if not work.has_started and (when := self._constraint(activity, work, links)):
@@ -114,7 +115,7 @@ class Logic:
             if work.has_started:
                 continue
             planned = work.start if link.type[1] == "S" else work.planned_finish
-            bound = self._bound(link)
+            bound = self._latest_bound(link)
             if bound > planned and timeline.tick_at(work.calendar, bound) > timeline.tick_at(work.calendar, planned):
                 source = self._source(link)
                 room = timeline.ticks_done(calendar, planned) - timeline.tick_at(calendar, source)
@@ -127,26 +128,34 @@ class Logic:
         indices = [project.index[key]] if key in project.index else project.members[key]
         return [self._work[index] for index in indices]
 
-    def _source(self, link: WrittenLink) -> int:
-        """Return the instant from which a link counts."""
+    def _source(self, link: WrittenLink, with_holds: bool = True) -> int:
+        """Return the instant from which a link counts.
+
+        Where a link holds a finish beyond its task's working time, we count from there, but MS Project may not.
+        """
+        predecessors = self._work_of(link.id)
         if link.type[0] == "S":
-            return min(work.start for work in self._work_of(link.id))
-        return max(work.end for work in self._work_of(link.id))
+            return min(work.start for work in predecessors)
+        end = max(work.end for work in predecessors)
+        return max(end, *(work.held_until for work in predecessors)) if with_holds else end
 
-    def _bound(self, link: WrittenLink) -> int:
-        """Return the last instant to which a link can hold its successor, or -1 for any before the project's start."""
-        calendar = self._project.calendar_numbers[link.calendar]
-        source = self._source(link)
-        if link.lag < 0:
-            tick = self._timeline.tick_at(calendar, source) + link.lag
-            return self._timeline.begin_of(calendar, tick) if tick >= 0 else -1
-        return self._timeline.after(calendar, source, link.lag)
+    def _latest_bound(self, link: WrittenLink) -> int:
+        """Return the last instant to which a link can hold its successor."""
+        return self._after_lag(link, self._source(link))
 
-    def _is_exact(self, link: WrittenLink) -> bool:
-        """MS Project counts minutes. So a lag that begins within a tick of its calendar ends before our bound."""
+    def _sure_bound(self, link: WrittenLink) -> int:
+        """Return an instant to which it surely does. MS Project counts minutes, where we round a lag up to a tick."""
         calendar = self._project.calendar_numbers[link.calendar]
-        source = self._source(link)
-        return not link.lag or self._timeline.tick_at(calendar, source) == self._timeline.ticks_done(calendar, source)
+        source = self._source(link, with_holds=False)
+        is_within_a_tick = self._timeline.tick_at(calendar, source) != self._timeline.ticks_done(calendar, source)
+        return _NO_BOUND if link.lag and is_within_a_tick else self._after_lag(link, source)
+
+    def _after_lag(self, link: WrittenLink, source: int) -> int:
+        calendar = self._project.calendar_numbers[link.calendar]
+        if link.lag >= 0:
+            return self._timeline.after(calendar, source, link.lag)
+        tick = self._timeline.tick_at(calendar, source) + link.lag
+        return self._timeline.begin_of(calendar, tick) if tick >= 0 else _NO_BOUND
 
     # Constraints
 
@@ -165,7 +174,7 @@ class Logic:
 
     def _places(self, link: WrittenLink, work: Work) -> bool:
         """Return whether a link alone keeps the work from being earlier."""
-        bound = self._bound(link)
-        if bound < 0 or not self._is_exact(link):
+        bound = self._sure_bound(link)
+        if bound == _NO_BOUND:
             return False
         return work.starts_by(bound) if link.type[1] == "S" else work.ends_by(bound)

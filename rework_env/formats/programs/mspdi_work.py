@@ -60,6 +60,7 @@ class Work:
         minutes: Its working time.
         has_started: Whether the status says that it has begun.
         planned_finish: The instant at which the plan has it finished, with its buffer.
+        held_until: The instant to which a link puts its finish off. Outside its working time, that is after its end.
         is_side_by_side: Whether its resources each work on their own calendar.
     """
 
@@ -71,6 +72,7 @@ class Work:
         self.calendar = project.calendar_numbers[activity.calendar]
         self.has_started = today is not None
         self.planned_finish = row.finish_instant
+        self.held_until = 0
         self.is_side_by_side = activity.side_by_side and activity.is_split and today is None
         self._worked = self._joined([_Stretch(span.start, span.end, self.calendar) for span in row.spans])
         self._take(self._worked)
@@ -97,7 +99,7 @@ class Work:
         is_longer = end > self.end
         *earlier, last = self._stretches
         self._take([*earlier, last._replace(end=end)])
-        self.end = max(end, instant)  # what follows waits for an instant that lies outside its working time too
+        self.held_until = instant
         return is_longer
 
     def starts_by(self, instant: int) -> bool:
