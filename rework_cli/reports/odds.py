@@ -13,11 +13,11 @@ from rework_cli.reports.cells import (
     Cell,
     Cells,
     added_days_cell,
-    chance_cell,
     days_between,
     when_cell,
     working_days,
 )
+from rework_cli.reports.cost_parts import breakdown_section
 from rework_cli.reports.days import due_date
 from rework_cli.reports.explanation import Explanation
 from rework_cli.reports.odds_activities import ActivityTables
@@ -38,14 +38,6 @@ _TRACK_RECORD = (  # from benchmarks/backtest.py
     "On 83 real projects, a P80 from the typical spread came true 83 times in 100 before the start, "
     "and 87 times in 100 at updates."
 )
-_COST_PARTS = {
-    "base": "The work as estimated",
-    "acceleration": "Time bought",
-    "overrun": "Longer work and rework",
-    "events": "Risk events",
-    "responses": "Responses taken",
-    "penalty": "Penalty for lateness",
-}
 
 
 class OddsView:
@@ -92,7 +84,8 @@ class OddsView:
         """The sections that have something to say, in order. The rankings are cut short, unless wanted `whole`."""
         sections = {"levels": self._levels(), "milestones": self.activities.milestones()}
         if self.has_money:
-            sections |= {"breakdown": self._breakdown(), "joint": self._joint()}
+            sections["breakdown"] = breakdown_section(self.project, self.figures["cost_breakdown"], "expected")
+            sections["joint"] = self._joint()
         sections |= {"events": self._events.ranking(), "responses": self._events.responses()}
         sections |= offer_sections(self._subject, self.figures)
         sections |= {
@@ -224,18 +217,6 @@ class OddsView:
         if TYPICAL_SPREAD in self.project.spreads:
             sentences.append(_TRACK_RECORD)
         return " ".join(sentences)
-
-    def _breakdown(self) -> Section:
-        total = self.figures["expected_cost"]
-        parts = self.figures["cost_breakdown"]
-        amounts = {_COST_PARTS[part]: amount for part, amount in parts.items() if round(amount, 2)}
-        if amounts:
-            amounts["Expected cost"] = total
-        rows = [
-            {"Part": part, "Mean": self.money(amount), "Share": chance_cell(amount / total if total > 0 else None)}
-            for part, amount in amounts.items()
-        ]
-        return Section("What the expected cost is made of", table=table_of(rows))
 
     def _joint(self) -> Section:
         points = self.frontier()

@@ -9,13 +9,14 @@ from rework_cli.reports.subject import Subject
 from rework_cli.reports.tables import table_of
 from rework_env.advice.forecast.events import RESPONSE
 from rework_env.advice.forecast.what_if import FASTER_MODES
+from rework_env.model.project import Project
 
 _METHOD = "With it and without, on the same simulations; ± is a 95% interval."
 
 
 def offer_sections(subject: Subject, figures: dict[str, Any]) -> dict[str, Section]:
     """Give what would be new under "offers", and what the odds already count under "bought"; nothing unless priced."""
-    if "what_to_pay_for" not in figures:
+    if "what_to_pay_for" not in figures or not _has_anything_to_buy(subject.project):
         return {}
     measure = "saving" if subject.has_money else "days_saved"
     clear = [offer for offer in figures["what_to_pay_for"] if offer[measure] > (offer[f"{measure}_ci95"] or 0)]
@@ -32,6 +33,12 @@ def offer_sections(subject: Subject, figures: dict[str, Any]) -> dict[str, Secti
         return {"offers": nothing, "bought": Section("Already in the odds", f"{text} {method}", counted)}
     offers = Section(title, f"None of these is in the odds above. {method}{_advice(subject)}", new)
     return {"offers": offers, "bought": Section("Already in the odds", text, counted)}
+
+
+def _has_anything_to_buy(project: Project) -> bool:
+    has_modes = any(len(activity.modes) > 1 for activity in project.activities)
+    has_responses = any(event.response and not event.is_responded_to for event in project.events)
+    return has_modes or has_responses or any(resource.renewable for resource in project.resources)
 
 
 def _advice(subject: Subject) -> str:

@@ -20,12 +20,14 @@ Rows = list[list[Any]]
 # A sheet's title has at most 31 letters. A section that is not listed keeps its own.
 _SHEET_TITLES = {
     "What the expected cost is made of": "Cost breakdown",
+    "What the planned cost is made of": "Cost breakdown",
     "Risk events": "Events",
     "What drives the finish and the cost": "Drivers",
     "What drives the finish": "Drivers",
     "Most often critical": "Criticality",
     "Rework that costs most": "Rework",
     "Rework that loses most time": "Rework",
+    "Start nothing now": "Start next",
 }
 
 

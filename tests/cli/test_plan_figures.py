@@ -18,22 +18,12 @@ from rework_env import (
     StartedActivity,
     Status,
     __version__,
-    save_project,
 )
 from tests.support import DATA, PROGRAMS
 from tests.support.samples import CREW, MONDAY, lines, page_section, section, shed, task
 
 FIGURES, FAULTS = DATA / "figures", DATA / "faults"
 STEPS = "How the finish comes about"
-
-
-@pytest.fixture
-def planned(rework):
-    def plan(project, *flags):
-        save_project(project, "p.json")
-        return rework("plan", "p.json", "--episodes=120", "--workers=1", *flags)
-
-    return plan
 
 
 def test_the_terminal(planned):
@@ -73,7 +63,7 @@ def test_the_terminal(planned):
         "Activity | Planned | P50 | P80 | Deadline | In time",
         "M Keys | 2027-03-17 | 2027-03-17 | 2027-03-23 | 2027-03-18 | 70%",
         "What the expected cost is made of.",
-        "Part | Mean | Share",
+        "Part | Cost | Share",
         "The work as estimated | 560 | 55%",
         "Longer work and rework | 420 | 41%",
         "Penalty for lateness | 36 | 4%",
