@@ -96,11 +96,15 @@ def working_days(days: float) -> str:
     return "1 working day" if days == 1 else f"{short_days(days)} working days"
 
 
+def date_cell(when: date) -> Cell:
+    """A date, with the year first."""
+    return Cell(str(when), when)
+
+
 def when_cell(day: float, dated: date | str | None) -> Cell:
     """A date, or else "day 12". The date may be given as in the JSON."""
     if dated:
-        dated = date.fromisoformat(dated) if isinstance(dated, str) else dated
-        return Cell(str(dated), dated)
+        return date_cell(date.fromisoformat(dated) if isinstance(dated, str) else dated)
     return Cell(f"day {short_days(shown_day(day))}", shown_day(day), '"day "General')
 
 

@@ -13,6 +13,7 @@ from rework_cli.reports.cells import (
     Cell,
     Cells,
     added_days_cell,
+    date_cell,
     days_between,
     when_cell,
     working_days,
@@ -225,7 +226,7 @@ class OddsView:
         rows = {}  # by the finish as it is shown
         for position in positions:
             when, cost = points[position]
-            finish = when_cell(0, when) if isinstance(when, date) else when_cell(when, None)
+            finish = date_cell(when) if isinstance(when, date) else when_cell(when, None)
             rows[finish] = {"Finish by": finish, "Cost within": self.money(cost)}
         text = f"Each date and its cost are both met in {self.percentile}% of the simulations."
         if len(rows) > 1:

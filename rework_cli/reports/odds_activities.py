@@ -3,14 +3,14 @@
 from functools import cached_property
 from typing import Any
 
-from rework_cli.reports.cells import NOTHING, Cell, Cells, chance_cell, days_cell, when_cell
+from rework_cli.reports.cells import NOTHING, Cell, Cells, chance_cell, date_cell, days_cell, when_cell
 from rework_cli.reports.page import Section
 from rework_cli.reports.subject import Subject
 from rework_cli.reports.tables import table_of
+from rework_env.advice.checking import last_day_in_file
 from rework_env.advice.forecast.activity_dates import Finish
 from rework_env.advice.forecast.odds import Forecast
 from rework_env.advice.forecast.sensitivity import level_key
-from rework_env.model.timeline import last_worked
 
 # Rankings are cut short, so that each can be taken in at a glance. The workbook and the JSON have them whole.
 _LONG_RANKING = 8  # bars of a tornado chart, and the activities that are most often critical
@@ -56,7 +56,8 @@ class ActivityTables:
     def milestones(self) -> Section:
         """The section "Deadlines and milestones"."""
         listing = self._subject.as_read.listing
-        in_the_file = {task.id: task.finish for task in listing.work if task.finish} if listing else {}
+        tasks = listing.work if listing else []
+        in_the_file = {task.id: last_day_in_file(task.start, task.finish) for task in tasks if task.finish}
         rows = []
         for milestone in sorted(self._figures["milestones"], key=_deadlines_first_then_by_finish):
             key = milestone["id"]
@@ -64,7 +65,7 @@ class ActivityTables:
             planned = self._subject.plan.activities[index]
             row = {
                 "Activity": self._cells.activity(key),
-                "In the file": when_cell(0, last_worked(in_the_file[key])) if key in in_the_file else NOTHING,
+                "In the file": date_cell(in_the_file[key]) if key in in_the_file else NOTHING,
                 "Planned": when_cell(planned.finish, planned.finish_date),
             }
             for level in map(level_key, self.percentiles):

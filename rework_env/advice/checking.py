@@ -102,7 +102,7 @@ def compare_dates(project: Project, listing: TaskList, early: Sequence[Scheduled
         if task.done and row.work_finish is not None:  # a link holds it; its program would put its last work off
             our_end = project.timeline.end_at(row.finish_instant)
             our_last_day = last_worked(our_end)
-        their_last_day = last_worked(task.finish) if task.finish > task.start else task.finish.date()
+        their_last_day = last_day_in_file(task.start, task.finish)
         # Dates that differ with no working time between them are the same moment. The start of running work is a fact.
         is_on_other_days = our_last_day != their_last_day
         is_at_other_times = bool(workdays.days_between(task.finish, our_end, task.calendar))
@@ -117,6 +117,11 @@ def compare_dates(project: Project, listing: TaskList, early: Sequence[Scheduled
             differences.append(Difference(task.id, ours, (task.start.date(), their_last_day), reason))
             moved.add(index)
     return DateCheck(compared, differences)
+
+
+def last_day_in_file(start: datetime | None, finish: datetime) -> date:
+    """The date on which a file has a task end. Work that ends at midnight ends the day before, but no milestone."""
+    return finish.date() if start is not None and finish <= start else last_worked(finish)
 
 
 def _own_span(project: Project, task: Task, done: Actuals, workdays: Workdays) -> tuple[int, int]:

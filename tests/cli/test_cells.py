@@ -10,8 +10,16 @@ from rework_cli.reports.cells import added_days_cell, days_between, days_cell, m
 
 @pytest.mark.parametrize(
     ("day", "text", "value"),
-    [(0, "day 0", 0), (2.5, "day 2.5", 2.5), (17.31, "day 17.4", 17.4), (0.1 + 0.2, "day 0.3", 0.3)]
-    + [(99.5, "day 99.5", 99.5), (100.01, "day 101", 101), (120 + 1e-9, "day 120", 120), (1110.46, "day 1,111", 1111)],
+    [
+        (0, "day 0", 0),
+        (2.5, "day 2.5", 2.5),
+        (17.31, "day 17.4", 17.4),
+        (0.1 + 0.2, "day 0.3", 0.3),
+        (99.5, "day 99.5", 99.5),
+        (100.01, "day 101", 101),
+        (120 + 1e-9, "day 120", 120),
+        (1110.46, "day 1,111", 1111),
+    ],
 )
 def test_a_day_number_is_rounded_up(day, text, value):
     cell = when_cell(day, None)

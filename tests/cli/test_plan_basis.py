@@ -86,7 +86,7 @@ def test_the_basis_of_a_run(rework):
     assert shown["Warnings"][0] == "tasks.csv: no penalty, so taking 1 for each day past the due date"
     assert shown["Ranges"] == ["A, B | Triangular | 2 | 90% | 150%"]
     assert shown["Events as they were given"] == ["R1 Rain | A | 25% | 2 / 4 / 6"]
-    assert shown["Schedule health"][1] == "Leads | passes | - | 0 | 1 | 0%"
+    assert shown["Schedule health"][1] == "Leads | passes | 0 | 1 | 0%"
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -146,6 +147,6 @@ def test_the_xml_has_the_p_dates_and_the_criticality(planned, start_date):
         fields = row.findall("{*}ExtendedAttribute")
         values = {names[field.findtext("{*}FieldID")]: field.findtext("{*}Value") for field in fields}
         dates = [datetime.fromisoformat(values[f"P{level} finish"]) for level in (50, 90)]
-        days[row.findtext("{*}Name")] = [(finish - start).days for finish in dates]
+        days[row.findtext("{*}Name")] = [1 + np.busday_count(start.date(), finish.date()) for finish in dates]
         assert row.findtext("{*}Name") == "Shed" or "100" in values.values()
-    assert days == {"Shed": [16, 28], "Dig": [1, 1], "Order": [4, 4], "Build": [16, 28], "Keys": [16, 28]}
+    assert days == {"Shed": [13, 21], "Dig": [2, 2], "Order": [5, 5], "Build": [13, 21], "Keys": [13, 21]}
