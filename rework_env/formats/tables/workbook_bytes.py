@@ -27,8 +27,8 @@ def workbook_bytes(book: Workbook) -> bytes:
 
 
 class _UndatedArchive(zipfile.ZipFile):
-    def writestr(self, name: Any, data: Any, *_: Any, **__: Any) -> None:
-        super().writestr(zipfile.ZipInfo(name, _NO_TIME), data, zipfile.ZIP_DEFLATED)
+    def writestr(self, zinfo_or_arcname: Any, data: Any, *_: Any, **__: Any) -> None:
+        super().writestr(zipfile.ZipInfo(zinfo_or_arcname, _NO_TIME), data, zipfile.ZIP_DEFLATED)
 
 
 class _InMemoryWriter(ExcelWriter):
