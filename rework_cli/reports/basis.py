@@ -62,7 +62,7 @@ def basis_of(run: Run, subject: Subject, health: list[HealthCheck], figures: dic
         "rework": {activity.id: list(activity.risks) for activity in project.activities if activity.risks},
         "events": [_event(event, subject.status.events.get(event.id)) for event in project.events],
         "health": [asdict(point) for point in health],
-        "warnings": list(run.warnings),
+        "warnings": [_valid_text(warning) for warning in run.warnings],
     }
 
 
@@ -78,9 +78,9 @@ def _files(run: Run) -> list[dict[str, str]]:
     return files
 
 
-def _valid_text(path: str | Path) -> str:
-    """A file's name need not be valid Unicode."""
-    return str(path).encode(errors="replace").decode()
+def _valid_text(text: object) -> str:
+    """A file's name, or anything else from the command line, need not be valid Unicode."""
+    return str(text).encode(errors="replace").decode()
 
 
 def _planner_settings(analysis: Analysis) -> dict[str, Any]:
@@ -136,7 +136,7 @@ def _flags(reading: Reading) -> list[str]:
 def _typed(value: object) -> str:
     if isinstance(value, datetime):
         return str(value.date())
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else _valid_text(value)
 
 
 def _ranges(project: Project) -> list[dict[str, Any]]:

@@ -101,7 +101,7 @@ def _risk_items(basis: Mapping[str, Any]) -> list[tuple[str, str]]:
         ("Risk events", number_cell(len(basis["events"]))),
     ]
     if taken := [event for event in basis["events"] if event["response"] and event["response"]["taken"]]:
-        items.append(("Responses taken", ", ".join(named_cell(event["id"], event["name"]) for event in taken)))
+        items.append(("Responses taken", some_of(named_cell(event["id"], event["name"]) for event in taken)))
     items.append(("Warnings", number_cell(len(basis["warnings"]))))
     return items
 
