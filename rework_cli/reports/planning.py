@@ -12,6 +12,7 @@ from rework_cli.console import say, say_table
 from rework_cli.reports.basis import Run, basis_of
 from rework_cli.reports.basis_sections import basis_in_brief, basis_sections
 from rework_cli.reports.checking import date_facts
+from rework_cli.reports.cost_parts import breakdown_section
 from rework_cli.reports.explanation import Explanation
 from rework_cli.reports.odds import OddsView
 from rework_cli.reports.page import Fact, Section, render_page
@@ -20,7 +21,9 @@ from rework_cli.reports.plan_rows import PlanRows, Record
 from rework_cli.reports.plan_sections import budgets, in_brief, start_now
 from rework_cli.reports.plan_workbook import plan_sheets, plan_values, summary_rows
 from rework_cli.reports.subject import Subject
+from rework_cli.reports.tables import has_content
 from rework_env.advice.bounds import lower_bound
+from rework_env.advice.forecast.breakdown import plan_breakdown
 from rework_env.advice.forecast.odds import Forecast
 from rework_env.advice.states import START_NOW
 from rework_env.formats.tables.writers import write_tables
@@ -87,8 +90,7 @@ class PlanView:
             sections += [start_now(self.rows), self._schedule(self.rows.records)]
         else:
             sections += in_brief(self.subject, self.rows, self._schedule)
-        if self.odds:
-            sections += self.odds.sections().values()
+        sections += self._analysis()
         sections.append(basis_in_brief(self._basis()))
         for section in sections:
             say()
@@ -114,14 +116,18 @@ class PlanView:
         from rework_cli.reports.odds_pictures import odds_pictures
         from rework_cli.reports.plan_pictures import plan_pictures
 
-        sections = odds_pictures(self.odds) if self.odds else []
+        sections = odds_pictures(self.odds) if self.odds else self._analysis()
         sections += [start_now(self.rows), *budgets(self.subject)]
         today = today_of(self.project, self.status)
         sections += plan_pictures(self.project, self.explanation.early, self.plan, today)
         sections.append(self._schedule(self.rows.records))
         sections += self._basis_sections()
         subtitle = f"Today is {situation(self.subject)}"
-        return render_page(self.project.name, subtitle, self._steps(), self._facts(), sections)
+        facts = self._facts()
+        if self.run.warnings:
+            detail = "of what was assumed or left out; they are listed at the end"
+            facts.append(Fact("Warnings", f"{len(self.run.warnings):,}", detail))
+        return render_page(self.project.name, subtitle, self._steps(), facts, sections)
 
     def _result(self) -> dict[str, Any]:
         """What `rework compare` needs of this run."""
@@ -132,10 +138,7 @@ class PlanView:
         return result_entry(analysis.inputs, figures, self.subject.as_read.unique_ids, self.subject.has_money)
 
     def _sheets(self) -> dict[str, Any]:
-        sections = [self._steps()]
-        if self.odds:
-            sections += self.odds.sections(whole=True).values()
-        sections += [start_now(self.rows), *budgets(self.subject)]
+        sections = [self._steps(), *self._analysis(whole=True), start_now(self.rows), *budgets(self.subject)]
         left_out = () if self.subject.has_money else ("Cost",)
         plan = plan_values(self._with_odds(self.rows.records), *left_out)
         return plan_sheets(plan, summary_rows(self.subject, self.odds), sections, self._basis_sections())
@@ -150,6 +153,15 @@ class PlanView:
 
     def _steps(self) -> Section:
         return self.explanation.section(self.odds.last_step() if self.odds else None)
+
+    def _analysis(self, whole: bool = False) -> list[Section]:
+        """The tables of the odds. Without any, there is only what the planned cost is made of."""
+        if self.odds:
+            return list(self.odds.sections(whole).values())
+        if not self.subject.has_money:
+            return []
+        section = breakdown_section(self.project, plan_breakdown(self.project, self.status, self.plan), "planned")
+        return [section] if has_content(section) else []
 
     def _schedule(self, records: list[Record]) -> Section:
         sentences = []
@@ -172,5 +184,6 @@ class PlanView:
         return basis_of(self.run, self.subject, self.explanation.health, self.odds.figures if self.odds else None)
 
     def _basis_sections(self) -> list[Section]:
-        named = [*self.project.activities, *self.project.groups]
-        return basis_sections(self._basis(), {part.id: f"{part.id} {part.name}".strip() for part in named})
+        labels = {activity.id: activity.label for activity in self.project.activities}
+        labels |= {group.id: f"{group.id} {group.name}".strip() for group in self.project.groups}
+        return basis_sections(self._basis(), labels)

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import sys
 import time
 from pathlib import Path
@@ -97,6 +98,7 @@ def test_every_warning_is_in_the_page_and_the_workbook(rework):
     assert len(warnings) >= 3
     page = Path("p.html").read_text("utf-8")
     assert page_section(page, "Warnings")[-len(warnings) :] == without_folders
+    assert f"Warnings{len(warnings)}of what was assumed or left out;" in re.sub(r"<.*?>|\n *", "", page)
     assert "A Dig" in page_section(page, "Events as they were given")[-1]
     cells = [cell for row in openpyxl.load_workbook("p.xlsx")["Basis"].values for cell in row]
     assert {*without_folders, digest(TASKS), "A Dig"} <= set(cells)

@@ -46,17 +46,15 @@ class FinishLog:
 
     Args:
         lowered: The project whose futures are played.
-        status: What has happened so far.
         milestones: The indices of the activities that matter most, of which the first are kept for every future.
+        unfinished: The indices of all the activities to take down. They may hold the milestones again.
 
     Attributes:
         pieces: What the sampler must watch: the last piece of each unfinished activity.
     """
 
-    def __init__(self, lowered: Lowered, status: Status, milestones: Sequence[int]) -> None:
+    def __init__(self, lowered: Lowered, milestones: Sequence[int], unfinished: Sequence[int] = ()) -> None:
         self._project = lowered.project
-        finished = {row.id for row in status.activities if row.finish is not None}
-        unfinished = [index for key, index in self._project.index.items() if key not in finished]
         self._indices = list(dict.fromkeys([*milestones, *unfinished]))  # by column
         self.pieces = [lowered.last_piece(index) for index in self._indices]
         self._milestone_count = len(milestones)
@@ -86,6 +84,12 @@ class FinishLog:
             activity.id: [_finish_at(self._project, activity, end) for end in ends]
             for activity, ends in zip(activities, instants, strict=True)
         }
+
+
+def unfinished_activities(project: Project, status: Status) -> list[int]:
+    """The indices of the activities that have P-dates."""
+    finished = {row.id for row in status.activities if row.finish is not None}
+    return [index for key, index in project.index.items() if key not in finished]
 
 
 def _percentiles(blocks: list[NDArray[np.int64]], percents: Sequence[float], columns: int) -> list[list[int]]:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rework_env.advice.forecast import joint, methods, sensitivity
-from rework_env.advice.forecast.activity_dates import Finish, FinishLog
+from rework_env.advice.forecast.activity_dates import Finish, FinishLog, unfinished_activities
 from rework_env.advice.forecast.breakdown import forecast_breakdown
 from rework_env.advice.forecast.events import EventSaving, EventTrials
 from rework_env.advice.forecast.learning import Pace, learned
@@ -122,7 +122,8 @@ def forecast(
         plan = todays_plan(project, status, planner, multiplier, effort, seed)
     today = None if plan is None else decision_of(project, status, plan, compiled.lowered.project)
 
-    log = FinishLog(compiled.lowered, status, sensitivity.open_milestones(project, status))
+    milestones = sensitivity.open_milestones(project, status)
+    log = FinishLog(compiled.lowered, milestones, unfinished_activities(project, status))
     sampler = Sampler(compiled, episodes, seed, log.pieces, workers)
     how = _method(sampler, method, today, planner, effort, multiplier)
     parts = how.play(sampler)
@@ -130,7 +131,7 @@ def forecast(
         playable, rule = certain_play(compiled, today.plan)
         parts = replace(sampler, compiled=playable).dispatched(rule)
     sample = Sample.join(_told(log.taken_from(parts), episodes, progress))
-    return Forecast(sampler, how, sample, log, targets, effort, pace, given=project)
+    return Forecast(sampler, how, sample, milestones, effort, pace, given=project, log=log, targets=targets)
 
 
 def _method(
@@ -171,11 +172,12 @@ class Forecast:
         sampler: The project's futures.
         how: The method by which they were played.
         sample: How they went.
-        log: When their activities finished.
-        targets: The percentile and the budget.
+        milestones: The indices of the activities whose dates the JSON has.
         effort: That of the planner, for pricing what could be bought.
         pace: What was learned from the work so far.
         given: The project as the user gave it, if the futures were played on finer ticks.
+        log: When the activities finished. Without it, the sample must hold the milestones' finishes.
+        targets: The percentile and the budget.
     """
 
     def __init__(
@@ -183,17 +185,22 @@ class Forecast:
         sampler: Sampler,
         how: Replanning | Dispatching,
         sample: Sample,
-        log: FinishLog,
-        targets: Targets,
+        milestones: list[int],
         effort: float,
         pace: Pace | None = None,
         given: Project | None = None,
+        *,
+        log: FinishLog | None = None,
+        targets: Targets | None = None,
     ) -> None:
+        if log is None:
+            log = FinishLog(sampler.compiled.lowered, milestones[: sample.watched_finish.shape[1]])
+            [sample] = log.taken_from([sample])
         self._sampler = sampler
         self._how = how
         self._sample = sample
         self._log = log
-        self._targets = targets
+        self._targets = targets or Targets()
         self._effort = effort
         self._pace = pace
         self._lowered = sampler.compiled.lowered

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rework_env.advice.forecast.activity_dates import FinishLog
+from rework_env.advice.forecast.activity_dates import FinishLog, unfinished_activities
 from rework_env.estimates import percentile
 from rework_env.model.lowering.core import Lowered
 from rework_env.model.project import Project
@@ -187,12 +187,10 @@ def _clear_cost(risk: ReworkRisk) -> float:
 
 def open_milestones(project: Project, status: Status) -> list[int]:
     """The indices of the unfinished activities with a deadline, and then of the other milestones that follow a link."""
-    finished = {row.id for row in status.activities if row.finish is not None}
     with_deadline = []
     others = []
-    for index, activity in enumerate(project.activities):
-        if activity.id in finished:
-            continue
+    for index in unfinished_activities(project, status):
+        activity = project.activities[index]
         if activity.deadline is not None:
             with_deadline.append(index)
         elif not activity.modes[0].duration and project.predecessors[index]:
