@@ -137,7 +137,7 @@ def test_what_knows_only_the_papers_model_refuses_it():
         ReferenceEnv(contract())
 
 
-@pytest.mark.parametrize("name", ["p.json"])
+@pytest.mark.parametrize("name", ["p.json", "p.csv", "p.xlsx"])
 def test_files_keep_it(tmp_path, name):
     project = contract(due_on=SUNDAY, currency="€")
     save_project(project, tmp_path / name)
