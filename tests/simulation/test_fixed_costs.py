@@ -36,8 +36,8 @@ WORK = Mode(10, 100, fixed_cost=500)
 
 
 def with_a_fee(fee):
-    """A's fast mode saves a penalty of 50, for a fee. B is free, and only brings some risk."""
-    modes = [Mode(10, 100), Mode(5, 100, fixed_cost=fee)]
+    """A's fast mode saves a penalty of 50, and costs a fee more in all. B is free, and only brings some risk."""
+    modes = [Mode(10, 100), Mode(5, 90, fixed_cost=10 + fee)]
     return Project([Activity("A", modes), Activity("B", [Mode(1)], rework=[0.5])], due_date=5, penalty_per_day=10)
 
 
@@ -54,7 +54,8 @@ def test_a_fixed_cost_must_be_an_amount_of_money(duration, fixed_cost):
 def test_only_a_project_with_a_fixed_cost_needs_format_4(tmp_path):
     save_project(with_a_fee(30), tmp_path / "fee.json")
     assert load_project(tmp_path / "fee.json") == with_a_fee(30)
-    assert (format_of(with_a_fee(30)), format_of(with_a_fee(0))) == (4, 1)
+    assert format_of(with_a_fee(30)) == 4
+    assert format_of(Project([Activity("A", [Mode(1, 5)])])) == 1
     assert (tmp_path / "fee.json").read_text().count("fixed_cost") == 1
 
 
@@ -157,6 +158,7 @@ def test_a_planner_of_your_own_sees_it_without_a_buffer():
     assert problems[0].activities[0].modes[0].cost == pytest.approx(500 + 122)  # E is 5.5 * 0.4 days
 
 
+@pytest.mark.slow
 def test_a_large_trade_off_and_its_bound_weigh_it():
     """Activity k sells a day for a fee of 1 + k. The 10 days that are needed cost 1 + 2 + ... + 10."""
     chain = [
