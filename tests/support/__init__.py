@@ -19,12 +19,12 @@ HOSTILE_NAMES = ("<script>alert(1)</script>", "=SUM(A1)", "$5 $x^", "[red]x[/red
 
 
 @st.composite
-def projects(draw, most_activities=7, most_resources=12, risky=True, fixed_costs=True):
+def projects(draw, most_activities=7, most_resources=12, risky=True):
     """Small projects with every awkward case: milestones, budgets, unusable modes, and huge or zero capacities."""
     capacities = draw(st.lists(st.sampled_from([0, 1, 3, 7, 8, 1000, 10**9]), max_size=most_resources))
     resources = [Resource(f"R{index}", capacity) for index, capacity in enumerate(capacities)]
     budgets = [f"N{index}" for index in range(draw(st.integers(0, 2)))]
-    has_fixed_costs = fixed_costs and draw(st.booleans())
+    has_fixed_costs = draw(st.booleans())
     activities, least_drawn = [], dict.fromkeys(budgets, 0)
     for index in range(draw(st.integers(1, most_activities))):
         modes = []

@@ -15,7 +15,7 @@ SPREAD = Spread("uniform", 0.5, 2.5)
 
 
 @st.composite
-def projects_with_availability(draw, fixed_costs=True):
+def projects_with_availability(draw):
     """Each with a status in which some work is paused, or with None."""
     resources = []
     for name in ["R", "S"][: draw(st.integers(1, 2))]:
@@ -24,7 +24,7 @@ def projects_with_availability(draw, fixed_costs=True):
         resources.append(Resource(name, capacities[0], changes=list(map(CapacityChange, days, capacities[1:]))))
 
     def fixed_cost():
-        return draw(st.sampled_from([0, 17, 200])) * fixed_costs
+        return draw(st.sampled_from([0, 17, 200]))
 
     def demands(most=2):
         return {each.name: draw(st.integers(0, most)) for each in resources}

@@ -24,7 +24,7 @@ SPREADS = (
 
 
 @st.composite
-def wide_projects(draw, risky=True, resources=True, fixed_costs=True):
+def wide_projects(draw, risky=True, resources=True):
     ticks, several = draw(st.sampled_from([1, 2, 4])), draw(st.booleans())
     calendars = st.sampled_from([None, None, "Site", "Nights", "elapsed"] if several else [None])
     capacities = draw(st.lists(st.sampled_from([1, 1.5, 4, 999_999.999]), max_size=5 * resources))
@@ -38,7 +38,7 @@ def wide_projects(draw, risky=True, resources=True, fixed_costs=True):
         for _ in range(draw(st.integers(1, 2))):
             shares = [draw(st.sampled_from([0, 0, 0.25, 0.6, 1])) for _ in capacities]
             demands = {f"R{r}": round(capacities[r] * share, 3) for r, share in enumerate(shares)}
-            fixed_cost = draw(st.sampled_from([0, 0, 7.25])) * fixed_costs
+            fixed_cost = draw(st.sampled_from([0, 0, 7.25]))
             modes.append(Mode(days(0, 9), draw(st.sampled_from([0, 10, 12.5])), demands, fixed_cost=fixed_cost))
         links = [
             Link(f"a{other}", draw(st.sampled_from(["FS", "FS", "SS", "FF", "SF"])), days(-4, 4), draw(calendars))
