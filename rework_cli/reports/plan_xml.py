@@ -9,7 +9,7 @@ from rework_cli.reports.subject import Subject
 from rework_env.advice.forecast.odds import exact_finishes
 from rework_env.estimates import percentile
 from rework_env.formats.notes import Notes
-from rework_env.formats.programs.mspdi_odds import WHOLE_PROJECT, TaskOdds
+from rework_env.formats.programs.mspdi_odds import USUAL_PERCENTILES, WHOLE_PROJECT, TaskOdds
 from rework_env.formats.programs.mspdi_writer import write_mspdi
 from rework_env.model.at_risk import instant_on
 
@@ -28,11 +28,16 @@ def plan_xml(subject: Subject, odds: OddsView | None, path: Path) -> bytes:
     return data
 
 
+def _percentiles(odds: OddsView) -> list[float]:
+    return sorted({*USUAL_PERCENTILES, odds.forecast.percentile})
+
+
 def _of_activities(odds: OddsView) -> dict[str, TaskOdds]:
     """By id, for those that are not finished."""
     played, _ = exact_finishes(odds.forecast)
     finishes: dict[str, Finishes] = {}
-    for percent, by_id in odds.activities.finishes.items():
+    for percent in _percentiles(odds):
+        by_id = odds.activities.finishes.get(percent) or odds.forecast.activity_finishes(percent)
         for key, finish in by_id.items():
             when = finish.at or _as_planned(odds, played.timeline.instant_of(finish.day, ending=True))
             finishes.setdefault(key, {})[percent] = when
@@ -42,7 +47,7 @@ def _of_activities(odds: OddsView) -> dict[str, TaskOdds]:
 def _of_the_project(odds: OddsView) -> TaskOdds:
     played, ends = exact_finishes(odds.forecast)
     finishes: Finishes = {}
-    for percent in odds.activities.percentiles:
+    for percent in _percentiles(odds):
         end = int(percentile(ends, percent))
         finishes[percent] = played.timeline.end_at(end) if played.start_date else _as_planned(odds, end)
     return TaskOdds(finishes)

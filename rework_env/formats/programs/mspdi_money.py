@@ -6,6 +6,7 @@ Amounts are in hundredths, but a resource's rate is not.
 import re
 from collections.abc import Iterable
 
+from rework_env.formats.draft import fold
 from rework_env.formats.programs.mspdi_custom import ACTIVITY_ID, PAID_BY_THE_DAY, CustomField
 from rework_env.formats.programs.mspdi_durations import minutes_of
 from rework_env.formats.programs.mspdi_elements import Fields
@@ -77,7 +78,8 @@ class Money:
 
 def _declares(root: Element, field: CustomField) -> bool:
     entries = root.records("ExtendedAttributes", "ExtendedAttribute")
-    return any(entry.text("FieldID") == str(field.id) and entry.text("Alias") == field.alias for entry in entries)
+    aliases = {entry.text("FieldID"): entry.text("Alias") for entry in entries}
+    return fold(aliases.get(str(field.id), "")) == fold(field.alias)
 
 
 def _assignment_cost(assignment: Record, resource: Record, task_minutes: float) -> Cost:

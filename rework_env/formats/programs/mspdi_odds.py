@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from rework_env.formats.programs.mspdi_custom import CRITICALITY, DATE_FIELDS, date_field
 from rework_env.formats.programs.mspdi_elements import Fields
+from rework_env.model.calendar import DAY_MINUTES
 from rework_env.model.timeline import Timeline
 
 WHOLE_PROJECT = ""  # the key of the project's own summary row
-_USUAL_PERCENTILES = (50, 80)  # these come first, so that a saved view finds them in the same fields each month
+USUAL_PERCENTILES = (50, 80)  # these come first, so that a saved view finds them in the same fields each month
 _END_OF_A_DAY_OFF = 17 * 60  # minutes from midnight
 
 
@@ -37,7 +38,7 @@ class OddsFields:
         self._odds = odds
         self._timeline = timeline
         percentiles = {percentile for task in odds.values() for percentile in task.finishes}
-        in_order = sorted(percentiles, key=lambda percentile: (percentile not in _USUAL_PERCENTILES, percentile))
+        in_order = sorted(percentiles, key=lambda percentile: (percentile not in USUAL_PERCENTILES, percentile))
         self._date_fields = {
             percentile: date_field(position, f"P{percentile:g} finish")
             for position, percentile in enumerate(in_order[:DATE_FIELDS])
@@ -70,4 +71,4 @@ class OddsFields:
             return self._timeline.end_at(finish)
         shifts = self._timeline.calendars[0].shifts_on(finish)
         end = max((end for _, end in shifts), default=_END_OF_A_DAY_OFF)
-        return min(datetime.combine(finish, time()) + timedelta(minutes=end), datetime.combine(finish, time(23, 59)))
+        return datetime.combine(finish, time()) + timedelta(minutes=min(end, DAY_MINUTES - 1))

@@ -12,7 +12,20 @@ from xml.etree import ElementTree
 
 import pytest
 
-from rework_env import Activity, Calendar, Group, Link, Mode, Part, Project, Resource, Spread, load_project, plan
+from rework_env import (
+    Activity,
+    Calendar,
+    Group,
+    Link,
+    Mode,
+    Part,
+    Project,
+    Resource,
+    Spread,
+    load_project,
+    plan,
+    save_project,
+)
 from rework_env.advice.checking import compare_dates
 from rework_env.formats.draft import Overrides
 from rework_env.formats.notes import Notes
@@ -179,6 +192,15 @@ def test_the_odds_are_in_custom_fields(hand_back):
         },
         "B": {"Activity ID": "B"},
     }
+
+
+@pytest.mark.slow
+def test_the_command_writes_p50_and_p80_beside_the_chosen_percentile(rework):
+    save_project(Project([task("A", 2, spread=TWICE)], start_date=MONDAY), "a.json")
+    rework("plan", "a.json", "--percentile=70", "--episodes=20", "--out=plan.xml")
+    root = ElementTree.fromstring(Path("plan.xml").read_text("utf-8").replace("xmlns=", "x="))
+    dates = dict.fromkeys(["P50 finish", "P70 finish", "P80 finish"], march(4, 17))
+    assert custom_fields(root)["A"] == {"Activity ID": "A", "Criticality %": "100"} | dates
 
 
 @pytest.mark.slow
