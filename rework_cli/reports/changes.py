@@ -28,7 +28,8 @@ _MEASURES = {"finish": "finish", "cost": "cost", "expected_cost": "expected_cost
 _METHOD = (
     "The changes are taken over one kind at a time, in the order of the first table, and the project is simulated "
     "again after each. Every activity and risk event meets the same draws each time, so chance is not taken for "
-    "change. Causes interact: in another order, the same total would be shared out differently."
+    "change. Causes interact: in another order, the same total would be shared out differently. Where resources or "
+    "modes leave a choice, each step also has its own plan, so a small step may be the doing of the search."
 )
 _DIGEST_SHOWN = 12  # digits, which are enough to tell two files apart
 _BRIEF_ROWS = 8  # of each step's changes, in the terminal

@@ -94,11 +94,10 @@ class Analysis:
         )
 
     def _figures_of_plan(self, plan: Schedule) -> Figures:
-        due = self.project.timeline.instant_of(self.project.due_date, ending=True)
         return Figures(
             finish=dict.fromkeys(PERCENTS, plan.makespan),
             finish_date=dict.fromkeys(PERCENTS, plan.finish_date) if plan.finish_date else {},
             cost=dict.fromkeys(PERCENTS, plan.total_cost),
             expected_cost=plan.total_cost,
-            on_time=float(plan.finish_instant <= due),
+            on_time=float(plan.finish_instant <= self.project.due_instant),
         )

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import date
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -101,6 +101,7 @@ class _Forecast(_Entry):
     finish_date: dict[str, date] = {}
     criticality: dict[str, _Chance] = {}
     events: list[_EventSaving] = []
+    method: Literal["replan", "dispatch"] | None = None
     pace: _Pace | None = None
 
 
@@ -183,6 +184,7 @@ def _as_any_release_has_it(document: _Document, source: str) -> Result:
         plan={row.id: PlannedDays(row.start, row.finish) for row in document.activities},
         criticality=odds.criticality if odds else {},
         event_days={saving.id: saving.days for saving in odds.events} if odds else {},
+        method=odds.method if odds else None,
         pace=odds.pace.rest if odds and odds.pace else None,
         files={file.name: file.sha256 for file in document.basis.files},
         warnings=document.basis.warnings,

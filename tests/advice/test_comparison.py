@@ -263,6 +263,20 @@ def test_what_another_release_got_otherwise_is_put_down_to_the_settings():
     assert told(bridge)["settings"][-1].startswith("Simulation: the runs were made by releases 0.3.9 and")
 
 
+def test_the_steps_keep_to_the_method_that_both_runs_chose():
+    """Left to itself, a project without modes is dispatched, and the two methods draw in different ways."""
+    project = Project([task("A", 10, spread=WIDE)])
+
+    def chosen(project, method):
+        result = result_of(project, method=method)
+        return replace(result, inputs=result.inputs._replace(settings=replace(result.settings, method="auto")))
+
+    longer = replace(project, activities=[*project.activities, task("B", 2, "A")], due_date=1)
+    bridge = compare(chosen(project, "replan"), chosen(longer, "replan"))
+    assert (days(bridge), bridge.notes) == ([0, 2, 0, 0], [])
+    assert "the same --method" in compare(chosen(project, "replan"), chosen(longer, "dispatch")).notes[0]
+
+
 PHASE = Group("G", "Shell")
 CHANGES = [
     (

@@ -57,6 +57,7 @@ def result_of(project, **settings):
         plan={row.id: PlannedDays(row.start, row.finish) for row in plan.activities},
         criticality=odds.criticality if odds else {},
         event_days={saving.id: saving.days for saving in odds.events} if odds else {},
+        method=odds and odds.to_dict()["method"],
         inputs=analysis.inputs,
         version=rework_env.__version__,
     )

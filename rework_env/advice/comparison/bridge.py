@@ -182,10 +182,17 @@ class _Builder:
             return bridge.headline(bridge.new.figures)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ProjectWarning)  # each run gave its own, and a stage is no one's project
-            analysis = Analysis(inputs)
+            analysis = Analysis(self._with_common_method(inputs))
             plan = analysis.plan()
             figures = analysis.figures(plan, analysis.odds(plan, self._workers))
         return bridge.headline(self._in_new_days(figures, inputs.project))
+
+    def _with_common_method(self, inputs: Inputs) -> Inputs:
+        """If both runs chose one method, so does each step. A close trial could otherwise go either way."""
+        method = self._bridge.old.method
+        if inputs.settings.method != "auto" or method is None or method != self._bridge.new.method:
+            return inputs
+        return inputs._replace(settings=replace(inputs.settings, method=method))
 
     def _in_new_days(self, figures: Figures, project: Project) -> Figures:
         finishes = {percent: day_in(self._new.project, project, day) for percent, day in figures.finish.items()}
@@ -226,6 +233,12 @@ class _Builder:
             notes.append("The new run has an earlier status date than the old one. Were the two given in that order?")
         if old.project.currency and new.project.currency and old.project.currency != new.project.currency:
             notes.append(f"The old costs are in {old.project.currency}, and have not been converted.")
+        methods = {self._bridge.old.method, self._bridge.new.method}
+        if methods == {"replan", "dispatch"} and old.settings.method == new.settings.method:
+            notes.append(
+                "One run's simulations replan and the other's go by priority, which is a small part of a step. "
+                "Give both runs the same --method to rule that out."
+            )
         if old.settings.time_limit is not None:
             notes.append("The old run searched for a set time, so a step may hold some of the search's luck.")
 

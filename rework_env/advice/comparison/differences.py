@@ -241,7 +241,7 @@ def _settings_text(inputs: Inputs) -> dict[str, str]:
     project, _, settings = inputs
     simulations = USUAL_EPISODES if settings.episodes is None else settings.episodes
     return {
-        "Due date": day_text(project, project.due_date, ending=True),
+        "Due date": str(project.due_on or day_text(project, project.due_date, ending=True)),
         "Penalty": f"{project.penalty_per_day:,.12g} for each {project.penalty_days} day",
         "Planner": settings.planner,
         "Multiplier of the buffers": "the usual" if settings.multiplier is None else f"{settings.multiplier:g}",

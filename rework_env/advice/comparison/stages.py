@@ -167,4 +167,5 @@ def _old_terms(old: Project, new: Project) -> dict[str, Any]:
         "due_date": day_on_ticks(new, old, old.due_date),
         "penalty_per_day": old.penalty_per_day,
         "penalty_days": old.penalty_days if new.start_date else WORKING_DAYS,
+        "due_on": old.due_on,
     }
