@@ -180,12 +180,12 @@ class ChangesView:
         return sentences
 
     def _effects(self, moves: Headline) -> str:
-        """What a step does, such as "3 working days later, and 500 more". Empty if it does nothing that would show."""
+        """What a step does, such as "3 working days later, and costs 500 more". Empty if nothing would show."""
         effects = []
         if abs(moves.finish) >= LEAST_DAYS:
             effects.append(_later_or_sooner(moves.finish))
         if self.has_money and self.money_moved(moves.cost) != "0":
-            effects.append(self._more_or_less(moves.cost))
+            effects.append(f"costs {self._more_or_less(moves.cost)}")
         if not effects and self._has_due_date and _points(moves) != "0":
             effects.append(f"{_points(moves)} on the chance of being on time")
         return ", and ".join(effects)
@@ -216,7 +216,9 @@ class ChangesView:
         rows = [[label, before.get(label, "-"), after.get(label, "-")] for label in after | before]
         text = "" if self.bridge.steps[0].cause == UNEXPLAINED else _METHOD
         sections = [Section("Basis of the comparison", text, Table(["", "Before", "After"], rows, labels=3))]
-        warnings = [["After", warning] for warning in new.warnings] + [["Before", warning] for warning in old.warnings]
+        runs = dict.fromkeys(new.warnings, "After")
+        runs |= {warning: "Both" if warning in runs else "Before" for warning in old.warnings}
+        warnings = [[run, warning] for warning, run in runs.items()]
         if warnings:
             sections.append(Section("Warnings of the two runs", table=Table(["Run", "Warning"], warnings, labels=2)))
         return sections

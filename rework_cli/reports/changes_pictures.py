@@ -25,7 +25,8 @@ def changes_pictures(view: ChangesView) -> list[Section]:
 
 def _steps(view: ChangesView) -> Section | None:
     steps = view.bridge.steps
-    if len(steps) == 1 or not any(step.moves.finish or step.moves.cost for step in steps):
+    moving = [step for step in steps if step.moves.finish or (view.has_money and step.moves.cost)]
+    if len(moving) < 2:  # one bar would say no more than the headline
         return None
     days = [Row(view.title_of(step), [step.moves.finish], [view.days_moved(step.moves.finish)]) for step in steps]
     charts = [BarChart(f"Working days added to the {view.level}", days)]

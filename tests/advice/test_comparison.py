@@ -393,6 +393,11 @@ def test_versions_of_a_project_are_told_from_other_projects():
     assert related(june(), july(name="July"))
     bridge_works = [task("1", 10, name="Piles"), task("2", 10, "1", name="Deck"), task("3", 5, "2", name="Rails")]
     assert not related(june(), Project(bridge_works, name="Bridge"))
+    chains = [
+        Project([task(f"T{n}", 1, *[f"T{n - 1}"][:n]) for n in range(size)], name=f"{size}") for size in (2, 4, 5)
+    ]
+    assert related(chains[0], chains[1])
+    assert not related(chains[0], chains[2])
     assert related(Project([task("A", 1)]), Project([task("A", 2)]))
     chain = [
         Activity(key, [Mode(days)], links) for key, days, links in [("1", 3, []), ("2", 4, ["1"]), ("3", 6, ["2"])]

@@ -67,13 +67,13 @@ def test_the_terminal_and_the_page_tell_the_story(store, compare):
     ]
     story, *table = section(text, "What changed")
     assert story == (
-        "What changed. Changes to the risks: 4 working days later, and 80.0 EUR more. "
+        "What changed. Changes to the risks: 4 working days later, and costs 80.0 EUR more. "
         "R1 Rain: its chance is 60%, and was 40%; its delay is 8 days, and was 4 days. "
-        "Changes to the schedule: 3 working days later, and 90.0 EUR more. "
+        "Changes to the schedule: 3 working days later, and costs 90.0 EUR more. "
         "2 Frame: its estimate is 13 days, and was 10 days; its cost is 260, and was 200. "
-        "Progress: 2 working days later, and 30.0 EUR more. "
+        "Progress: 2 working days later, and costs 30.0 EUR more. "
         "Above all, 1 Dig: took 12 days, where the plan allowed 10. "
-        "Settings: 20.0 EUR less. Due date: 2027-04-13, and was 2027-04-09."
+        "Settings: costs 20.0 EUR less. Due date: 2027-04-13, and was 2027-04-09."
     )
     assert table == [
         "Finish at P80 | On time | Cost at P80 | Expected cost",
@@ -87,7 +87,7 @@ def test_the_terminal_and_the_page_tell_the_story(store, compare):
     page = Path("page.html").read_text("utf-8")
     assert page_section(page, "What changed")[1:] == table
     assert page_section(page, "Progress") == [
-        "At P80: 2 working days later, and 30.0 EUR more. What is likely to matter most comes first.",
+        "At P80: 2 working days later, and costs 30.0 EUR more. What is likely to matter most comes first.",
         "What | How it changed",
         "1 Dig | took 12 days, where the plan allowed 10",
         "2 Frame | was to start on 2027-03-15, and has not",
@@ -125,7 +125,7 @@ def test_a_response_shows_what_it_bought(store, compare):
     assert bridge(answer["finish"]) == pytest.approx([29, 0, 0, -4, 0, 25])
     assert bridge(answer["expected_cost"]) == pytest.approx([382, 0, 0, 76, 0, 458])
     assert section(compare().out, "What changed")[0] == (
-        "What changed. Changes to the risks: 4 working days sooner, and 20.0 more. "
+        "What changed. Changes to the risks: 4 working days sooner, and costs 20.0 more. "
         "R1 Rain: its response is taken, at a price of 100; its chance is 10%, and was 40%."
     )
 
@@ -248,6 +248,21 @@ def test_a_damaged_result_is_refused(store, compare):
     later = json.loads(text)
     later["result"]["format"] = 2
     assert "has format 2, of a later release; this one reads format 1" in refusal(json.dumps(later))
+
+
+def test_the_page_says_what_each_run_rests_on(store, compare):
+    old = store("old", june(), "--day=1", "--budget=400")
+    store("new", june(), "--day=1", "--seed=3")
+    compare("--report=page.html")
+    page = Path("page.html").read_text("utf-8")
+    digest = old["basis"]["files"][0]["sha256"][:12]
+    basis = page_section(page, "Basis of the comparison")
+    assert f"Files | project.json (SHA-256 {digest}) | project.json (SHA-256 {digest})" in basis
+    assert {"Seed | 0 | 3", "Activities | 3 | 3", "Risk events | 1 | 1", "Status | day 1 | day 1"} <= set(basis)
+    assert page_section(page, "Warnings of the two runs")[1:] == [
+        "Both | without --status, nothing is taken to have started by day 1"
+    ]
+    assert "Budget (Before): 400" in page
 
 
 def test_the_page_never_replaces_a_result(rework, store):

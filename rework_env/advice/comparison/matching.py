@@ -18,7 +18,7 @@ from rework_env.model.network import ancestors_of
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
 
-# Two projects are versions of one if this share of the smaller one's work is recognised in the other.
+# Two projects are versions of one if this share of the work is recognised.
 _LEAST_RECOGNISED = 1 / 2
 _LEAST_UNDER_ONE_NAME = 1 / 4  # if they also have the same name
 
@@ -53,8 +53,11 @@ def are_related(old: Project, new: Project, pairs: Pairs) -> bool:
     if not by_names and _has_the_same_network(old, new, pairs) and (old.name == new.name or _has_branches(old)):
         return True
     recognised = sum(_is_recognised(old, new, pairs, key, by_names) for key in pairs)
-    least = _LEAST_UNDER_ONE_NAME if old.name == new.name else _LEAST_RECOGNISED
-    return recognised >= least * min(len(old.activities), len(new.activities))
+    sizes = len(old.activities), len(new.activities)
+    if old.name == new.name:
+        return recognised >= _LEAST_UNDER_ONE_NAME * min(sizes)
+    # Without names, a small project is easily found again by chance in a large one.
+    return recognised >= _LEAST_RECOGNISED * (min(sizes) if by_names else max(sizes))
 
 
 def _has_telling_names(project: Project) -> bool:
