@@ -23,6 +23,7 @@ nav:
       - your-project.md
       - odds.md
       - page.md
+      - compare.md
       - formats.md
       - risk-sheet.md
   - Research:
