@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import date
 from typing import TYPE_CHECKING
 
 from rework_cli.reports.charts.bars import BarChart, Row
@@ -54,9 +53,9 @@ def _s_curves(view: ChangesView) -> Section | None:
 
 
 def _finish_curve(result: Result, label: str, has_dates: bool) -> Curve:
-    finishes = result.figures.finish_date if has_dates else result.figures.finish
-    due: date | float | None = None
-    if result.inputs and result.inputs.project.due_date:
-        project = result.inputs.project
-        due = due_date(project) if has_dates else project.due_date
-    return Curve([finishes[percent] for percent in _SAMPLE], label, due)
+    project = result.inputs.project if result.inputs and result.inputs.project.due_date else None
+    if has_dates:
+        dates = [result.figures.finish_date[percent] for percent in _SAMPLE]
+        return Curve(dates, label, due_date(project) if project else None)
+    days = [result.figures.finish[percent] for percent in _SAMPLE]
+    return Curve(days, label, project.due_date if project else None)

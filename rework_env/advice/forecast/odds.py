@@ -21,7 +21,7 @@ from rework_env.advice.forecast.breakdown import forecast_breakdown
 from rework_env.advice.forecast.events import EventSaving, EventTrials
 from rework_env.advice.forecast.learning import Pace, learned
 from rework_env.advice.forecast.methods import METHODS, Dispatching, Replanning
-from rework_env.advice.forecast.targets import USUAL_PERCENTILE, Targets
+from rework_env.advice.forecast.targets import Targets
 from rework_env.advice.forecast.today import Decision, check_plan, decision_of
 from rework_env.advice.forecast.what_if import Offer, offers
 from rework_env.advice.planning import todays_plan, usual_multiplier
@@ -34,6 +34,7 @@ from rework_env.model import limits
 from rework_env.model.at_risk import instant_on, on_fine_ticks
 from rework_env.model.lowering.repeats import unrolled
 from rework_env.model.project import Project
+from rework_env.model.result import USUAL_PERCENTILE
 from rework_env.model.risk import has_risk, is_certain, looks_ahead
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
