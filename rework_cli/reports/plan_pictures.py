@@ -40,10 +40,10 @@ def _load(project: Project, early: Schedule, plan: Schedule, today: int) -> Sect
     return Section("Load on the resources", text, figure=load_figure(project, early, plan, today))
 
 
-def _network(project: Project) -> Section:
+def _network(project: Project) -> Section | None:
     figure = network_figure(project)
     if figure is None:
-        return Section("Precedence network", "The network is too large to draw legibly.")
+        return None
     has_rework = any(activity.risks for activity in project.activities)
     text = "Yellow activities can be sent back." if has_rework else ""
     return Section("Precedence network", text, figure=figure)

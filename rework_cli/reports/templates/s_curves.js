@@ -5,6 +5,7 @@
 
 const MILLISECONDS_A_DAY = 86_400_000;
 const PAGE_STEPS = 10; // so many presses of Page Up cross the whole axis
+const TIP_GAP = 10; // pixels
 
 function isoDate(number) {
   return new Date(number * MILLISECONDS_A_DAY).toISOString().slice(0, 10);
@@ -132,11 +133,11 @@ class SCurve {
     });
     this.showPointer(true);
 
-    // The tip goes beside the pointer, on the side that has more room, and stays inside the chart.
-    const width = this.plot.clientWidth;
-    const x = (width * percent) / 100;
-    const left = percent < 50 ? x + 10 : x - 10 - this.tip.offsetWidth;
-    this.tip.style.left = `${Math.max(0, Math.min(left, width - this.tip.offsetWidth))}px`;
+    // The tip goes to the right of the pointer if it fits, as the chart is empty there, under the curve.
+    const x = (this.plot.clientWidth * percent) / 100;
+    const fitsRight = x + TIP_GAP + this.tip.offsetWidth <= this.plot.clientWidth;
+    const left = fitsRight ? x + TIP_GAP : x - TIP_GAP - this.tip.offsetWidth;
+    this.tip.style.left = `${Math.max(left, 0)}px`;
   }
 
   showPointer(isWanted) {
