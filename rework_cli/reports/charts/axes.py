@@ -112,14 +112,18 @@ class Axis(ABC):
     def marks(self) -> list[Mark]:
         """Labels at round numbers."""
         step = max(round_step(self.span / _MOST_MARKS), self._finest_step)
-        multiples = range(math.ceil(max(self.first, 0) / step), math.floor(self.last / step) + 1)
-        return [Mark(self.place(multiple * step), [self._label(multiple * step, step)]) for multiple in multiples]
+        lowest = math.ceil(max(self.first, 0) / step)  # the margin may reach below 0, but no day or cost does
+        highest = math.floor(self.last / step)
+        numbers = [multiple * step for multiple in range(lowest, highest + 1)]
+        return [Mark(self.place(number), [self._label(number, step)]) for number in numbers]
 
     def bin_edges(self) -> NDArray[np.float64]:
         """The edges of a histogram's bins. Whole numbers lie inside the bins, and not on their edges."""
         width = self._bin_width()
-        multiples = np.arange(math.floor(self.first / width) - 1, math.ceil(self.last / width) + 1)
-        return multiples * width + (0.5 if self._is_whole else 0)
+        lowest = math.floor(self.first / width) - 1
+        highest = math.ceil(self.last / width)
+        offset = 0.5 if self._is_whole else 0.0
+        return width * np.arange(lowest, highest + 1) + offset
 
     @abstractmethod
     def text(self, number: float) -> str:

@@ -175,7 +175,9 @@ class SCurveChart:
             left = self.axis.place(edges[index])
             right = self.axis.place(edges[index + 1])
             if right > left:
-                bins.append(Bin(left, round(right - left, 2), round(100 * float(heights[index]), 2)))
+                width = round(right - left, 2)
+                height = round(100 * float(heights[index]), 2)
+                bins.append(Bin(left, width, height))
         return bins
 
     def _level_text(self, curve: Curve, sample: NDArray[np.float64]) -> str:
