@@ -141,7 +141,7 @@ def test_an_inserted_task_is_found_though_all_after_it_were_renumbered():
         ],
         events=[replace(RAIN, activities=["4"])],
     )
-    expected = ["3: now follows 2 Drain; no longer follows 1 Dig", "2: was added, with 3 days"]
+    expected = ["2: was added, with 3 days", "3: now follows 2 Drain; no longer follows 1 Dig"]
     bridge = between(june(), new)
     assert (days(bridge), told(bridge)) == ([0, 3, 0, 0], {"schedule": expected})
 
@@ -150,7 +150,20 @@ def test_an_inserted_task_is_found_though_all_after_it_were_renumbered():
 
     bridge = between(nameless(june()), nameless(new))
     assert days(bridge) == [0, 3, 0, 0]
-    assert told(bridge)["schedule"] == ["3: now follows 2; no longer follows 1", "2: was added, with 3 days"]
+    assert told(bridge)["schedule"] == ["2: was added, with 3 days", "3: now follows 2; no longer follows 1"]
+
+
+def test_a_new_link_weighs_as_much_as_its_activity_is_long():
+    for days_more, first in (4, "3"), (6, "1"):
+        longer = replace(DIG, modes=[Mode(10 + days_more, 100)])
+        new = june(activities=[longer, FRAME, replace(ROOF, predecessors=["1", "2"])])
+        assert between(june(), new).steps[1].changes[0].id == first
+
+
+def test_work_that_waits_is_not_blamed_for_what_was_put_before_it():
+    drain = task("D", 3, "1", name="Drain")
+    new = june(activities=[DIG, drain, replace(FRAME, predecessors=["D"]), ROOF], status=july().status)
+    assert [(change.id, change.weight) for change in between(june(), new).steps[0].changes[:2]] == [("1", 2), ("2", 0)]
 
 
 def test_removed_work_takes_its_event_along_and_frees_its_id():

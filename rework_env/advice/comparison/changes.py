@@ -70,7 +70,7 @@ class Changes:
             earlier = old.activities[old.index[activity.id]]
             if phrases := differences.in_work(earlier, activity, old, new):
                 # A new link or date may move an activity by any days. Its own length stands in for them.
-                is_moved = differences.is_placed_otherwise(earlier, activity)
+                is_moved = differences.is_placed_otherwise(earlier, activity, old, new)
                 days = max(length, 1) if is_moved else length - earlier.modes[0].duration
                 weight = self._weights.of_activity(activity.id, days)
                 yield Change(activity.id, activity.name, "; ".join(phrases), weight)

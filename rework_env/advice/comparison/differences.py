@@ -53,9 +53,12 @@ def in_work(before: Activity, after: Activity, old: Project, new: Project) -> li
     return phrases
 
 
-def is_placed_otherwise(before: Activity, after: Activity) -> bool:
-    """Whether an activity's links or its earliest start have changed."""
-    return set(before.predecessors) != set(after.predecessors) or before.not_before != after.not_before
+def is_placed_otherwise(before: Activity, after: Activity, old: Project, new: Project) -> bool:
+    """Whether an activity's earliest start or its links have changed, and not just for work that came or went."""
+    changed = {as_link(link).id for link in {*before.predecessors} ^ {*after.predecessors}}
+    came_or_went = old.index.keys() ^ new.index.keys()
+    is_relinked = bool(changed) and changed.isdisjoint(came_or_went)
+    return is_relinked or before.not_before != after.not_before
 
 
 def _date_or_none(project: Project, when: When | None, ending: bool) -> str:

@@ -52,7 +52,8 @@ class ProgressMade:
 
     def _not_started(self, activity: Activity, had_started: bool) -> Iterator[Change]:
         planned_start = self._old_days(activity.id).start
-        weight = self._weights.of_activity(activity.id, self._own_late_start(activity))
+        days_waited = self._own_late_start(activity, max(self._status.day, planned_start))
+        weight = self._weights.of_activity(activity.id, days_waited)
         if had_started:
             yield Change(activity.id, activity.name, "is no longer recorded as started", weight)
         elif planned_start < self._status.day:
@@ -74,12 +75,12 @@ class ProgressMade:
         if row.finish is not None and not phrases:
             phrases.append("finished as planned")
         if phrases:
-            weight = self._weights.of_activity(activity.id, self._own_late_start(activity) + overrun)
+            weight = self._weights.of_activity(activity.id, self._own_late_start(activity, now.start) + overrun)
             yield Change(activity.id, activity.name, "; ".join(phrases), weight)
 
-    def _own_late_start(self, activity: Activity) -> float:
-        """The days by which it starts late, less as many as the work before it accounts for. Early is negative."""
-        late_start = self._new.plan[activity.id].start - self._old_days(activity.id).start
+    def _own_late_start(self, activity: Activity, start: float) -> float:
+        """The days by which a start is late, less as many as the work before it accounts for. Early is negative."""
+        late_start = start - self._old_days(activity.id).start
         project = self._old_project
         earlier = [project.activities[index].id for index in project.predecessors[project.index[activity.id]]]
         slips = [self._new.plan[key].finish - self._old_days(key).finish for key in earlier if key in self._new.plan]
