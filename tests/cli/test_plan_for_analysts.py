@@ -244,3 +244,34 @@ def test_a_planners_words(planned, rework, method):
         told = re.sub("Compiling .*", "", said.err)  # which names the kernel's functions
         everything = [said.out, told, page_words("p.html"), workbook_words("p.xlsx")]
         assert OUR_OWN_WORDS.findall("\n".join(everything)) == []
+
+
+@pytest.mark.parametrize(
+    ("price", "days", "verdict"),
+    [(9.9, 4, "pays"), (10, 4, "does not pay"), (10, (0, 4, 8), "too close to call")],
+)
+def test_a_response_pays_only_if_its_saving_is_clear(planned, price, days, verdict):
+    """It saves a quarter of four days, at 10 a day."""
+    event = Event("R", 0.5, ["A"], days=days, response=Response(price, chance=0.25))
+    said = planned(Project([task("A", 10)], (), 10, 10, events=[event]), "--what-to-pay").out
+    assert section(said, "Responses")[2].split(" | ")[1] == verdict
+    assert ("The response to R" in said) == (verdict == "pays")
+
+
+def test_offers_are_left_out_where_there_is_nothing_to_buy(planned):
+    assert "What to pay" not in planned(Project([task("A", 10, cost=5, rework=[0.5])]), "--what-to-pay").out
+
+
+def test_a_long_frontier_is_shown_by_five_points_with_both_ends(planned):
+    spread = Spread("uniform", 0.5, 1.5)
+    project = Project([task("A", 10, spread=spread), task("B", 1, cost=1000, spread=spread)], penalty_per_day=0)
+    points = planned(project, "--percentile=50", "--json").json["forecast"]["frontier"]
+    _, _, *rows = section(planned(project, "--percentile=50").out, "Cost against finish")
+    costs = [float(row.split(" | ")[1].replace(",", "")) for row in rows]
+    assert len(costs) == 5
+    assert [costs[0], costs[-1]] == pytest.approx([points[0]["cost"], points[-1]["cost"]], abs=0.5)
+
+
+def test_one_simulation_has_no_sampling_error(planned):
+    title = section(planned(shed(), "--simulations=1").out, "Cost and finish")[0]
+    assert ("From one simulation." in title, "sampling error" in title) == (True, False)
