@@ -84,6 +84,7 @@ def test_the_pointer_moves_by_a_day_or_by_a_power_of_ten():
     steps = [axis(MoneyAxis, 0, high).step for high in (0.5, 9.5, 10, 925, 926, 10**6)]
     assert steps == [0.01, 0.1, 1, 1, 10, 10_000]
     assert axis(DateAxis, MARCH_1, date(2037, 3, 1)).step == 1
+    assert [axis(DayAxis, 1, last).step for last in (1.5, 2)] == [0.1, 1]
 
 
 @pytest.mark.parametrize(("days", "width"), [(64, 1), (65, 7), (259, 7), (260, 14)])

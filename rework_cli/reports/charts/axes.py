@@ -149,6 +149,11 @@ class DayAxis(Axis):
     def text(self, number: float) -> str:
         return when_cell(number, None)
 
+    @property
+    def _finest_step(self) -> float:
+        """The tables show no finer day number than a tenth."""
+        return 1 if self._is_whole else 0.1
+
 
 class DateAxis(Axis):
     """Dates, with room for the days off, so that forecasts on different calendars can share it."""
