@@ -173,8 +173,10 @@ def _price_of_time(outlook: DispatchOutlook, network: Network) -> float:
         price = (low + high) / 2
         end = outlook.end[0]  # at this price, by interpolation between the paces
         for pace in range(1, PACES):
-            along = (price - network.price[pace - 1]) / (network.price[pace] - network.price[pace - 1] + TINY)
-            end += (outlook.end[pace] - outlook.end[pace - 1]) * min(max(along, 0.0), 1.0)
+            lower_price = network.price[pace - 1]
+            along = (price - lower_price) / (network.price[pace] - lower_price + TINY)
+            change_of_end = outlook.end[pace] - outlook.end[pace - 1]
+            end += change_of_end * min(max(along, 0.0), 1.0)
         late = (end - outlook.time_left) / outlook.deviation
         chance_late = (1 + late / math.sqrt(2 + late**2)) / 2  # by Student's t with 2 degrees of freedom
         if network.penalty * chance_late > price:

@@ -140,7 +140,12 @@ def _least_priced_costs(
 
 @inlined
 def _least(one: _PricedCosts, other: _PricedCosts) -> _PricedCosts:
-    return min(one[0], other[0]), min(one[1], other[1]), min(one[2], other[2])
+    """The lower of two costs, at each of the prices."""
+    return (
+        min(one[0], other[0]),
+        min(one[1], other[1]),
+        min(one[2], other[2]),
+    )
 
 
 @inlined

@@ -1,6 +1,7 @@
-"""The player's count of resources where more may be held than there is: after a status, or a drop in capacity.
+"""The rule player's count of resources where more may be held than there is: after a status, or a drop in capacity.
 
-None of such a resource is free until the overload has gone.
+The packed words of `player.free` cannot go below 0. So `player.held` keeps the true count for each resource, and none
+of an overloaded resource is free until the overload has gone. What a resource lacks of its peak counts as held.
 """
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
@@ -12,18 +13,23 @@ from rework_env.kernel.rules.state import Player
 
 @compiled
 def hold(player: Player, tables: Tables, mode: int) -> None:
-    for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
-        _add_held(player, tables, tables.uses.resource[use], tables.uses.units[use])
+    """Take the resources of a mode, whether or not they are free."""
+    uses = tables.uses
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        _add_held(player, tables, uses.resource[use], uses.units[use])
 
 
 @compiled
 def release(player: Player, tables: Tables, mode: int) -> None:
-    for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
-        _add_held(player, tables, tables.uses.resource[use], -tables.uses.units[use])
+    """Give back what `hold` took."""
+    uses = tables.uses
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        _add_held(player, tables, uses.resource[use], -uses.units[use])
 
 
 @compiled
 def pass_changes(player: Player, tables: Tables) -> None:
+    """Apply the changes of capacity that have come by now."""
     changes = tables.wider.changes
     while instant_of_change(tables, player.change) <= player.now:
         _add_held(player, tables, changes.resource[player.change], -changes.step[player.change])
@@ -32,8 +38,10 @@ def pass_changes(player: Player, tables: Tables) -> None:
 
 @inlined
 def _add_held(player: Player, tables: Tables, resource: int, units: int) -> None:
-    capacity, held, word = tables.capacity[resource], player.held[resource], tables.packing.word[resource]
-    freed = min(held, capacity) - min(held + units, capacity)
+    capacity = tables.capacity[resource]
+    held = player.held[resource]
+    word = tables.packing.word[resource]
+    freed = min(held, capacity) - min(held + units, capacity)  # negative if units were taken
     player.held[resource] = held + units
     player.free[word] += freed << tables.packing.shift[resource]
     if units < 0:

@@ -1,4 +1,4 @@
-"""Links that count from a future's real dates, as in the forward pass of the critical path method.
+"""Links that count from a scenario's real dates, as in the forward pass of the critical path method.
 
 A lead, or a link to a finish, lets work start before the date that it counts from. An environment's agent cannot know
 that date, and goes by the one that is expected (`dates.py`). The odds go by the real one, as risk tools do: the crew
@@ -6,11 +6,11 @@ can tell when the work will end. Only the links see ahead. Who gets a resource, 
 from what has happened.
 
 1. `schedule_on_links` gives each activity the dates that it would have if no resource were in the way. If none is,
-   that is the future.
+   those are its dates.
 2. Otherwise those dates are lower bounds, and are raised as work really starts. Before an activity starts,
    `next_real_chance` looks back along its links for delays that are already known.
-3. A source can still be held up after a long lead has let its successor go. `raise_floors` finds that, and the future
-   is played again with the successor held back.
+3. A source can still be held up after a long lead has let its successor go. `raise_floors` finds that, and the
+   scenario is played again with the successor held back.
 """
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
@@ -21,15 +21,16 @@ from rework_env.kernel.core.links import held_finish, link_bound, on_calendar, s
 from rework_env.kernel.core.offer import is_repeat
 from rework_env.kernel.core.progress import Progress, day_number
 from rework_env.kernel.core.tables import FROM_FINISH, NEVER, TO_FINISH, Tables
+from rework_env.kernel.rules.queues import put_opened
 from rework_env.kernel.rules.repeats import settle_repeat
-from rework_env.kernel.rules.state import NOBODY, Player, Rule
+from rework_env.kernel.rules.state import FINISH, NOBODY, Player, Rule
 
-_NO_LIMIT = 1e18  # ticks
+_NO_LIMIT = 1e18  # the slack of a date that nothing depends on
 
 
 @compiled
 def clear_floors(player: Player, tables: Tables) -> None:
-    """Begin a new future."""
+    """Begin a new scenario, in which no date is held back yet."""
     for node in range(2 * tables.activities):
         player.real.floor[node] = 0
 
@@ -61,7 +62,7 @@ def schedule_on_links(player: Player, progress: Progress, rule: Rule) -> None:
 @inlined
 def real_finish(player: Player, tables: Tables, activity: int) -> int:
     """When the links to an activity's finish let go of it, as far as that is known."""
-    earliest = max(player.work_end[activity], player.real.floor[2 * activity + 1])
+    earliest = max(player.work_end[activity], player.real.floor[2 * activity + FINISH])
     return held_finish(tables, activity, earliest, player.start, player.finish)
 
 
@@ -90,23 +91,24 @@ def _allowed_start(player: Player, tables: Tables, rule: Rule, activity: int, ea
     """The first start from `earliest` on that the links allow, by the dates that the player holds."""
     links = tables.predecessors
     ready = max(earliest, tables.wider.gates.not_before[activity], player.real.floor[2 * activity])
-    held = player.real.floor[2 * activity + 1]
+    finish_bound = player.real.floor[2 * activity + FINISH]
     for link in range(links.first[activity], links.first[activity + 1]):
         if links.lag[link] == 0 and not tables.wider.gates.real_dates.stands_for_finish[link]:
             bound = source_date(links, link, player.start, player.finish)
         else:
             bound = real_bound(player, tables, rule.mode, activity, link)
         if links.kind[link] & TO_FINISH:
-            held = max(held, bound)
+            finish_bound = max(finish_bound, bound)
         else:
             ready = max(ready, bound)
     mode = rule.mode[activity]
     if tables.duration[mode] == 0:
-        return on_calendar(tables, activity, mode, max(ready, held))
+        return on_calendar(tables, activity, mode, max(ready, finish_bound))
     clock = tables.wider.clock
     calendar = tables.wider.calendar[activity]
-    first_tick = max(tick_at(clock, calendar, ready), tick_at(clock, calendar, held) - player.ticks[mode])
-    return begin_of(clock, calendar, first_tick)
+    ready_tick = tick_at(clock, calendar, ready)
+    just_in_time = tick_at(clock, calendar, finish_bound) - player.ticks[mode]  # so that it ends as its finish may
+    return begin_of(clock, calendar, max(ready_tick, just_in_time))
 
 
 @compiled
@@ -144,7 +146,7 @@ def _look_back(player: Player, tables: Tables, rule: Rule, activity: int) -> int
                 allowed = max(allowed, day_number(tables, player.start[source]) - start_slack)
             if player.finish[source] > real.early_finish[source]:
                 allowed = max(allowed, day_number(tables, player.finish[source]) - finish_slack)
-            if player.waits[2 * source + 1] > 0:  # its finish is still open
+            if player.waits[2 * source + FINISH] > 0:  # its finish is still open
                 _pass_slack_on(player, tables, rule, source, _NO_LIMIT, finish_slack, False)
             continue
         length = _length(player, tables, rule, source)
@@ -155,13 +157,16 @@ def _look_back(player: Player, tables: Tables, rule: Rule, activity: int) -> int
             real.first_waiter[source] = activity
             return NEVER
         _pass_slack_on(player, tables, rule, source, start_slack, start_slack + length, False)
-    return begin_of(tables.wider.clock, PROJECT, int(allowed)) if int(allowed) > now else player.now
+    if int(allowed) > now:
+        return begin_of(tables.wider.clock, PROJECT, int(allowed))
+    return player.now
 
 
 @inlined
 def _length(player: Player, tables: Tables, rule: Rule, activity: int) -> float:
-    """In the project's ticks, which is only approximate for work on another calendar."""
-    return player.ticks[rule.mode[activity]] * tables.wider.clock.pace[tables.wider.calendar[activity]]
+    """An activity's length in the project's ticks, which is only approximate for work on another calendar."""
+    calendar_rate = tables.wider.clock.pace[tables.wider.calendar[activity]]
+    return player.ticks[rule.mode[activity]] * calendar_rate
 
 
 @compiled
@@ -174,6 +179,7 @@ def _pass_slack_on(
     finish_slack: float,
     only_look_ahead: bool,
 ) -> None:
+    """Give the sources of an activity's links the slack that its own leaves them, and queue them for a visit."""
     real = player.real
     links = tables.predecessors
     dates = tables.wider.gates.real_dates
@@ -181,7 +187,8 @@ def _pass_slack_on(
         slack = finish_slack if links.kind[link] & TO_FINISH else start_slack
         if slack >= _NO_LIMIT or (only_look_ahead and not dates.looks_ahead[link]):
             continue
-        slack -= _real_lag(player, tables, rule.mode, activity, link) * tables.wider.clock.pace[links.calendar[link]]
+        calendar_rate = tables.wider.clock.pace[links.calendar[link]]
+        slack -= _real_lag(player, tables, rule.mode, activity, link) * calendar_rate
         source = links.other[link]
         if real.seen_in[source] != real.search:
             real.seen_in[source] = real.search
@@ -196,14 +203,13 @@ def _pass_slack_on(
 
 @compiled
 def note_real_start(player: Player, activity: int) -> None:
-    """Its dates are now known, so those that waited for its start may ask again."""
+    """An activity has started and its dates are known, so those that waited for its start may ask again."""
     real = player.real
     real.has_begun[activity] = True
     player.finish[activity] = max(player.finish[activity], player.work_end[activity])
     waiter = real.first_waiter[activity]
     while waiter != NOBODY:
-        player.opened[player.opened_count] = 2 * waiter
-        player.opened_count += 1
+        put_opened(player, 2 * waiter)
         waiter = real.next_waiter[waiter]
 
 
@@ -219,10 +225,12 @@ def raise_floors(player: Player, progress: Progress) -> bool:
             continue
         for link in range(links.first[activity], links.first[activity + 1]):
             to_finish = links.kind[link] & TO_FINISH != 0
-            if links.lag[link] >= 0 or dates.stands_for_finish[link] or (progress.started[activity] and not to_finish):
+            is_past = progress.started[activity] and not to_finish
+            if links.lag[link] >= 0 or dates.stands_for_finish[link] or is_past:
                 continue
             bound = link_bound(tables, link, player.start, player.finish)
-            if bound > (player.finish[activity] if to_finish else player.start[activity]):
+            date = player.finish[activity] if to_finish else player.start[activity]
+            if bound > date:
                 node = 2 * activity + int(to_finish)
                 player.real.floor[node] = max(player.real.floor[node], bound)
                 is_raised = True

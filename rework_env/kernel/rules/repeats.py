@@ -1,4 +1,8 @@
-"""The rule player's mode for a repeat: none if it was not asked for, and otherwise that of its original."""
+"""The rule player's mode for a *repeat*: work that is done again if a review, its *trigger*, sends it back.
+
+A repeat's first mode skips it, and the others mirror the modes of the original activity. See
+`model/lowering/loops.py`.
+"""
 
 from rework_env.kernel.compiler.compiling import compiled
 from rework_env.kernel.core.progress import Progress
@@ -7,15 +11,24 @@ from rework_env.kernel.rules.state import Player, Rule
 
 @compiled
 def settle_repeat(player: Player, progress: Progress, rule: Rule, activity: int) -> None:
-    """Its trigger must have ended, so that the verdict is known."""
-    tables, loops = progress.tables, progress.tables.wider.loops
-    trigger, original, skipped = loops.trigger[activity], tables.wider.owner[activity], tables.first_mode[activity]
-    was_judged = (
-        progress.awaits_judgement[trigger] if progress.started[trigger] else tables.duration[rule.mode[trigger]] > 0
-    )
-    rule.mode[activity] = skipped
-    if progress.attempt[trigger] > 0 or (was_judged and player.luck.sent_back[trigger, 0]):
-        mode = skipped + 1 + rule.mode[original] - tables.first_mode[original]
-        while not loops.is_repeat[mode]:  # a status may have run the original in one that does not fit
-            mode = mode + 1 if mode + 1 < tables.first_mode[activity + 1] else skipped + 1
+    """Skip a repeat, or give it the mode of its original. Its trigger must have ended, so that the verdict is known."""
+    tables = progress.tables
+    loops = tables.wider.loops
+    trigger = loops.trigger[activity]
+    if progress.started[trigger]:
+        is_judged_from_today = progress.awaits_judgement[trigger]
+    else:  # the trigger may itself be a repeat that was skipped
+        is_judged_from_today = tables.duration[rule.mode[trigger]] > 0
+    was_sent_back = progress.attempt[trigger] > 0
+
+    skipping_mode = tables.first_mode[activity]
+    rule.mode[activity] = skipping_mode
+    if was_sent_back or (is_judged_from_today and player.luck.sent_back[trigger, 0]):
+        original = tables.wider.owner[activity]
+        first_working_mode = skipping_mode + 1
+        mode = first_working_mode + rule.mode[original] - tables.first_mode[original]
+        while not loops.is_repeat[mode]:  # a status may have run the original in a mode that does not fit
+            mode += 1
+            if mode >= tables.first_mode[activity + 1]:
+                mode = first_working_mode
         rule.mode[activity] = mode

@@ -1,4 +1,11 @@
-"""A priority rule, and the working memory in which an episode is played by it."""
+"""The rule player's data: a priority `Rule`, and the `Player`, the working memory in which a scenario is played by it.
+
+The player follows a graph with two *nodes* for each activity a: `2 * a` is its start, and `2 * a + FINISH` its finish.
+So `node >> 1` is a node's activity, and `node & FINISH` tells which of the two it is. A *word* is a 64-bit number into
+which several resources are packed (`Packing` in `core/tables.py`).
+"""
+
+import math
 
 import numpy as np
 
@@ -9,7 +16,12 @@ from rework_env.kernel.core.tables import Sizes
 from rework_env.kernel.scenario.realised import Luck, new_luck
 
 NOBODY = -1
-MOST_LEVELS = 1024
+FINISH = 1
+# A bit set keeps number n in block `n >> BLOCK_BITS`, at bit `n & IN_BLOCK`.
+BLOCK_BITS = 6
+IN_BLOCK = BLOCK - 1
+MOST_LEVELS = 1024  # on the fast path, of all resources together. Its table then takes 16 kB, and stays in the cache
+_MOST_SETTINGS = 16  # room for those of `feedback.py`
 
 
 class Guide(Struct):
@@ -24,32 +36,32 @@ class Guide(Struct):
     planned_mode: Ints
     has_choice: Flags
     is_held_today: Flags  # it could start today, but the plan has it wait
-    least_word: Ints  # one of the resources' words, and
-    least_demand: Ints  # what all its modes need of that
-    share: Floats  # of the time that is left
-    path: Floats  # the longest, from its start to the end
-    by_path: Ints  # the activities with work left, longest first
+    least_word: Ints  # the word at which it waits for resources
+    least_demand: Ints  # what all its modes need of that word
+    share: Floats  # its part of the time that the plan has left
+    path: Floats  # the longest path from its start to the end
+    # For the whole project:
+    by_path: Ints  # the activities with work left, longest path first
     path_scale: float = 0.0  # from a path to the time that the plan takes
     work: float = 0.0  # the sum of the shares
-    spare: Ints  # by budget
+    spare: Ints  # by budget: what the planned modes leave of it
 
 
 class Prospect(Struct):
     """How an episode stands, as an adaptive rule sees it."""
 
-    has_ended: Flags
-    spare: Ints
-    running: int = 0
-    last_end: int = 0
-    work_left: float = 0.0
-    first_open: int = 0  # in `by_path`
+    has_ended: Flags  # by activity
+    spare: Ints  # by budget
+    running: int = 0  # how many activities are
+    last_end: int = 0  # the instant at which work last ended
+    work_left: float = 0.0  # the shares of the activities that have not ended
+    first_open: int = 0  # the position in `Guide.by_path` before which all have ended
     is_stale: bool = False  # work has ended since the next two were worked out
-    path: float = 0.0
+    path: float = 0.0  # the longest that is left
     price: float = 0.0  # of a tick
 
 
 NO_GUIDE = Guide.empty()
-_MOST_SETTINGS = 16
 
 
 class Rule(Struct):
@@ -59,18 +71,18 @@ class Rule(Struct):
 
     # By activity:
     given_mode: Ints
-    mode: Ints  # in the future in hand, which may have had to take another
+    mode: Ints  # in the scenario in hand, which may have had to take another
     rank: Ints  # 0 goes first
     # By rank:
     activity: Ints
-    # Only if it picks each mode as the work starts:
+    # Only if it picks each mode as the work starts (`feedback.py`):
     adapts: bool = False
     guide: Guide
     settings: Floats
     weight: Floats  # by activity: the share of its length that reaches the finish in any case
-    # Only for the fast path:
+    # Only for the fast path (`play_small.py`):
     is_small: bool = False
-    demand: Ints  # by rank
+    demand: Ints  # by rank: its packed demands
     bit: Ints  # two words for each activity: the set that has only it
     first_level: Ints  # by resource
     too_large: Ints  # two words for each resource and number of free units: the set of those that need more
@@ -93,36 +105,36 @@ class RealDatesMemory(Struct):
     """The working memory of `real_dates.py`."""
 
     is_last_play: bool = False  # then no start comes before that of a source, so that no link can be broken
-    floor: Ints  # by node: the instant that earlier plays of this future have shown to be the earliest
+    floor: Ints  # by node: the instant that earlier plays of this scenario have shown to be the earliest
     # By activity:
     early_start: Ints  # on links alone
     early_finish: Ints
     has_begun: Flags
-    first_waiter: Ints  # of a list of those that wait for its start
-    next_waiter: Ints
+    first_waiter: Ints  # the head of a linked list of those that wait for its start
+    next_waiter: Ints  # the next in the list in which it waits
     # For a look back along the links:
-    search: int = 0
-    sources: Heap
+    search: int = 0  # counts them
+    sources: Heap  # the activities that are still to be visited
     seen_in: Ints  # by activity: the last search that reached it
     start_slack: Floats
     finish_slack: Floats
 
 
 class Player(Struct):
-    """One future as it is being played. Node `2 * a` is the start of activity a, and `2 * a + 1` its finish."""
+    """One scenario as it is being played. All dates are instants."""
 
     now: int = 0
-    makespan: int = 0  # an instant
-    luck: Luck  # imagined, or an episode's own
+    makespan: int = 0
+    luck: Luck  # sampled, or an episode's own
     ticks: Ints  # by mode: how long it will really take. Only the events' times depend on it, and no choice
     # By activity:
     start: Ints
     work_end: Ints
-    finish: Ints
+    finish: Ints  # later than the end of its work, if a link holds it
     ended: Ints  # the activities, in the order in which their work ended
     ended_count: int = 0
     # By node:
-    waits: Ints
+    waits: Ints  # for how many things it still waits
     opened: Ints  # a stack of those that wait no more
     opened_count: int = 0
     events: Ints  # a heap of instants, each with a node in its low bits
@@ -144,15 +156,12 @@ class Player(Struct):
     running: Ints
     running_count: int = 0
     needs_resources: bool = False
-    # The activities that may not start before the next event; and the ready ones that wait for it:
+    # The activities that may not start today, because a planner is trying out what it would gain by that:
     barred: Ints
     barred_count: int = 0
+    # The ready activities that will be looked at again at the next event:
     put_off: Ints
     put_off_count: int = 0
-
-
-def _padded(count: int) -> int:
-    return -(-count // BLOCK) * BLOCK
 
 
 def new_rule(sizes: Sizes) -> Rule:
@@ -204,12 +213,12 @@ def new_player(sizes: Sizes) -> Player:
 
 
 def _new_waiting(count: int, words: int) -> Waiting:
-    blocks = _padded(count) // BLOCK
+    blocks = math.ceil(count / BLOCK)
     return Waiting(
         blocks=blocks,
         bits=ints(words, blocks),
         filled=ints(words, blocks // BLOCK + 1),
-        demand=ints(_padded(count)),
+        demand=ints(blocks * BLOCK),
         changed=ints(words),
         from_block=ints(words) + blocks + 1,
     )

@@ -1,4 +1,8 @@
-"""The player's entry points for comparing rules: on imagined futures, or on an episode's own luck."""
+"""The rule player's entry point for comparing rules: on sampled scenarios, or on an episode's realised one.
+
+All the rules of a block play the same scenarios (common random numbers). Threads take the blocks from one queue, and
+each block has its own seed, so the result does not depend on the threads.
+"""
 
 from rework_env.kernel.compiler.compiling import entry_point, inlined
 from rework_env.kernel.compiler.struct_access import take_ticket
@@ -13,23 +17,26 @@ from rework_env.kernel.rules.state import Guide, Player, Rule
 
 
 class Trial(Struct):
+    """What goes into `try_rules`, and what comes out. All threads share it."""
+
     progress: Progress
-    rules: int  # on each block of futures
-    stride: int  # 0 if they are the same on each
-    # By rule, and activity or rank:
-    modes: IntGrid
-    orders: IntGrid
-    # The same for adaptive rules:
+    rules: int  # how many play each block of scenarios
+    stride: int  # the rows from one block's rules to the next's; 0 if all blocks have the same rules
+    # A row for each rule:
+    modes: IntGrid  # by activity
+    orders: IntGrid  # the activity of each rank
+    # Only for adaptive rules:
     adapts: bool = False
     guide: Guide
-    settings: FloatGrid
-    weights: FloatGrid
-    seeds: Ints  # by block of futures
+    settings: FloatGrid  # a row for each rule
+    weights: FloatGrid  # a row for each rule, by activity
+    # The scenarios:
+    seeds: Ints  # by block
     blocks: int
-    imagined: bool  # if not, the one future is the luck that the player holds
-    queue: Ints
+    imagined: bool  # they are sampled. If not, the only one is that which the player holds
+    queue: Ints  # the next block that no thread has taken
     is_priced: bool  # some mode has a cost
-    # Out, by future and rule:
+    # Out, by scenario and rule:
     activity_cost: FloatGrid
     penalty_cost: FloatGrid
     makespan: IntGrid  # in the project's ticks
@@ -46,22 +53,24 @@ class TrialWorker(Struct):
 
 @entry_point
 def try_rules(trial: Trial, worker: TrialWorker) -> None:
+    """Play blocks of scenarios by every rule, until the queue is empty."""
     progress = trial.progress
     player = worker.player
-    size = worker.strata.size if trial.imagined else 1
+    block_size = worker.strata.size if trial.imagined else 1
     prepare(player, progress)
     block = take_ticket(trial.queue)
     while block < trial.blocks:
         for number in range(trial.rules):
-            _load(worker.rules[number], trial, block * trial.stride + number)
+            _load_rule(worker.rules[number], trial, block * trial.stride + number)
         begin_block(worker.strata, progress, trial.seeds[block])
-        for future in range(size):
+        for sample in range(block_size):
             if trial.imagined:
-                imagine_future(player, progress, worker.strata, future)
+                imagine_future(player, progress, worker.strata, sample)
             else:
                 realise_luck(player, progress)
+            row = block * block_size + sample
             for number in range(trial.rules):
-                rule, row = worker.rules[number], block * size + future
+                rule = worker.rules[number]
                 play(player, progress, rule)
                 trial.makespan[row, number] = day_number(progress.tables, player.makespan)
                 trial.end[row, number] = player.makespan
@@ -71,12 +80,17 @@ def try_rules(trial: Trial, worker: TrialWorker) -> None:
 
 
 @inlined
-def _load(rule: Rule, trial: Trial, row: int) -> None:
-    for index in range(trial.progress.tables.activities):
-        rule.mode[index], rule.activity[index] = trial.modes[row, index], trial.orders[row, index]
-    rule.adapts, rule.guide = trial.adapts, trial.guide
-    for index in range(trial.progress.tables.activities if trial.adapts else 0):
-        rule.weight[index] = trial.weights[row, index]
-    for setting in range(SETTINGS if trial.adapts else 0):
-        rule.settings[setting] = trial.settings[row, setting]
-    complete_rule(rule, trial.progress.tables)
+def _load_rule(rule: Rule, trial: Trial, row: int) -> None:
+    """Copy a rule from a row of the trial into a thread's own memory."""
+    tables = trial.progress.tables
+    for index in range(tables.activities):
+        rule.mode[index] = trial.modes[row, index]
+        rule.activity[index] = trial.orders[row, index]
+    rule.adapts = trial.adapts
+    rule.guide = trial.guide
+    if trial.adapts:
+        for activity in range(tables.activities):
+            rule.weight[activity] = trial.weights[row, activity]
+        for setting in range(SETTINGS):
+            rule.settings[setting] = trial.settings[row, setting]
+    complete_rule(rule, tables)
