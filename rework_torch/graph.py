@@ -36,17 +36,22 @@ class GraphNetwork(BaseFeaturesExtractor):
     def __init__(self, observation_space: Any) -> None:
         starts = observation_space["modes"].shape[0] // len(_MODE)
         super().__init__(observation_space, features_dim=1 + starts + 1)
+
+        # The embeddings, and message passing.
         self.activity = nn.Linear(len(_ACTIVITY), WIDTH)
         self.summary = nn.Linear(len(_SUMMARY), WIDTH)
         self.near = nn.ModuleList(nn.Linear(3 * WIDTH, WIDTH) for _ in range(ROUNDS))
-        self.far = nn.ModuleList(nn.Linear(len(_POOLS) * WIDTH + len(_SUMMARY), WIDTH) for _ in range(ROUNDS + 1))
+        readout_width = len(_POOLS) * WIDTH + len(_SUMMARY)
+        self.far = nn.ModuleList(nn.Linear(readout_width, WIDTH) for _ in range(ROUNDS + 1))
 
+        # The logit of each start.
         self.candidate = nn.Linear(2 * WIDTH, WIDTH)
         self.price = nn.Linear(WIDTH, 2)
         self.mode = nn.Linear(len(_MODE), WIDTH)
         self.hidden = nn.Linear(WIDTH, WIDTH)
         self.start = nn.Linear(WIDTH, 1)
 
+        # The logit of waiting, and the value.
         self.whole = nn.Linear(WIDTH, WIDTH)
         self.wait = nn.Linear(WIDTH, 1)
         self.value = nn.Linear(WIDTH, 1)
@@ -56,15 +61,18 @@ class GraphNetwork(BaseFeaturesExtractor):
     def forward(self, observations: Mapping[str, Tensor]) -> Tensor:
         tables = dispatch_tables(observations)
         is_node = tables["activities"][..., _ACTIVITY.index("unfinished")] > 0
-        node_of = torch.where(is_node, is_node.flatten().cumsum(0).view(is_node.shape) - 1, -1)
+        nodes_so_far = is_node.flatten().cumsum(0).view(is_node.shape)
+        node_of = torch.where(is_node, nodes_so_far - 1, -1)  # by episode and activity
         episode_of_node = is_node.nonzero()[:, 0]
         nodes, graphs = self._embeddings(tables, tables["activities"][is_node], episode_of_node, node_of)
 
         # The modes of an activity share one embedding, which is computed once.
         modes = tables["modes"]
-        episode, activity, mode = (modes[..., _MODE.index("legal")] > 0).nonzero().unbind(1)
+        is_legal = modes[..., _MODE.index("legal")] > 0
+        episode, activity, mode = is_legal.nonzero().unbind(1)
         startable, candidate_of = node_of[episode, activity].unique_consecutive(return_inverse=True)
-        candidates = self.candidate(torch.cat([nodes[startable], graphs[episode_of_node[startable]]], 1)).relu()
+        their_graphs = graphs[episode_of_node[startable]]
+        candidates = self.candidate(torch.cat([nodes[startable], their_graphs], 1)).relu()
         legal_logits = self._start_logits(candidates.index_select(0, candidate_of), modes[episode, activity, mode])
         size, rows, width, _ = modes.shape
         start_logits = torch.zeros(size, rows * width).index_put_((episode, activity * width + mode), legal_logits)

@@ -107,7 +107,11 @@ def _drop_unneeded(layout: Layout, cells: Cells) -> None:
 
 
 def _stands_between(columns: dict[str, int], role: str, left: str, right: str) -> bool:
-    return role in columns and columns.get(left) == columns[role] - 1 and columns[right] == columns[role] + 1
+    """Whether a role's column has these two as its neighbours."""
+    if role not in columns:
+        return False
+    column = columns[role]
+    return columns.get(left) == column - 1 and columns[right] == column + 1
 
 
 def _needs_effort(layout: Layout, cells: Cells) -> bool:
