@@ -12,29 +12,35 @@ from rework_env.kernel.core.tables import FROM_FINISH, TO_FINISH, Links, Tables
 
 @inlined
 def source_date(links: Links, link: int, start: Ints, finish: Ints) -> int:
-    return (finish if links.kind[link] & FROM_FINISH else start)[links.other[link]]
+    """The start or finish from which a link counts."""
+    dates = finish if links.kind[link] & FROM_FINISH else start
+    return dates[links.other[link]]
 
 
 @inlined
 def after_lag(tables: Tables, links: Links, link: int, date: int) -> int:
+    """A date plus a link's lag, which is counted on the link's own calendar."""
     return after(tables.wider.clock, links.calendar[link], date, links.lag[link])
 
 
 @inlined
 def link_bound(tables: Tables, link: int, start: Ints, finish: Ints) -> int:
     """The instant to which a link holds its successor."""
-    return after_lag(tables, tables.predecessors, link, source_date(tables.predecessors, link, start, finish))
+    links = tables.predecessors
+    return after_lag(tables, links, link, source_date(links, link, start, finish))
 
 
 @inlined
 def is_firm(tables: Tables, link: int) -> bool:
-    return tables.predecessors.lag[link] >= 0 and not tables.predecessors.kind[link] & TO_FINISH
+    links = tables.predecessors
+    return links.lag[link] >= 0 and not links.kind[link] & TO_FINISH
 
 
 @inlined
 def firm_start(tables: Tables, activity: int, earliest: int, start: Ints, finish: Ints) -> int:
     """The first instant from `earliest` on that the activity's firm links allow. Their dates must be known."""
-    for link in range(tables.predecessors.first[activity], tables.predecessors.first[activity + 1]):
+    links = tables.predecessors
+    for link in range(links.first[activity], links.first[activity + 1]):
         if is_firm(tables, link):
             earliest = max(earliest, link_bound(tables, link, start, finish))
     return earliest
@@ -42,27 +48,36 @@ def firm_start(tables: Tables, activity: int, earliest: int, start: Ints, finish
 
 @inlined
 def held_finish(tables: Tables, activity: int, work_end: int, start: Ints, finish: Ints) -> int:
-    """When the links to an activity's finish let go of it."""
-    for link in range(tables.predecessors.first[activity], tables.predecessors.first[activity + 1]):
-        if tables.predecessors.kind[link] & TO_FINISH:
-            work_end = max(work_end, link_bound(tables, link, start, finish))
-    return work_end
+    """An activity's finish: the end of its work, or later if a link to its finish holds it."""
+    links = tables.predecessors
+    held_until = work_end
+    for link in range(links.first[activity], links.first[activity + 1]):
+        if links.kind[link] & TO_FINISH:
+            held_until = max(held_until, link_bound(tables, link, start, finish))
+    return held_until
 
 
 @inlined
 def expected_start(tables: Tables, activity: int, mode: int, link: int, date: int) -> int:
     """The start that one of the `expected` links allows, given the date that it counts from."""
-    gates, clock = tables.wider.gates, tables.wider.clock
-    calendar = tables.wider.calendar[activity]
-    earlier = gates.ticks_before[link] + (tables.duration[mode] if gates.expected.kind[link] & TO_FINISH else 0)
+    gates = tables.wider.gates
     bound = after_lag(tables, gates.expected, link, date)
-    return begin_of(clock, calendar, max(tick_at(clock, calendar, max(bound, 0)) - earlier, 0)) if earlier else bound
+    ticks_earlier = gates.ticks_before[link]
+    if gates.expected.kind[link] & TO_FINISH:
+        ticks_earlier += tables.duration[mode]
+    if ticks_earlier == 0:
+        return bound
+    clock = tables.wider.clock
+    calendar = tables.wider.calendar[activity]
+    tick = tick_at(clock, calendar, max(bound, 0)) - ticks_earlier
+    return begin_of(clock, calendar, max(tick, 0))
 
 
 @inlined
 def on_calendar(tables: Tables, activity: int, mode: int, instant: int) -> int:
-    """When the activity can next begin to work."""
-    clock, calendar = tables.wider.clock, tables.wider.calendar[activity]
+    """When the activity can next begin to work. Most milestones can fall at any instant."""
+    clock = tables.wider.clock
+    calendar = tables.wider.calendar[activity]
     if tables.duration[mode] or tables.wider.starts_work[activity]:
         return begin_of(clock, calendar, tick_at(clock, calendar, instant))
     return instant

@@ -8,14 +8,19 @@ from rework_env.kernel.core.tables import Tables
 
 @inlined
 def is_repeat(tables: Tables, activity: int) -> bool:
+    """Whether it is work that is only done again if a review, its *trigger*, is sent back. Those are numbered last."""
     return activity >= tables.activities - tables.wider.loops.count
 
 
 @inlined
 def is_on_offer(progress: Progress, activity: int, mode: int) -> bool:
-    """It may still find room. A repeat can only be skipped, until its trigger is sent back."""
+    """Whether a mode may still find room. A repeat can only be skipped, until its trigger is sent back."""
     tables = progress.tables
     if is_repeat(tables, activity):
-        is_open = progress.attempt[tables.wider.loops.trigger[activity]] > 0
-        return tables.wider.loops.is_repeat[mode] if is_open else tables.usable[mode]
-    return tables.usable[mode] or (changes_after(tables, progress.today) and tables.wider.changes.is_passing[mode])
+        loops = tables.wider.loops
+        was_sent_back = progress.attempt[loops.trigger[activity]] > 0
+        return loops.is_repeat[mode] if was_sent_back else tables.usable[mode]
+    if tables.usable[mode]:
+        return True
+    # It does not fit the last capacities, but may fit before they drop.
+    return changes_after(tables, progress.today) and tables.wider.changes.is_passing[mode]

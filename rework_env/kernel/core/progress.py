@@ -1,4 +1,9 @@
-"""What is known of an episode today. Planners and observations see this, and never the scenario."""
+"""What is known of an episode today, and what can be expected from that alone.
+
+Planners and observations see this `Progress`, and never the scenario. An activity's work is a series of *attempts*.
+Each may be *judged*, and if it is *sent back*, another begins. The paper's E, the time that this is expected to add,
+is `expected_extra`: a planner's buffers are multiples of it.
+"""
 
 import numpy as np
 
@@ -9,6 +14,7 @@ from rework_env.kernel.core.rng import Random
 from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
 
 _LONGEST_BUFFER = 2e12  # so that no plan overflows
+NUDGE = 1e-9  # before rounding down, so that a product such as 0.7 * 5 does not fall just short of its true value
 
 
 class Work(Struct):
@@ -16,7 +22,7 @@ class Work(Struct):
 
     kept: Ints  # the work that earlier attempts left standing
     counted_from: Ints  # the attempt is due to end `length` ticks after this one
-    length: Ints
+    length: Ints  # as planned, until it is known
     length_known: Flags
     awaits_end: Flags  # it has a spread, and its work goes on
     pinned: Flags  # its finish waits for an activity that has not started, so it stays in the order
@@ -27,6 +33,8 @@ class Work(Struct):
 
 
 class Progress(Struct):
+    """The known state of one episode, with the last plan. All dates are instants."""
+
     tables: Tables
     random: Random  # the planner's
     today: int = 0
@@ -41,12 +49,12 @@ class Progress(Struct):
     attempt_start: Ints
     attempt_end: Ints  # the finish, unless it is sent back
     awaits_judgement: Flags
-    restarts: IntGrid  # the day on which each attempt was sent back
+    restarts: IntGrid  # by activity and attempt: the day on which each attempt was sent back
     # The last plan:
     multiplier: Floats
     planned_finish: Ints
     order: Ints  # the unstarted activities, in an order that respects precedence
-    unstarted: int = 0
+    unstarted: int = 0  # how many they are
     extra: Floats  # E for each activity, as of the last observation
     work: Work
     # The scenario planner's last measurements (`planners/recourse.py`):
@@ -55,15 +63,22 @@ class Progress(Struct):
 
 
 def _new_work(count: int) -> Work:
-    length_known, awaits_end, pinned = (zeros((count,), np.bool_) for _ in range(3))
-    counts = {name: ints(count) for name in ("kept", "counted_from", "length", "by_priority")}
-    return Work(length_known=length_known, awaits_end=awaits_end, pinned=pinned, **counts)  # type: ignore[arg-type]
+    return Work(
+        kept=ints(count),
+        counted_from=ints(count),
+        length=ints(count),
+        length_known=zeros((count,), np.bool_),
+        awaits_end=zeros((count,), np.bool_),
+        pinned=zeros((count,), np.bool_),
+        by_priority=ints(count),
+    )
 
 
 _NO_WORK = Work.empty()
 
 
 def new_progress(tables: Tables, sizes: Sizes) -> Progress:
+    """Memory for an episode of any project within these sizes."""
     count = sizes.activities
     return Progress(
         tables=tables,
@@ -95,7 +110,10 @@ def expected_extra(tables: Tables, activity: int, mode: int, attempt: int) -> fl
         rework = _expected_rework(tables, activity, attempt, done + duration, done)
         looping = loop_loss(tables, activity) if duration > 0 else 0.0
         return rework + tables.wider.overrun[mode] + looping
-    return (duration + 1) / 2 * tables.reworks_to_come[activity, attempt] if duration > 0 else 0.0
+    if duration == 0:
+        return 0.0
+    mean_days_lost = (duration + 1) / 2  # a judgement falls on any day of the attempt alike
+    return mean_days_lost * tables.reworks_to_come[activity, attempt]
 
 
 @inlined
@@ -127,6 +145,7 @@ def _extra_of_started(progress: Progress, activity: int) -> float:
 
 @inlined
 def _overrun_to_come(progress: Progress, activity: int) -> float:
+    """The ticks by which running work of unknown length is expected to outlast its plan."""
     tables = progress.tables
     wider = tables.wider
     work = progress.work
@@ -136,7 +155,8 @@ def _overrun_to_come(progress: Progress, activity: int) -> float:
         overrun = overrun * work.length[activity] / uncertain_ticks(tables, activity, mode)
     if wider.events.count > 0 and wider.events.is_exposed[activity]:  # days that have passed are not to come
         expected_end = ticks_done(wider.clock, wider.calendar[activity], progress.attempt_end[activity])
-        overrun = max(overrun - (expected_end - work.counted_from[activity] - work.length[activity]), 0.0)
+        overrun_so_far = expected_end - work.counted_from[activity] - work.length[activity]
+        overrun = max(overrun - overrun_so_far, 0.0)
     return overrun
 
 
@@ -175,10 +195,13 @@ def uncertain_ticks(tables: Tables, activity: int, mode: int) -> int:
 @compiled
 def _expected_rework(tables: Tables, activity: int, attempt: int, length: int, kept: float) -> float:
     """The ticks that verdicts are expected to undo. Each attempt is taken to begin where it does on average."""
-    wider, chance, lost = tables.wider, 1.0, 0.0
+    wider = tables.wider
+    chance = 1.0  # that all the attempts so far are sent back
+    lost = 0.0
     while tables.probability[activity, attempt] > 0 and kept < length:
         if wider.at_end[activity]:
-            done, kept = float(length), float(work_kept(tables, activity, length))
+            done = float(length)
+            kept = float(work_kept(tables, activity, length))
         else:
             done = (kept + 1 + length) / 2
             kept = max(0.0, (1 - wider.redo[activity]) * done - wider.rounding_loss[activity])
@@ -190,6 +213,7 @@ def _expected_rework(tables: Tables, activity: int, attempt: int, length: int, k
 
 @inlined
 def loop_loss(tables: Tables, activity: int) -> float:
+    """The ticks that its verdict is expected to cost by sending other activities back."""
     return tables.wider.loops.loss[activity] if tables.wider.loops.count else 0.0
 
 
@@ -197,7 +221,7 @@ def loop_loss(tables: Tables, activity: int) -> float:
 def work_kept(tables: Tables, activity: int, done: int) -> int:
     """What a verdict leaves standing of so many ticks of work."""
     if WIDE:
-        return int((1 - tables.wider.redo[activity]) * done + 1e-9)
+        return int((1 - tables.wider.redo[activity]) * done + NUDGE)
     return 0
 
 
@@ -212,7 +236,7 @@ def is_uncertain(progress: Progress, activity: int) -> bool:
 
 @inlined
 def day_number(tables: Tables, instant: int) -> int:
-    """In ticks of the project's calendar."""
+    """An instant, in ticks of the project's calendar."""
     if WIDE:
         return tick_at(tables.wider.clock, PROJECT, instant)
     return instant
@@ -220,17 +244,18 @@ def day_number(tables: Tables, instant: int) -> int:
 
 @inlined
 def ticks_between(tables: Tables, activity: int, begin: int, end: int) -> int:
-    """The working time of an activity's own calendar."""
+    """The working ticks between two instants, on an activity's own calendar."""
     if WIDE:
-        clock, calendar = tables.wider.clock, tables.wider.calendar[activity]
+        clock = tables.wider.clock
+        calendar = tables.wider.calendar[activity]
         return ticks_done(clock, calendar, end) - ticks_done(clock, calendar, begin)
     return end - begin
 
 
 @inlined
 def buffer_days(padding: float) -> int:
-    """Round half up. The nudge keeps a product such as 0.7 * 5 from falling just short of its half."""
-    return int(min(padding, _LONGEST_BUFFER) + 0.5 + 1e-9)
+    """A buffer in whole ticks, rounded half up."""
+    return int(min(padding, _LONGEST_BUFFER) + 0.5 + NUDGE)
 
 
 @inlined

@@ -7,13 +7,20 @@ import numpy as np
 from rework_env.kernel.compiler.compiling import inlined
 from rework_env.kernel.compiler.structs import Struct
 
+# The constants of Steele, Lea and Flood's generator, with Stafford's mixing function.
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _MIX_1 = np.uint64(0xBF58476D1CE4E5B9)
 _MIX_2 = np.uint64(0x94D049BB133111EB)
-_27, _30, _31, _32 = np.uint64(27), np.uint64(30), np.uint64(31), np.uint64(32)
+# The shifts are unsigned too, as Numba takes a signed and an unsigned number together to another type.
+_27 = np.uint64(27)
+_30 = np.uint64(30)
+_31 = np.uint64(31)
+_32 = np.uint64(32)
 
 
 class Random(Struct):
+    """A generator. To seed it, set its state to any number."""
+
     state: int = 0
 
 
@@ -40,4 +47,5 @@ def uniform(random: Random) -> float:
 
 @inlined
 def exponential(random: Random) -> float:
+    """A draw from the exponential distribution with a mean of 1."""
     return -math.log(uniform(random))

@@ -1,4 +1,9 @@
-"""A project as arrays. Modes are numbered straight through all activities, and all time is in ticks."""
+"""A project as arrays, which no episode changes. `simulation/compile` builds them.
+
+`Tables`, near the end, holds the paper's model, and its field `wider` all that extends it. Modes are numbered straight
+through all activities, and all time is in ticks. Lists of lists, such as each activity's links, are stored as
+compressed sparse rows: one flat array, and `first`, which says where each list begins.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +12,17 @@ from typing import NamedTuple
 from rework_env.kernel.compiler.structs import Flags, FloatGrid, Floats, IntGrid, Ints, Struct
 from rework_env.kernel.core.clock import Clock
 
-NEVER = 2**61
+NEVER = 2**61  # later than any date, and two of them can be added without overflow
 FAR = 2**56  # where a plan puts work that has no room before
-FROM_FINISH, TO_FINISH = 1, 2  # the bits of a link's kind
-NO_LAW = -1
-FOLLOWERS_AT_ONCE = 3
+# The bits of a link's kind. Finish-to-start is FROM_FINISH alone.
+FROM_FINISH = 1
+TO_FINISH = 2
+NO_LAW = -1  # the activity's length is certain
+FOLLOWERS_AT_ONCE = 3  # in `rules/play_small.py`. Few activities have more successors
 MOST_UNITS = 48  # playouts count a greater capacity in coarser units
-SCORE_REACH, SCORE_STEPS = 4.0, 256  # a law's factors are tabled by normal score, from minus the reach to plus it
+# A distribution's factors are tabled by normal score, in so many steps from minus the reach to plus it.
+SCORE_REACH = 4.0
+SCORE_STEPS = 256
 
 
 class Links(Struct):
@@ -23,7 +32,7 @@ class Links(Struct):
     other: Ints
     # Only in the wide variant:
     kind: Ints
-    lag: Ints
+    lag: Ints  # negative for a lead
     calendar: Ints  # of the lag
 
 
@@ -82,21 +91,23 @@ class Changes(Struct):
     count: int
     instant: Ints
     resource: Ints
-    step: Ints
+    step: Ints  # negative for a drop
     capacity: Ints  # from then on
     until: Ints  # the resource's next change, or FAR
     is_passing: Flags  # by mode: it fits the peaks, but not the last capacities
 
 
 class Events(Struct):
+    """The risk events. See `model/lowering/exposure.py`."""
+
     count: int
     # By event:
-    stream: Ints
+    stream: Ints  # seeds its random numbers
     chance: Floats
     impacts: FloatGrid  # the low, likeliest and high of its days, then of its factor, then of its cost
-    scaled: Links
-    delayed: Links
-    payers: Links
+    scaled: Links  # the activities whose lengths its factor multiplies
+    delayed: Links  # those to which its days are added
+    payers: Links  # its cost is paid when the first of these ends
     share: Floats  # by link of `delayed`: the share of the event's days that the activity takes
     # By activity:
     ticks_per_day: Floats
@@ -111,7 +122,7 @@ class Remainders(Struct):
     # By activity:
     planned: Ints  # the length of the whole activity; 0 if it is no remainder
     done: Ints  # the work that stands
-    is_estimated: Flags  # the status said how much remains, so the first attempt's luck acts on that alone
+    is_estimated: Flags  # the status said how much remains, so the first attempt's factor acts on that alone
 
 
 class Loops(Struct):
@@ -119,9 +130,9 @@ class Loops(Struct):
 
     count: int
     # By activity:
-    trigger: Ints
-    judge: Ints
-    share: Floats
+    trigger: Ints  # the review whose verdict opens this repeat
+    judge: Ints  # the user's activity to which the repeat's time and cost are put down
+    share: Floats  # of the original's work, that is done again
     loss: Floats  # the ticks that its verdict, and those after it, are expected to cost
     # By mode:
     whole: Ints  # the duration of which a repeat takes a share
@@ -149,24 +160,24 @@ class Wider(Struct):
     remainders: Remainders
     calendar_penalty: CalendarPenalty
     judgement_ticks: int = 1  # judgements during the work fall on multiples of this many ticks
-    correlation: float
+    correlation: float  # of the normal scores of any two activities' lengths
     gates: Gates  # only once the project has been dispatched
     holds: Links  # the activities whose finish each one holds back
     # By activity:
     calendar: Ints
-    not_before: Ints
+    not_before: Ints  # the earliest instant of its start
     starts_work: Flags  # a milestone that falls with the next work of its calendar
     owner: Ints  # the one whose draw of the spread it takes: itself, or its first piece
-    at_end: Flags
-    redo: Floats
+    at_end: Flags  # it is judged by an inspection at its end, and not during the work
+    redo: Floats  # the share of its work that a verdict undoes
     rounding_loss: Floats  # the ticks that rounding down takes, on average, from the work that a verdict leaves
-    law: Ints
-    tells_common: Flags  # its length is news of what all have in common: it is no repeat, and no event reaches it
+    law: Ints  # the number of its factor's distribution, or NO_LAW
+    tells_common: Flags  # its length is evidence of the common score: it is no repeat, and no event reaches it
     # By mode:
-    overrun: Floats
-    packed_uses: Uses
+    overrun: Floats  # the ticks by which it is expected to outlast its duration
+    packed_uses: Uses  # by word, in place of by resource
     # By law:
-    factors: FloatGrid
+    factors: FloatGrid  # by normal score
     variance: Floats
     # By word: where its breakpoints begin
     first_point: Ints
@@ -176,10 +187,12 @@ class Wider(Struct):
 
 
 class Tables(Struct):
-    wide: bool
+    """One project."""
+
+    wide: bool  # it needs the wide variant of the kernel
     activities: int
     resources: int  # renewable ones
-    budgets: int
+    budgets: int  # non-renewable resources
     due_date: int
     penalty: float  # a tick; only on average, if it is by the calendar day
     horizon: float  # a typical length of the project
@@ -187,21 +200,21 @@ class Tables(Struct):
     sunk_cost: float = 0.0  # of work that lowering has taken out of the project
     predecessors: Links
     # By activity:
-    first_mode: Ints
-    initial_order: Ints
+    first_mode: Ints  # with one more entry, for the end of the last activity's modes
+    initial_order: Ints  # one that respects precedence
     initial_mode: Ints
     # By activity and attempt, with a last column of zeros:
-    probability: FloatGrid
-    reworks_to_come: FloatGrid
+    probability: FloatGrid  # that this attempt is sent back
+    reworks_to_come: FloatGrid  # how often it is expected to be sent back, from this attempt on
     # By mode:
     duration: Ints
     cost: Floats  # of that duration, and paid by the tick
     fixed_cost: Floats  # paid once, as the work starts
-    usable: Flags
+    usable: Flags  # it fits the last capacities
     uses: Uses
-    coarse_uses: Uses
+    coarse_uses: Uses  # as if no capacity were above MOST_UNITS
     packed_demand: IntGrid  # not in the wide variant
-    draw: IntGrid
+    draw: IntGrid  # by mode and budget: what it uses up
     # By resource, or by budget:
     capacity: Ints
     budget: Ints
@@ -224,11 +237,19 @@ class Sizes(NamedTuple):
 
     @classmethod
     def of(cls, tables: Tables) -> Sizes:
-        counts = len(tables.duration), len(tables.predecessors.other), tables.probability.shape[1]
-        words, points = (1, int(tables.wider.first_point[-1])) if tables.wide else (tables.packing.words, 0)
+        """The sizes that one project needs."""
         return cls(
-            tables.activities, *counts, tables.resources, words, tables.budgets, points, tables.wider.events.count
+            activities=tables.activities,
+            modes=len(tables.duration),
+            links=len(tables.predecessors.other),
+            attempts=tables.probability.shape[1],
+            resources=tables.resources,
+            words=1 if tables.wide else tables.packing.words,
+            budgets=tables.budgets,
+            points=int(tables.wider.first_point[-1]) if tables.wide else 0,
+            events=tables.wider.events.count,
         )
 
     def covering(self, other: Sizes) -> Sizes:
+        """The sizes that serve both."""
         return Sizes(*map(max, self, other))

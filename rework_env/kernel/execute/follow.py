@@ -1,4 +1,9 @@
-"""Following a plan to the next judgement. Of all that a step runs, only this and `follow_wide.py` read its luck."""
+"""Following a plan to the next judgement, in the paper's model.
+
+Until a judgement nothing can go otherwise than planned. So it is enough to find the first judgement day, start what the
+plan starts before it, and give the verdicts of that day. Of all that a step runs, only this and `follow_wide.py` read
+the episode's scenario.
+"""
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.core.progress import Progress, full_cost, ticks_between
@@ -34,6 +39,7 @@ def _next_judgement_day(progress: Progress, luck: Luck) -> int:
 
 @inlined
 def _start_planned(progress: Progress, before: int) -> None:
+    """Start what is planned before this day, and take it out of the order."""
     kept = 0
     for position in range(progress.unstarted):
         activity = progress.order[position]
@@ -47,6 +53,7 @@ def _start_planned(progress: Progress, before: int) -> None:
 
 @inlined
 def _settle(progress: Progress, luck: Luck, activity: int) -> None:
+    """Give today's verdict. Work that is sent back begins again at once."""
     attempt = progress.attempt[activity]
     if luck.sent_back[activity, attempt]:
         progress.restarts[activity, attempt] = progress.today
@@ -58,15 +65,18 @@ def _settle(progress: Progress, luck: Luck, activity: int) -> None:
 
 @inlined
 def _begin_attempt(progress: Progress, luck: Luck, activity: int, day: int) -> None:
-    tables, attempt = progress.tables, progress.attempt[activity]
+    tables = progress.tables
+    attempt = progress.attempt[activity]
     duration = tables.duration[progress.mode[activity]]
-    progress.attempt_start[activity], progress.attempt_end[activity] = day, day + duration
+    progress.attempt_start[activity] = day
+    progress.attempt_end[activity] = day + duration
     progress.awaits_judgement[activity] = duration > 0 and tables.probability[activity, attempt] > 0
     luck.judgement_day[activity] = day + 1 + int(luck.at[activity, attempt] * duration)
 
 
 @inlined
 def last_attempt_end(progress: Progress) -> int:
+    """When the project ends, if nothing more is sent back."""
     end = 0
     for activity in range(progress.tables.activities):
         end = max(end, progress.attempt_end[activity])
@@ -75,6 +85,7 @@ def last_attempt_end(progress: Progress) -> int:
 
 @inlined
 def accrued_activity_cost(progress: Progress) -> float:
+    """What the work has cost by today."""
     cost = progress.tables.sunk_cost
     for activity in range(progress.tables.activities):
         if progress.started[activity]:

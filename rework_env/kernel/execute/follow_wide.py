@@ -1,7 +1,10 @@
-"""Following a plan to the next event: a judgement, the end of work that has a spread, or a change of capacity while
-planned work waits.
+"""Following a plan to the next event, in the wide variant.
 
-Work may overrun without an event, so each start is checked against the links and capacities on its day.
+An event is a judgement, the end of work that has a spread, or a change of capacity while planned work waits. Work may
+overrun without an event. So the planned starts are taken in the order of time, and each is checked against the links
+and capacities of its day. One that fails is *blocked* until the next plan.
+
+RCPSPDispatch-v0 starts work and settles events with the same functions.
 """
 
 import numpy as np
@@ -11,10 +14,7 @@ from rework_env.kernel.compiler.heap import Heap, new_heap, pop, push
 from rework_env.kernel.compiler.structs import Flags, Ints, Struct, ints, zeros
 from rework_env.kernel.core.capacity import held_at, instant_of_change, next_drop, units_of
 from rework_env.kernel.core.clock import after, end_of, tick_at, ticks_done
-from rework_env.kernel.core.links import (
-    firm_start,
-    is_firm,
-)
+from rework_env.kernel.core.links import firm_start, is_firm
 from rework_env.kernel.core.progress import (
     Progress,
     is_remainder,
@@ -39,12 +39,13 @@ class Follower(Struct):
     running: Heap  # activities, by the end of their work where that is known
     free: Ints  # by resource
     change: int = 0  # the first change of capacity that is not yet in `free`
-    blocked: Flags
+    blocked: Flags  # by activity: it could not start when the plan said
     finishes: Finishes
     makespan: int = 0  # once the project has ended
 
 
 def new_follower(sizes: Sizes) -> Follower:
+    """Memory for any project within these sizes."""
     count = sizes.activities
     return Follower(
         planned=new_heap(count),
@@ -58,35 +59,46 @@ def new_follower(sizes: Sizes) -> Follower:
 @compiled
 def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
     """Follow the plan to the next event and settle it. True if none was left and the project has ended."""
-    stop, planned = take_stock(follower, progress, luck), follower.planned
-    certain, any_blocked, last_start = stop == NEVER, False, progress.today
+    next_event = take_stock(follower, progress, luck)
+    planned = follower.planned
+    is_all_certain = next_event == NEVER  # then the plan holds, and no start needs a check
     for position in range(progress.unstarted):
         activity = progress.order[position]
         if not progress.started[activity]:
-            certain &= not is_uncertain(progress, activity)
+            is_all_certain &= not is_uncertain(progress, activity)
             push(planned, progress.start[activity], position)
-    while planned.size > 0 and planned.key[0] < stop:
+
+    # Start what is planned before the next event. Each start may bring an earlier event.
+    is_any_blocked = False
+    last_start = progress.today
+    while planned.size > 0 and planned.key[0] < next_event:
         activity = progress.order[pop(planned)]
-        if certain or (_links_allow(follower, progress, activity) and _has_room(follower, progress, activity)):
+        if is_all_certain or (_links_allow(follower, progress, activity) and _has_room(follower, progress, activity)):
             start_activity(progress, luck, activity)
             last_start = progress.start[activity]
-            stop = min(stop, _enter(follower, progress, luck, activity))
+            next_event = min(next_event, _enter(follower, progress, luck, activity))
             if is_wait(progress.tables, activity) and not is_uncertain(progress, activity):
-                stop = last_start  # that there is no wait is an event too, as the plan had a buffer for it
+                next_event = last_start  # that there is no wait is an event too, as the plan had a buffer for it
         else:
-            follower.blocked[activity] = any_blocked = True
+            follower.blocked[activity] = True
+            is_any_blocked = True
             _pass_changes(follower, progress.tables, progress.start[activity])
-            stop = min(stop, instant_of_change(progress.tables, follower.change))
-    if stop == NEVER and not any_blocked:
+            next_event = min(next_event, instant_of_change(progress.tables, follower.change))
+
+    if next_event != NEVER:
+        progress.today = next_event
+    elif is_any_blocked:  # that needs another plan
+        progress.today = last_start + 1
+    else:
         end_project(follower, progress)
         return True
-    progress.today = last_start + 1 if stop == NEVER else stop  # what was blocked needs another plan
     settle_today(progress, luck)
     return False
 
 
 @compiled
 def settle_today(progress: Progress, luck: Luck) -> None:
+    """Give the verdicts that fall today, and note which work has ended or is overrunning."""
     for activity in range(progress.tables.activities):
         if progress.started[activity] and is_uncertain(progress, activity):
             _settle(progress, luck, activity)
@@ -95,57 +107,70 @@ def settle_today(progress: Progress, luck: Luck) -> None:
 @inlined
 def take_stock(follower: Follower, progress: Progress, luck: Luck) -> int:
     """Enter all that has started, and return the first event among it."""
-    tables, stop = progress.tables, NEVER
-    follower.planned.size = follower.running.size = follower.makespan = 0
+    tables = progress.tables
+    follower.planned.size = 0
+    follower.running.size = 0
+    follower.makespan = 0
     clear_finishes(follower.finishes, tables)
     for resource in range(tables.resources):
         follower.free[resource] = tables.capacity[resource]
     follower.change = 0
     _pass_changes(follower, tables, progress.today)
+    next_event = NEVER
     for activity in range(tables.activities):
         follower.blocked[activity] = False
         if progress.started[activity]:
-            stop = min(stop, _enter(follower, progress, luck, activity))
-    return stop
+            next_event = min(next_event, _enter(follower, progress, luck, activity))
+    return next_event
 
 
 @inlined
 def _pass_changes(follower: Follower, tables: Tables, instant: int) -> None:
+    """Apply the changes of capacity that have come by this instant."""
+    changes = tables.wider.changes
     while instant_of_change(tables, follower.change) <= instant:
-        follower.free[tables.wider.changes.resource[follower.change]] += tables.wider.changes.step[follower.change]
+        resource = changes.resource[follower.change]
+        follower.free[resource] += changes.step[follower.change]
         follower.change += 1
 
 
 @inlined
 def _enter(follower: Follower, progress: Progress, luck: Luck, activity: int) -> int:
     """Note what a started activity holds and when it ends, and return its next event."""
-    tables, end, event = progress.tables, progress.attempt_end[activity], NEVER
+    tables = progress.tables
+    end = progress.attempt_end[activity]
+    event = NEVER
     report_start(follower.finishes, tables, activity, progress.start[activity])
     if is_uncertain(progress, activity):
-        end, event = NEVER, luck.work_end[activity]
+        end = NEVER  # it holds its resources until its event
+        event = luck.work_end[activity]
         if progress.awaits_judgement[activity]:
             event = luck.judgement_day[activity]
     else:
         report_work_end(follower.finishes, tables, activity, end)
     if end > progress.today:
         push(follower.running, end, activity)
-        _give_back(follower, tables, progress.mode[activity], -1)
+        _add_to_free(follower, tables, progress.mode[activity], -1)
     return event
 
 
 @inlined
-def _give_back(follower: Follower, tables: Tables, mode: int, times: int) -> None:
-    for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
-        follower.free[tables.uses.resource[use]] += times * tables.uses.units[use]
+def _add_to_free(follower: Follower, tables: Tables, mode: int, sign: int) -> None:
+    """Give a mode's resources back if the sign is 1, and take them if it is -1."""
+    uses = tables.uses
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        follower.free[uses.resource[use]] += sign * uses.units[use]
 
 
 @inlined
 def known_firm_start(follower: Follower, progress: Progress, activity: int, earliest: int) -> int:
     """As `firm_start`, or NEVER while something that the activity waits for has no date yet."""
-    tables, links = progress.tables, progress.tables.predecessors
+    tables = progress.tables
+    links = tables.predecessors
     for link in range(links.first[activity], links.first[activity + 1]):
-        other, from_finish = links.other[link], links.kind[link] & FROM_FINISH
-        is_known = follower.finishes.unreported[other] == 0 if from_finish else progress.started[other]
+        source = links.other[link]
+        from_finish = links.kind[link] & FROM_FINISH
+        is_known = follower.finishes.unreported[source] == 0 if from_finish else progress.started[source]
         if not is_known and is_firm(tables, link):
             return NEVER
     return firm_start(tables, activity, earliest, progress.start, follower.finishes.at_least)
@@ -153,28 +178,36 @@ def known_firm_start(follower: Follower, progress: Progress, activity: int, earl
 
 @inlined
 def _links_allow(follower: Follower, progress: Progress, activity: int) -> bool:
+    """Whether the links allow an activity's planned start."""
     links = progress.tables.predecessors
     for link in range(links.first[activity], links.first[activity + 1]):
         # A lead counts from the date in the plan, as long as that can still be expected.
-        if links.lag[link] < 0 and not links.kind[link] & TO_FINISH and follower.blocked[links.other[link]]:
+        is_lead = links.lag[link] < 0 and not links.kind[link] & TO_FINISH
+        if is_lead and follower.blocked[links.other[link]]:
             return False
     return known_firm_start(follower, progress, activity, 0) <= progress.start[activity]
 
 
 @inlined
 def _has_room(follower: Follower, progress: Progress, activity: int) -> bool:
+    """Bring the free resources up to an activity's planned start, and say whether it fits then."""
     running = follower.running
-    while running.size > 0 and running.key[0] <= progress.start[activity]:
-        _give_back(follower, progress.tables, progress.mode[pop(running)], 1)
-    _pass_changes(follower, progress.tables, progress.start[activity])
-    return fits(follower, progress, activity, progress.mode[activity], progress.start[activity])
+    start = progress.start[activity]
+    while running.size > 0 and running.key[0] <= start:
+        ended = pop(running)
+        _add_to_free(follower, progress.tables, progress.mode[ended], 1)
+    _pass_changes(follower, progress.tables, start)
+    return fits(follower, progress, activity, progress.mode[activity], start)
 
 
 @inlined
 def fits(follower: Follower, progress: Progress, activity: int, mode: int, now: int) -> bool:
-    tables, has_room = progress.tables, True
-    for use in range(tables.uses.first[mode], tables.uses.first[mode + 1]):
-        has_room &= tables.uses.units[use] <= follower.free[tables.uses.resource[use]]
+    """Whether a start in this mode has room now, and at each drop in capacity within its duration."""
+    tables = progress.tables
+    uses = tables.uses
+    has_room = True
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        has_room &= uses.units[use] <= follower.free[uses.resource[use]]
     if has_room and follower.change < tables.wider.changes.count:
         return _has_room_ahead(follower, progress, activity, mode, now)
     return has_room
@@ -182,7 +215,8 @@ def fits(follower: Follower, progress: Progress, activity: int, mode: int, now: 
 
 @compiled
 def _has_room_ahead(follower: Follower, progress: Progress, activity: int, mode: int, now: int) -> bool:
-    tables, changes = progress.tables, progress.tables.wider.changes
+    tables = progress.tables
+    changes = tables.wider.changes
     end = after(tables.wider.clock, tables.wider.calendar[activity], now, tables.duration[mode])
     drop = next_drop(tables, follower.change, mode, end)
     while drop >= 0:
@@ -198,6 +232,7 @@ def _has_room_ahead(follower: Follower, progress: Progress, activity: int, mode:
 
 @inlined
 def end_project(follower: Follower, progress: Progress) -> None:
+    """Move today to the last finish. Every finish must be firm."""
     for activity in range(progress.tables.activities):
         follower.makespan = max(follower.makespan, follower.finishes.at_least[activity])
     progress.today = max(progress.today, follower.makespan)
@@ -218,7 +253,7 @@ def start_activity(progress: Progress, luck: Luck, activity: int) -> None:
     work.length_known[activity] = tables.wider.law[activity] == NO_LAW or ticks == 0
     _begin_attempt(progress, luck, activity, progress.start[activity], done + ticks)
     if is_remainder(tables, activity) and not work.length_known[activity]:
-        # Its luck acts on the whole activity, or on the estimate alone. The attempt is counted in the same way.
+        # Its factor acts on the whole activity, or on the estimate alone. The attempt is counted in the same way.
         work.length[activity] = uncertain_ticks(tables, activity, mode)
         if tables.wider.remainders.is_estimated[activity]:
             work.counted_from[activity] += done
@@ -226,7 +261,10 @@ def start_activity(progress: Progress, luck: Luck, activity: int) -> None:
 
 @compiled
 def _begin_attempt(progress: Progress, luck: Luck, activity: int, instant: int, length: int) -> None:
-    tables, work, attempt = progress.tables, progress.work, progress.attempt[activity]
+    """Date an attempt twice: in `progress` as it is expected to go, and in the scenario by its true `length`."""
+    tables = progress.tables
+    work = progress.work
+    attempt = progress.attempt[activity]
     clock = tables.wider.clock
     calendar = tables.wider.calendar[activity]
     rest = length - work.kept[activity]
@@ -244,23 +282,32 @@ def _begin_attempt(progress: Progress, luck: Luck, activity: int, instant: int, 
 
 @inlined
 def _settle(progress: Progress, luck: Luck, activity: int) -> None:
-    wider, work, today = progress.tables.wider, progress.work, progress.today
+    work = progress.work
+    today = progress.today
     if progress.awaits_judgement[activity] and luck.judgement_day[activity] == today:
         progress.awaits_judgement[activity] = False
         if luck.sent_back[activity, progress.attempt[activity]]:
             _send_back(progress, luck, activity)
-    if work.awaits_end[activity] and luck.work_end[activity] == today:
-        calendar = wider.calendar[activity]
-        _learn_length(progress, activity, tick_at(wider.clock, calendar, today) - work.counted_from[activity])
-        work.awaits_end[activity], progress.attempt_end[activity] = False, today
-    elif work.awaits_end[activity] and progress.attempt_end[activity] <= today:
-        next_tick = ticks_done(wider.clock, wider.calendar[activity], today) + 1
-        progress.attempt_end[activity] = end_of(wider.clock, wider.calendar[activity], next_tick)
+    if not work.awaits_end[activity]:
+        return
+    clock = progress.tables.wider.clock
+    calendar = progress.tables.wider.calendar[activity]
+    if luck.work_end[activity] == today:
+        length = tick_at(clock, calendar, today) - work.counted_from[activity]
+        _learn_length(progress, activity, length)
+        work.awaits_end[activity] = False
+        progress.attempt_end[activity] = today
+    elif progress.attempt_end[activity] <= today:  # it is overrunning, and is expected to end with its next tick
+        next_tick = ticks_done(clock, calendar, today) + 1
+        progress.attempt_end[activity] = end_of(clock, calendar, next_tick)
 
 
 @inlined
 def _send_back(progress: Progress, luck: Luck, activity: int) -> None:
-    tables, work, today = progress.tables, progress.work, progress.today
+    """Undo the share of the work that a verdict takes, and begin the next attempt today."""
+    tables = progress.tables
+    work = progress.work
+    today = progress.today
     done = work.kept[activity] + ticks_between(tables, activity, progress.attempt_start[activity], today)
     length = length_after_verdict(tables, luck, activity, progress.mode[activity], done)
     if tables.wider.at_end[activity]:
@@ -275,9 +322,12 @@ def _send_back(progress: Progress, luck: Luck, activity: int) -> None:
 
 @compiled
 def _learn_length(progress: Progress, activity: int, length: int) -> None:
-    wider, work = progress.tables.wider, progress.work
+    """Note an activity's true length, and what it says of the score that all lengths have in common."""
+    wider = progress.tables.wider
+    work = progress.work
     if not work.length_known[activity]:
         if wider.tells_common[activity]:
             work.scores += 1
             work.score_sum += score_of(wider, wider.law[activity], length / work.length[activity])
-        work.length[activity], work.length_known[activity] = length, True
+        work.length[activity] = length
+        work.length_known[activity] = True

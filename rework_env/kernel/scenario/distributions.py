@@ -1,27 +1,43 @@
-"""A spread's law, as a table of factors by normal score."""
+"""The distributions of the factors on durations, as tables by normal score.
+
+Lengths are correlated through a Gaussian copula: each activity draws a standard normal *score*, part of which all
+share, and its factor is the one at the same quantile of its own distribution. Tables make both steps a look-up.
+"""
 
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.core.tables import SCORE_REACH, SCORE_STEPS, Wider
 
-_STEP = 2 * SCORE_REACH / SCORE_STEPS
+_STEP = 2 * SCORE_REACH / SCORE_STEPS  # from one score of a table to the next
+_LAST_POSITION = SCORE_STEPS - 1e-9  # just inside the last step, so that there is an entry on each side
 
 
 @inlined
 def normal_score(wider: Wider, quantile: float) -> float:
-    return wider.scores[min(int(quantile * wider.score_count), wider.score_count - 1)]
+    """The inverse of the standard normal distribution function."""
+    entry = min(int(quantile * wider.score_count), wider.score_count - 1)
+    return wider.scores[entry]
 
 
 @inlined
 def factor_at(wider: Wider, law: int, score: float) -> float:
-    place = min(max((score + SCORE_REACH) * (1 / _STEP), 0.0), SCORE_STEPS - 1e-9)
-    below, above = wider.factors[law, int(place)], wider.factors[law, int(place) + 1]
-    return below + (above - below) * (place - int(place))
+    """The factor that has this score, by linear interpolation."""
+    position = (score + SCORE_REACH) * (1 / _STEP)
+    position = min(max(position, 0.0), _LAST_POSITION)
+    entry = int(position)
+    below = wider.factors[law, entry]
+    above = wider.factors[law, entry + 1]
+    return below + (above - below) * (position - entry)
 
 
 @compiled
 def score_of(wider: Wider, law: int, factor: float) -> float:
-    low, high = 0, SCORE_STEPS
+    """The score that gives this factor, to the middle of a step, by bisection."""
+    low = 0
+    high = SCORE_STEPS
     while high - low > 1:
         middle = (low + high) >> 1
-        low, high = (middle, high) if wider.factors[law, middle] <= factor else (low, middle)
+        if wider.factors[law, middle] <= factor:
+            low = middle
+        else:
+            high = middle
     return (low + 0.5) * _STEP - SCORE_REACH

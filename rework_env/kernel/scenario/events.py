@@ -1,4 +1,8 @@
-"""Risk events: what an imagined one does, and what the real ones have cost."""
+"""Risk events: what a sampled one does to a scenario, and what those of an episode have cost.
+
+An event that happens has three impacts, each with a triangular distribution: days that are added to some activities, a
+factor on the lengths of some, and a cost.
+"""
 
 import math
 
@@ -7,23 +11,29 @@ from rework_env.kernel.core.progress import Progress, is_uncertain
 from rework_env.kernel.core.tables import Events, Tables
 from rework_env.kernel.scenario.realised import Luck
 
-_DAYS, _FACTOR, _COST = 0, 3, 6  # where each begins in `Events.impacts`
+# The column of `Events.impacts` at which each impact's low, likeliest and high begin.
+_DAYS = 0
+_FACTOR = 3
+_COST = 6
 
 
 @compiled
 def clear_events(tables: Tables, luck: Luck) -> None:
+    """Take the effects of all events off the lengths."""
     for activity in range(tables.activities):
-        luck.scale[activity], luck.added[activity] = 1.0, 0.0
+        luck.scale[activity] = 1.0
+        luck.added[activity] = 0.0
 
 
 @compiled
 def imagine_event(events: Events, luck: Luck, event: int, draw: float) -> None:
-    """One quantile says whether it happens and, if so, how hard."""
+    """Add an event to a scenario. One uniform draw says whether it happens and, if so, how hard."""
     luck.event_cost[event] = 0.0
     if draw >= events.chance[event]:
         return
     quantile = draw / events.chance[event]
-    days, factor = _impact(events, event, _DAYS, quantile), _impact(events, event, _FACTOR, quantile)
+    days = _impact(events, event, _DAYS, quantile)
+    factor = _impact(events, event, _FACTOR, quantile)
     for link in range(events.scaled.first[event], events.scaled.first[event + 1]):
         luck.scale[events.scaled.other[link]] *= factor
     for link in range(events.delayed.first[event], events.delayed.first[event + 1]):
@@ -34,11 +44,10 @@ def imagine_event(events: Events, luck: Luck, event: int, draw: float) -> None:
 
 @inlined
 def _impact(events: Events, event: int, column: int, quantile: float) -> float:
-    low, peak, high = (
-        events.impacts[event, column],
-        events.impacts[event, column + 1],
-        events.impacts[event, column + 2],
-    )
+    """The inverse of the triangular distribution function."""
+    low = events.impacts[event, column]
+    peak = events.impacts[event, column + 1]
+    high = events.impacts[event, column + 2]
     if quantile * (high - low) < peak - low:
         return low + math.sqrt(quantile * (high - low) * (peak - low))
     return high - math.sqrt((1 - quantile) * (high - low) * (high - peak))
@@ -46,6 +55,7 @@ def _impact(events: Events, event: int, column: int, quantile: float) -> float:
 
 @inlined
 def total_event_cost(tables: Tables, luck: Luck) -> float:
+    """What all the events of a scenario cost."""
     cost = 0.0
     for event in range(tables.wider.events.count):
         cost += luck.event_cost[event]
@@ -54,16 +64,15 @@ def total_event_cost(tables: Tables, luck: Luck) -> float:
 
 @compiled
 def accrued_event_cost(progress: Progress, luck: Luck) -> float:
-    """Each is paid when the first of its activities ends."""
-    payers, cost = progress.tables.wider.events.payers, 0.0
-    for event in range(progress.tables.wider.events.count):
+    """What events have cost by today. Each is paid when the first of its activities ends."""
+    events = progress.tables.wider.events
+    payers = events.payers
+    cost = 0.0
+    for event in range(events.count):
         for link in range(payers.first[event], payers.first[event + 1]):
             payer = payers.other[link]
-            if (
-                progress.started[payer]
-                and progress.attempt_end[payer] <= progress.today
-                and not is_uncertain(progress, payer)
-            ):
+            is_due_to_have_ended = progress.started[payer] and progress.attempt_end[payer] <= progress.today
+            if is_due_to_have_ended and not is_uncertain(progress, payer):
                 cost += luck.event_cost[event]
                 break
     return cost

@@ -1,21 +1,33 @@
-"""The scenario, and what it makes of an activity. No planner or observation is given an episode's own."""
+"""A realised scenario, and how long it makes an activity take. No planner or observation is given an episode's own.
+
+The scenario's factor and events give an activity its *true length*. Its verdicts add rework to that: an attempt that is
+sent back runs only until its judgement, and the next goes on from the work that is *kept*. In the paper none is kept.
+"""
 
 import numpy as np
 
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import FlagGrid, FloatGrid, Floats, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.core.offer import is_repeat
-from rework_env.kernel.core.progress import Progress, is_remainder, is_wait, planned_length, ticks_between, work_kept
+from rework_env.kernel.core.progress import (
+    NUDGE,
+    Progress,
+    is_remainder,
+    is_wait,
+    planned_length,
+    ticks_between,
+    work_kept,
+)
 from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
 
 _LONGEST = 1e13  # ticks; the factors of many events multiply
 
 
 class Luck(Struct):
-    """A realised scenario: the verdicts, lengths and events of an episode, or of one sampled future."""
+    """The verdicts, lengths and events of an episode, or of one scenario that a planner has sampled."""
 
     # By activity and attempt:
-    at: FloatGrid
+    at: FloatGrid  # how far into the attempt its judgement falls, from 0 up to 1
     sent_back: FlagGrid
     # By activity:
     judgement_day: Ints  # of its current attempt
@@ -48,14 +60,17 @@ def new_luck(sizes: Sizes) -> Luck:
 def true_length(tables: Tables, luck: Luck, activity: int, mode: int) -> int:
     """The ticks that all of an activity's work takes, without any rework."""
     planned = planned_length(tables, activity, mode)
-    if not (WIDE and tables.wider.law[activity] != NO_LAW):
+    if not WIDE or tables.wider.law[activity] == NO_LAW:
         return planned
     if planned == 0:
         return max(0, stretched(luck, activity, 0)) if is_wait(tables, activity) else 0
     if not is_repeat(tables, activity):
         return max(1, stretched(luck, activity, planned))
-    whole = max(1, stretched(luck, activity, tables.wider.loops.whole[mode]))
-    return whole - int((1 - tables.wider.loops.share[activity]) * whole + 1e-9)
+    # A repeat does a share of its original's true length again.
+    loops = tables.wider.loops
+    whole = max(1, stretched(luck, activity, loops.whole[mode]))
+    kept = int((1 - loops.share[activity]) * whole + NUDGE)
+    return whole - kept
 
 
 @inlined
@@ -68,18 +83,21 @@ def first_attempt_ticks(tables: Tables, luck: Luck, activity: int, mode: int) ->
 
 @compiled
 def _ticks_of_remainder(tables: Tables, luck: Luck, activity: int, mode: int) -> int:
+    """The first attempt of work that resumes after a pause."""
     remainders = tables.wider.remainders
     if tables.wider.law[activity] == NO_LAW:
         return tables.duration[mode]
     if remainders.is_estimated[activity]:
         return max(1, stretched(luck, activity, tables.duration[mode]))
-    return max(1, stretched(luck, activity, remainders.planned[activity]) - remainders.done[activity])
+    whole = stretched(luck, activity, remainders.planned[activity])
+    return max(1, whole - remainders.done[activity])
 
 
 @inlined
 def stretched(luck: Luck, activity: int, ticks: int) -> int:
     """So many ticks, as the activity's spread and its events make them."""
-    return int(min(luck.factor[activity] * ticks * luck.scale[activity] + luck.added[activity] + 0.5, _LONGEST))
+    exact = luck.factor[activity] * ticks * luck.scale[activity] + luck.added[activity]
+    return int(min(exact + 0.5, _LONGEST))
 
 
 @inlined
@@ -89,7 +107,8 @@ def ticks_to_judgement(tables: Tables, luck: Luck, activity: int, attempt: int, 
         return rest
     if WIDE and tables.wider.judgement_ticks > 1:
         step = tables.wider.judgement_ticks
-        return min(step * (1 + int(luck.at[activity, attempt] * rest / step)), rest)
+        steps = 1 + int(luck.at[activity, attempt] * rest / step)
+        return min(step * steps, rest)
     return 1 + int(luck.at[activity, attempt] * rest)
 
 
@@ -110,7 +129,8 @@ def realised_ticks(tables: Tables, luck: Luck, activity: int, mode: int) -> int:
     """How long an activity that has not started would take in this mode, rework included."""
     if WIDE and is_remainder(tables, activity):
         return _realised_remainder(tables, luck, activity, mode)
-    return ticks_of_attempts(tables, luck, activity, 0, true_length(tables, luck, activity, mode), 0)
+    length = true_length(tables, luck, activity, mode)
+    return ticks_of_attempts(tables, luck, activity, 0, length, 0)
 
 
 @compiled
@@ -121,7 +141,8 @@ def _realised_remainder(tables: Tables, luck: Luck, activity: int, mode: int) ->
     until_judged = ticks_to_judgement(tables, luck, activity, 0, rest)
     done = tables.wider.remainders.done[activity] + until_judged
     length = length_after_verdict(tables, luck, activity, mode, done)
-    return until_judged + ticks_of_attempts(tables, luck, activity, 1, length, work_kept(tables, activity, done))
+    kept = work_kept(tables, activity, done)
+    return until_judged + ticks_of_attempts(tables, luck, activity, 1, length, kept)
 
 
 @compiled
@@ -129,14 +150,16 @@ def ticks_left(progress: Progress, luck: Luck, activity: int) -> int:
     """How long an activity that is running will still take."""
     tables = progress.tables
     attempt = progress.attempt[activity]
-    if not (progress.awaits_judgement[activity] and luck.sent_back[activity, attempt]):
+    will_be_sent_back = progress.awaits_judgement[activity] and luck.sent_back[activity, attempt]
+    if not will_be_sent_back:
         end = luck.work_end[activity] if WIDE else progress.attempt_end[activity]
         return ticks_between(tables, activity, progress.today, end)
     judged = luck.judgement_day[activity]
     length = tables.duration[progress.mode[activity]]
     kept = 0
     if WIDE:
-        done = progress.work.kept[activity] + ticks_between(tables, activity, progress.attempt_start[activity], judged)
+        worked = ticks_between(tables, activity, progress.attempt_start[activity], judged)
+        done = progress.work.kept[activity] + worked
         kept = work_kept(tables, activity, done)
         length = length_after_verdict(tables, luck, activity, progress.mode[activity], done)
     until_judged = ticks_between(tables, activity, progress.today, judged)
@@ -145,7 +168,11 @@ def ticks_left(progress: Progress, luck: Luck, activity: int) -> int:
 
 @compiled
 def length_after_verdict(tables: Tables, luck: Luck, activity: int, mode: int, done: int) -> int:
-    """The true length, which only a status can bring into conflict with the work that is `done`."""
+    """The true length of an activity that was sent back with so many ticks `done`.
+
+    An inspection at the end has shown it. Otherwise it is the scenario's, unless a status has reported more work than
+    that allows.
+    """
     if tables.wider.at_end[activity] and tables.wider.law[activity] != NO_LAW:
         return done
     kept = work_kept(tables, activity, done)
