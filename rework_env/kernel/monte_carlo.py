@@ -1,13 +1,16 @@
-"""The entry points behind a forecast: play futures by a rule, or take in episodes that replanned, and sum them up."""
+"""The entry points behind a forecast: Monte Carlo simulation of a project, summed up in a `Tally`.
+
+`tally_futures` samples scenarios and plays each by a priority rule. `tally_episodes` takes in episodes that a planner
+has played. Both leave an episode's dates in a `Player`, from which `_add_episode` records its cost and finish, and adds
+to each activity's sums. `simulation/monte_carlo.py` turns those into means.
+"""
 
 from rework_env.kernel.batch import Batch
 from rework_env.kernel.compiler.compiling import WIDE, compiled, entry_point, entry_point_in_both_variants, inlined
 from rework_env.kernel.compiler.heap import Heap, pop, push
 from rework_env.kernel.compiler.struct_access import take_ticket
 from rework_env.kernel.compiler.structs import FloatGrid, Floats, IntGrid, Ints, Struct
-from rework_env.kernel.core.links import (
-    held_finish,
-)
+from rework_env.kernel.core.links import held_finish
 from rework_env.kernel.core.penalty import penalty_at
 from rework_env.kernel.core.progress import Progress, day_number, pro_rata, ticks_between
 from rework_env.kernel.core.tables import Tables
@@ -15,46 +18,71 @@ from rework_env.kernel.rules.critical_chain import Chain, find_chain, length_cou
 from rework_env.kernel.rules.futures import Strata, begin_block, imagine_future, ticks_worked
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
-from rework_env.kernel.rules.state import Player, Rule
+from rework_env.kernel.rules.state import FINISH, Player, Rule
 from rework_env.kernel.scenario.events import total_event_cost
 from rework_env.kernel.scenario.realised import Luck, first_attempt_ticks
 
-# What is summed over the episodes for each activity. An extra is what it took, or cost, beyond its mode.
-# The pay is its extra cost, and the price is what its mode costs as planned, fixed cost included.
+# The columns of `Tally.sums`: what is summed over the episodes for each activity. Time is in ticks.
 SUMS = (
-    *("extra", "extra_squared", "pay", "pay_squared"),
-    *("critical", "length_counts", "length_counts_and_late", "in_time"),
-    *("sent_back", "lost", "lost_pay", "total_if_sent_back", "total_squared_if_sent_back"),
-    "price",
+    "extra",  # the time that it took beyond its mode's duration, with the repeats that it asked for
+    "extra_squared",
+    "pay",  # what that time cost
+    "pay_squared",
+    "critical",  # it lay on the critical chain
+    "length_counts",  # and the project would have finished later if it had taken longer
+    "length_counts_and_late",  # and the project was late
+    "in_time",  # it met its own deadline
+    "sent_back",  # it lost time to rework
+    "lost",  # that time
+    "lost_pay",  # and its cost
+    "total_if_sent_back",  # the episode's total cost, where it lost time
+    "total_squared_if_sent_back",
+    "price",  # what its mode costs as planned, fixed cost included
 )
-EXTRA, EXTRA_SQUARED, PAY, PAY_SQUARED = range(4)
-CRITICAL, LENGTH_COUNTS, LENGTH_COUNTS_AND_LATE, IN_TIME = range(4, 8)
-SENT_BACK, LOST, LOST_PAY, TOTAL_IF_SENT_BACK, TOTAL_SQUARED_IF_SENT_BACK = range(8, 13)
-PRICE = 13
+EXTRA = SUMS.index("extra")
+EXTRA_SQUARED = SUMS.index("extra_squared")
+PAY = SUMS.index("pay")
+PAY_SQUARED = SUMS.index("pay_squared")
+CRITICAL = SUMS.index("critical")
+LENGTH_COUNTS = SUMS.index("length_counts")
+LENGTH_COUNTS_AND_LATE = SUMS.index("length_counts_and_late")
+IN_TIME = SUMS.index("in_time")
+SENT_BACK = SUMS.index("sent_back")
+LOST = SUMS.index("lost")
+LOST_PAY = SUMS.index("lost_pay")
+TOTAL_IF_SENT_BACK = SUMS.index("total_if_sent_back")
+TOTAL_SQUARED_IF_SENT_BACK = SUMS.index("total_squared_if_sent_back")
+PRICE = SUMS.index("price")
 
 
 class Tally(Struct):
+    """What goes into a run of episodes, and what comes out. All threads share it."""
+
     progress: Progress  # today's
     episodes: int
     seeds: Ints  # by block
-    queue: Ints
-    # The activities with a deadline, and its instant; those that can be sent back; and those whose finish is kept:
+    queue: Ints  # the next block that no thread has taken
+    # The activities with a deadline, and its instant:
     due: Ints
     deadline: Ints
     due_count: int
+    # Those that can be sent back:
     risky: Ints
     risky_count: int
+    # Those whose finish is kept for each episode:
     watched: Ints
     watched_count: int
-    unspoilt_end: IntGrid  # of replanned episodes: when what was running today would have ended with no more rework
-    # Out, by block and activity; and by episode:
+    # By replanned episode and activity: when what was running today would have ended with no more rework.
+    unspoilt_end: IntGrid
+    # Out, with a row for each block and activity:
     sums: FloatGrid
+    # Out, by episode:
     activity_cost: Floats
     event_cost: Floats  # the part of that which risk events charged
     penalty_cost: Floats
     makespan: Ints  # in the project's ticks
     end: Ints  # the same as an instant
-    common: Floats
+    common: Floats  # the normal score that its lengths had in common
     watched_finish: IntGrid  # instants
 
 
@@ -66,133 +94,165 @@ class TallyWorker(Struct):
     rule: Rule
     chain: Chain
     heap: Heap
-    # By activity:
-    worked: Ints
-    lost: Ints
+    # By activity, for the episode in hand:
+    worked: Ints  # the ticks from its start to the end of its work
+    lost: Ints  # those of them that rework took
     looped: Ints  # the ticks of the repeats that it asked for
-    looped_pay: Floats
+    looped_pay: Floats  # and their cost
 
 
 @entry_point
-def tally_futures(tally: Tally, own: TallyWorker) -> None:
-    progress, player, rule, size = tally.progress, own.player, own.rule, own.strata.size
+def tally_futures(tally: Tally, worker: TallyWorker) -> None:
+    """Sample blocks of scenarios and play them by the worker's rule, until the queue is empty."""
+    progress = tally.progress
+    player = worker.player
+    rule = worker.rule
+    size = worker.strata.size
     tables = progress.tables
     complete_rule(rule, tables)
     prepare(player, progress)
     block = take_ticket(tally.queue)
     while block * size < tally.episodes:
-        begin_block(own.strata, progress, tally.seeds[block])
-        for episode in range(block * size, min((block + 1) * size, tally.episodes)):
-            imagine_future(player, progress, own.strata, episode - block * size)
+        begin_block(worker.strata, progress, tally.seeds[block])
+        first_episode = block * size
+        for episode in range(first_episode, min(first_episode + size, tally.episodes)):
+            imagine_future(player, progress, worker.strata, episode - first_episode)
             play(player, progress, rule)
             for activity in range(tables.activities):
-                own.worked[activity] = ticks_worked(player, progress, rule, activity)
+                worker.worked[activity] = ticks_worked(player, progress, rule, activity)
             for position in range(tally.risky_count):
                 activity = tally.risky[position]
-                own.lost[activity] = _lost(own, progress, player.luck, activity, player.luck.work_end[activity])
-            tally.common[episode] = own.strata.common
-            _add_episode(tally, own, player.luck, block, episode)
+                unspoilt_end = player.luck.work_end[activity]
+                worker.lost[activity] = _lost(worker, progress, player.luck, activity, unspoilt_end)
+            tally.common[episode] = worker.strata.common
+            _add_episode(tally, worker, player.luck, block, episode)
         block = take_ticket(tally.queue)
 
 
 @entry_point_in_both_variants
-def tally_episodes(tally: Tally, own: TallyWorker, batch: Batch) -> None:
-    tables, dates = tally.progress.tables, own.player
+def tally_episodes(tally: Tally, worker: TallyWorker, batch: Batch) -> None:
+    """Take in the ended episodes of a batch, as one block."""
+    tables = tally.progress.tables
+    dates = worker.player
     for slot in range(tally.episodes):
-        played, dates.makespan = batch.episodes[slot].progress, 0
+        played = batch.episodes[slot].progress
+        luck = batch.episodes[slot].luck
+        dates.makespan = 0
         for position in range(tables.activities):
             activity = tables.initial_order[position]
-            start, end = played.start[activity], played.attempt_end[activity]
+            start = played.start[activity]
+            end = played.attempt_end[activity]
             dates.start[activity] = start
             dates.work_end[activity] = end
-            own.rule.mode[activity] = played.mode[activity]
+            worker.rule.mode[activity] = played.mode[activity]
             dates.finish[activity] = held_finish(tables, activity, end, dates.start, dates.finish) if WIDE else end
             dates.makespan = max(dates.makespan, dates.finish[activity])
-            own.worked[activity] = ticks_between(tables, activity, start, end)
-            push(own.heap, end, activity)
-        for position in range(tables.activities):
-            dates.ended[position], dates.ended_count = pop(own.heap), position + 1
+            worker.worked[activity] = ticks_between(tables, activity, start, end)
+            push(worker.heap, end, activity)
+        for position in range(tables.activities):  # the critical chain needs them in the order of their ends
+            dates.ended[position] = pop(worker.heap)
+        dates.ended_count = tables.activities
         for position in range(tally.risky_count):
-            activity, luck = tally.risky[position], batch.episodes[slot].luck
-            own.lost[activity] = _lost(own, tally.progress, luck, activity, tally.unspoilt_end[slot, activity])
-        _add_episode(tally, own, batch.episodes[slot].luck, 0, slot)
+            activity = tally.risky[position]
+            worker.lost[activity] = _lost(worker, tally.progress, luck, activity, tally.unspoilt_end[slot, activity])
+        _add_episode(tally, worker, luck, 0, slot)
 
 
 @inlined
-def _lost(own: TallyWorker, today: Progress, luck: Luck, activity: int, unspoilt_end: int) -> int:
+def _lost(worker: TallyWorker, today: Progress, luck: Luck, activity: int, unspoilt_end: int) -> int:
     """The ticks that rework took from today on."""
     tables = today.tables
     if today.started[activity]:
-        return ticks_between(tables, activity, unspoilt_end, own.player.work_end[activity])
-    return own.worked[activity] - first_attempt_ticks(tables, luck, activity, own.rule.mode[activity])
+        return ticks_between(tables, activity, unspoilt_end, worker.player.work_end[activity])
+    return worker.worked[activity] - first_attempt_ticks(tables, luck, activity, worker.rule.mode[activity])
 
 
 @compiled
-def _add_episode(tally: Tally, own: TallyWorker, luck: Luck, block: int, episode: int) -> None:
-    tables, dates, sums = tally.progress.tables, own.player, tally.sums
+def _add_episode(tally: Tally, worker: TallyWorker, luck: Luck, block: int, episode: int) -> None:
+    """Record the episode whose dates and modes the worker holds."""
+    tables = tally.progress.tables
+    dates = worker.player
+    sums = tally.sums
     tally.event_cost[episode] = total_event_cost(tables, luck)
     cost = tables.sunk_cost + tally.event_cost[episode]
-    _add_up_loops(own, tables)
+    _add_up_loops(worker, tables)
+
+    # What each activity took, and what it cost.
     first_row = block * tables.activities
     for activity in range(tables.activities):
-        mode, row = own.rule.mode[activity], first_row + activity
-        extra = float(own.worked[activity] - tables.duration[mode] + own.looped[activity])
+        mode = worker.rule.mode[activity]
+        row = first_row + activity
+        extra = float(worker.worked[activity] - tables.duration[mode] + worker.looped[activity])
         sums[row, EXTRA] += extra
         sums[row, EXTRA_SQUARED] += extra * extra
         sums[row, PRICE] += tables.cost[mode] + tables.fixed_cost[mode]
         cost += tables.fixed_cost[mode]
-        if tables.cost[mode] > 0 or own.looped[activity] > 0:
-            paid = pro_rata(tables, mode, own.worked[activity])
+        if tables.cost[mode] > 0 or worker.looped[activity] > 0:
+            paid = pro_rata(tables, mode, worker.worked[activity])
             cost += paid
-            extra_pay = paid - tables.cost[mode] + own.looped_pay[activity]
+            extra_pay = paid - tables.cost[mode] + worker.looped_pay[activity]
             sums[row, PAY] += extra_pay
             sums[row, PAY_SQUARED] += extra_pay**2
-    late_by = day_number(tables, dates.makespan) - tables.due_date
-    tally.activity_cost[episode], tally.makespan[episode] = cost, late_by + tables.due_date
+
+    # The project as a whole.
+    makespan = day_number(tables, dates.makespan)
+    tally.activity_cost[episode] = cost
+    tally.makespan[episode] = makespan
     tally.end[episode] = dates.makespan
     tally.penalty_cost[episode] = penalty_at(tables, dates.makespan)
-    _add_chain(tally, own, first_row, late_by > 0)
-    _add_rework(tally, own, tables, first_row, cost + tally.penalty_cost[episode])
+    _add_chain(tally, worker, first_row, makespan > tables.due_date)
+    _add_rework(tally, worker, tables, first_row, cost + tally.penalty_cost[episode])
     for position in range(tally.due_count):
-        sums[first_row + tally.due[position], IN_TIME] += dates.finish[tally.due[position]] <= tally.deadline[position]
+        activity = tally.due[position]
+        sums[first_row + activity, IN_TIME] += dates.finish[activity] <= tally.deadline[position]
     for position in range(tally.watched_count):
         tally.watched_finish[episode, position] = dates.finish[tally.watched[position]]
 
 
 @inlined
-def _add_up_loops(own: TallyWorker, tables: Tables) -> None:
+def _add_up_loops(worker: TallyWorker, tables: Tables) -> None:
+    """Put the time and cost of each repeat down to the review that asked for it."""
     loops = tables.wider.loops
-    for repeat in range(tables.activities - loops.count, tables.activities):
-        own.looped[loops.judge[repeat]], own.looped_pay[loops.judge[repeat]] = 0, 0.0
-    for repeat in range(tables.activities - loops.count, tables.activities):
-        own.looped[loops.judge[repeat]] += own.worked[repeat]
-        own.looped_pay[loops.judge[repeat]] += pro_rata(tables, own.rule.mode[repeat], own.worked[repeat])
+    first_repeat = tables.activities - loops.count
+    for repeat in range(first_repeat, tables.activities):
+        judge = loops.judge[repeat]
+        worker.looped[judge] = 0
+        worker.looped_pay[judge] = 0.0
+    for repeat in range(first_repeat, tables.activities):
+        judge = loops.judge[repeat]
+        worker.looped[judge] += worker.worked[repeat]
+        worker.looped_pay[judge] += pro_rata(tables, worker.rule.mode[repeat], worker.worked[repeat])
 
 
 @inlined
-def _add_chain(tally: Tally, own: TallyWorker, first_row: int, is_late: bool) -> None:
-    chain = own.chain
-    find_chain(chain, own.player, tally.progress.tables, own.rule.mode, tally.progress.today)
+def _add_chain(tally: Tally, worker: TallyWorker, first_row: int, is_late: bool) -> None:
+    """Count the activities of the critical chain."""
+    tables = tally.progress.tables
+    chain = worker.chain
+    find_chain(chain, worker.player, tables, worker.rule.mode, tally.progress.today)
     for position in range(chain.length):
         node = chain.nodes[position]
-        if not node & 1 or chain.seen_in[node - 1] != chain.search:  # each activity once
-            row = first_row + (node >> 1)
+        activity = node >> 1
+        is_counted_at_its_start = node & FINISH != 0 and chain.seen_in[2 * activity] == chain.search
+        if not is_counted_at_its_start:
+            row = first_row + activity
             tally.sums[row, CRITICAL] += 1
-            if length_counts(chain, tally.progress.tables, node >> 1):
+            if length_counts(chain, tables, activity):
                 tally.sums[row, LENGTH_COUNTS] += 1
                 tally.sums[row, LENGTH_COUNTS_AND_LATE] += is_late
 
 
 @inlined
-def _add_rework(tally: Tally, own: TallyWorker, tables: Tables, first_row: int, total: float) -> None:
+def _add_rework(tally: Tally, worker: TallyWorker, tables: Tables, first_row: int, total: float) -> None:
+    """Count the activities that lost time to rework, in an episode with this total cost."""
     for position in range(tally.risky_count):
         activity = tally.risky[position]
-        if own.lost[activity] + own.looped[activity] > 0:
+        lost = worker.lost[activity] + worker.looped[activity]
+        if lost > 0:
             row = first_row + activity
+            own_pay = pro_rata(tables, worker.rule.mode[activity], worker.lost[activity])
             tally.sums[row, SENT_BACK] += 1
-            tally.sums[row, LOST] += own.lost[activity] + own.looped[activity]
-            tally.sums[row, LOST_PAY] += (
-                pro_rata(tables, own.rule.mode[activity], own.lost[activity]) + own.looped_pay[activity]
-            )
+            tally.sums[row, LOST] += lost
+            tally.sums[row, LOST_PAY] += own_pay + worker.looped_pay[activity]
             tally.sums[row, TOTAL_IF_SENT_BACK] += total
             tally.sums[row, TOTAL_SQUARED_IF_SENT_BACK] += total * total

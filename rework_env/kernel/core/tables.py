@@ -131,7 +131,7 @@ class Loops(Struct):
     count: int
     # By activity:
     trigger: Ints  # the review whose verdict opens this repeat
-    judge: Ints  # the user's activity to which the repeat's time and cost are put down
+    judge: Ints  # the first review of its loop, to which its time and cost are put down
     share: Floats  # of the original's work, that is done again
     loss: Floats  # the ticks that its verdict, and those after it, are expected to cost
     # By mode:
@@ -210,7 +210,7 @@ class Tables(Struct):
     duration: Ints
     cost: Floats  # of that duration, and paid by the tick
     fixed_cost: Floats  # paid once, as the work starts
-    usable: Flags  # it fits the last capacities
+    usable: Flags  # it fits however late it starts
     uses: Uses
     coarse_uses: Uses  # as if no capacity were above MOST_UNITS
     packed_demand: IntGrid  # not in the wide variant
