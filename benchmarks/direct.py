@@ -19,7 +19,7 @@ BATCH = 256
 
 
 def our_batch() -> Callable[[], int]:
-    envs, dice = DispatchVectorEnv(BATCH, "paper-1", workers=1), np.random.default_rng(0)
+    envs, rng = DispatchVectorEnv(BATCH, "paper-1", workers=1), np.random.default_rng(0)
     envs.reset(seed=0)
 
     def work() -> int:
@@ -27,9 +27,7 @@ def our_batch() -> Callable[[], int]:
         for _ in range(200):
             legal = envs.action_masks()
             steps += int(
-                np.sum(
-                    envs.step((dice.random(legal.shape, np.float32) + legal).argmax(axis=1))[4].get("_was_masked", 0)
-                )
+                np.sum(envs.step((rng.random(legal.shape, np.float32) + legal).argmax(axis=1))[4].get("_was_masked", 0))
             )
         return steps
 
@@ -37,12 +35,12 @@ def our_batch() -> Callable[[], int]:
 
 
 def our_single() -> Callable[[], int]:
-    env, dice = DispatchEnv("paper-1"), random.Random(0)
+    env, rng = DispatchEnv("paper-1"), random.Random(0)
     env.reset(seed=0)
 
     def work() -> int:
         for _ in range(3000):
-            if env.step(dice.choice(np.flatnonzero(env.action_masks())))[2]:
+            if env.step(rng.choice(np.flatnonzero(env.action_masks())))[2]:
                 env.reset()
         return 3000
 
@@ -51,13 +49,13 @@ def our_single() -> Callable[[], int]:
 
 def job_shop() -> Callable[[], int]:
     """As many operations as paper-1 has activities, with its cheapest feature alone."""
-    instance, dice = GeneralInstanceGenerator(num_jobs=5, num_machines=4, seed=0).generate(), random.Random(0)
+    instance, rng = GeneralInstanceGenerator(num_jobs=5, num_machines=4, seed=0).generate(), random.Random(0)
     env = SingleJobShopGraphEnv(build_disjunctive_graph(instance), ["is_ready"])
     env.reset()
 
     def work() -> int:
         for _ in range(300):
-            operation = dice.choice(env.dispatcher.available_operations())
+            operation = rng.choice(env.dispatcher.available_operations())
             if env.step((operation.job_id, operation.machine_id))[2]:
                 env.reset()
         return 300

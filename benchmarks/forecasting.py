@@ -22,7 +22,7 @@ def compare(path: Path, with_resources: bool) -> Iterator[list[str]]:
     if with_resources:
         compiled = CompiledProject(project)
         rule, trials = Tuner(compiled).latest_finish(), RuleTrials(compiled, workers=1)
-        rivals["Our dispatcher"] = lambda: len(trials.on_futures(rule, np.arange(EPISODES // 8)).makespan)
+        rivals["Our dispatcher"] = lambda: len(trials.on_sampled_scenarios(rule, np.arange(EPISODES // 8)).makespan)
     rivals["`forecast`"] = lambda: len(forecast(project, EPISODES, workers=1).finishes)
     for name, prepare in (peers.WITH_RESOURCES if with_resources else peers.WITHOUT_RESOURCES).items():
         try:

@@ -26,10 +26,10 @@ def against_scenario(title: str, projects: list[Project], specs: list[str], epis
     yield ["Its time a decision", *(f"{row.seconds_per_decision / planner.seconds_per_decision:.3f}" for row in rows)]
 
 
-def makespans(files: list[Path], specs: list[str], law: str | None, episodes: int) -> np.ndarray:
+def makespans(files: list[Path], specs: list[str], distribution: str | None, episodes: int) -> np.ndarray:
     """By policy and file: percent above the critical path."""
     paths = np.array([plan(load_project(each, ignore_resources=True), effort=0.01).makespan for each in files])
-    projects = [load_project(each, due_date=0, penalty_per_day=1, spread=law) for each in files]
+    projects = [load_project(each, due_date=0, penalty_per_day=1, spread=distribution) for each in files]
     means = np.reshape([row.mean_total_cost for row in policies.evaluate(projects, specs, episodes)], (len(files), -1))
     return 100 * (means.T / paths - 1)
 

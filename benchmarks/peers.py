@@ -69,14 +69,14 @@ def scikit_decide(_: Path, project: Project) -> Work:
     from skdecide.builders.domain.scheduling.scheduling_domains_modelling import SchedulingActionEnum
     from skdecide.hub.domain.rcpsp.rcpsp_sk import Stochastic_RCPSP
 
-    def law(days: float) -> DiscreteDistribution:
+    def distribution(days: float) -> DiscreteDistribution:
         values = range(math.floor(LOW * days), math.ceil(HIGH * days) + 1)
         return DiscreteDistribution([(value, 1 / len(values)) for value in values])
 
     modes = {int(each.id): each.modes[0] for each in project.activities}
     names = [each.name for each in project.resources]
     domain = Stochastic_RCPSP(
-        duration_distribution={job: {1: law(mode.duration)} for job, mode in modes.items()},
+        duration_distribution={job: {1: distribution(mode.duration)} for job, mode in modes.items()},
         max_horizon=2000,
         tasks_mode={
             job: {1: ConstantModeConsumption({name: mode.demands.get(name, 0) for name in names})}

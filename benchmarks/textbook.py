@@ -1,6 +1,6 @@
 """The odds beside the textbook method of schedule risk analysis: python -m benchmarks.textbook [FIRST_SEED] [CASES]
 
-In that method each future draws every duration, in continuous time, and is one forward pass of the critical path
+In that method each scenario draws every duration, in continuous time, and is one forward pass of the critical path
 method. It has no resources, modes or calendars. It is written out here, and shares no code with the product, which
 reads each case from a task list and a risk sheet as a planner would type them.
 """
@@ -44,20 +44,20 @@ class Risk(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    true_level: float  # the share of the textbook's futures that end by our P80
+    true_level: float  # the share of the textbook's scenarios that end by our P80
     mean_error: float  # our mean less the textbook's, in its standard deviations
 
 
-def textbook_finishes(tasks: list[Task], risks: list[Risk], futures: int) -> np.ndarray:
-    """The project's finish in each future. A task comes after its predecessors in the list."""
+def textbook_finishes(tasks: list[Task], risks: list[Risk], scenarios: int) -> np.ndarray:
+    """The project's finish in each scenario. A task comes after its predecessors in the list."""
     rng = np.random.default_rng(0)
-    start = np.zeros((len(tasks), futures))
-    finish = np.zeros((len(tasks), futures))
+    start = np.zeros((len(tasks), scenarios))
+    finish = np.zeros((len(tasks), scenarios))
     for index, task in enumerate(tasks):
-        length = np.full(futures, float(task.days))
+        length = np.full(scenarios, float(task.days))
         if task.low < task.high:
-            length *= rng.triangular(task.low, 1, task.high, futures)
-        delay = sum(risk.days * (rng.random(futures) < risk.chance) for risk in risks if risk.task == index)
+            length *= rng.triangular(task.low, 1, task.high, scenarios)
+        delay = sum(risk.days * (rng.random(scenarios) < risk.chance) for risk in risks if risk.task == index)
         if task.days:
             length += delay
         for predecessor, kind, lag in task.links:
@@ -114,15 +114,15 @@ def write_case(folder: Path, tasks: list[Task], risks: list[Risk]) -> None:
             csv.writer(file).writerows(rows)
 
 
-def compared(seed: int, features: Collection[str], futures: int = 100_000) -> Comparison:
-    """Our usual 1,000 futures of one random case, against so many of the textbook's."""
+def compared(seed: int, features: Collection[str], scenarios: int = 100_000) -> Comparison:
+    """Our usual 1,000 scenarios of one random case, against so many of the textbook's."""
     tasks, risks = random_case(seed, features)
     with tempfile.TemporaryDirectory() as name, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of the due date and the penalty, which do not matter here
         folder = Path(name)
         write_case(folder, tasks, risks)
         odds = forecast(load_project(folder / "tasks.csv", risks=folder / "risks.csv"), workers=1)
-    truth = textbook_finishes(tasks, risks, futures)
+    truth = textbook_finishes(tasks, risks, scenarios)
     return Comparison(np.mean(truth <= odds.finish["p80"]), (odds.finishes.mean() - truth.mean()) / truth.std())
 
 

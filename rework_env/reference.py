@@ -39,8 +39,8 @@ from rework_env.model.subproblem import BufferedMode, RunningActivity, Subproble
 __all__ = ["ReferenceEnv", "paper_heuristic"]
 
 Scenario = Mapping[str, Sequence[Mapping[str, Any]]]
-"""All the luck of an episode. By activity and attempt: "at", how far into the attempt its judgement falls, from 0 up
-to 1, and "rework", whether that sends the work back."""
+"""All that is random in an episode. By activity and attempt: "at", how far into the attempt its judgement falls, from 0
+up to 1, and "rework", whether that sends the work back."""
 
 Answer = list[tuple[str, int]]
 """A planner's answer: each unstarted activity's id and mode, from 1, in the order in which to place them."""
@@ -88,7 +88,7 @@ def buffered(mode: Mode, chances: Sequence[float], multiplier: float, usable: bo
 
 
 def draw_scenario(project: Project, rng: np.random.Generator) -> Scenario:
-    """Fix each judgement in advance, so that two policies on one seed meet the same luck.
+    """Fix each judgement in advance, so that two policies on one seed meet the same scenario.
 
     It takes from `rng` what RCPSPRework-v0 does, so a seed gives the same scenario in both.
     """

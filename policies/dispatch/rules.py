@@ -78,7 +78,7 @@ class Rule(DispatchPolicy):
         for seed in seeds:  # the same draws as those of `reset(seed=seed)`
             bits = np.random.PCG64(seed)
             compiled = source.pick(int(bits.random_raw()))
-            _, scenario = compiled.draw_luck(bits, true_rework_scale)
+            _, scenario = compiled.draw_scenario(bits, true_rework_scale)
             episodes.append((compiled, scenario))
 
         parts = []

@@ -31,7 +31,7 @@ class Step(NamedTuple):
         planned_finish: The day on which the new plan was to end.
         stops_on: The day on which the step ended.
         cost: What was paid in it.
-        news: For each activity that was judged, its label and whether it was sent back.
+        verdicts: For each activity that was judged, its label and whether it was sent back.
         started: The numbers of the activities that began.
     """
 
@@ -39,7 +39,7 @@ class Step(NamedTuple):
     planned_finish: float
     stops_on: float
     cost: float
-    news: list[tuple[str, bool]]
+    verdicts: list[tuple[str, bool]]
     started: list[int]
 
 
@@ -119,7 +119,7 @@ def _step(env: SingleEnv, before: _State, after: _State, reward: float, info: di
         planned_finish=info.get("planned_finish", 0),
         stops_on=info["day"],
         cost=-reward,
-        news=_verdicts(env.episodes.lowered(0), before, after),
+        verdicts=_verdicts(env.episodes.lowered(0), before, after),
         started=np.flatnonzero(began).tolist(),
     )
 

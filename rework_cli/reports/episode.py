@@ -27,8 +27,8 @@ def _show_replan(log: EpisodeLog, step: Step, least: float, most: float) -> None
     """A step of RCPSPRework-v0, whose multipliers ranged from `least` to `most`."""
     multiplier = f"multiplier {least:.3g}" if least == most else f"multipliers {least:.3g} to {most:.3g}"
     say(f"  planned with {multiplier} to finish on day {days(step.planned_finish)}")
-    if step.news:
-        happened = ", ".join(_verdict(label, is_sent_back) for label, is_sent_back in step.news)
+    if step.verdicts:
+        happened = ", ".join(_verdict(label, is_sent_back) for label, is_sent_back in step.verdicts)
     elif step is log.steps[-1]:
         happened = "the project ends"
     else:
@@ -42,7 +42,7 @@ def _show_starts(log: EpisodeLog, step: Step) -> None:
     for index in sorted(step.started, key=lambda index: rows[index].start):
         row = rows[index]
         say(f"Day {days(row.start)}: start {log.project.activities[index].label} in mode {row.mode}")
-    for label, is_sent_back in step.news:
+    for label, is_sent_back in step.verdicts:
         say(f"  by day {days(step.stops_on)}, {_verdict(label, is_sent_back)}")
 
 

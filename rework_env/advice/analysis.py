@@ -59,7 +59,7 @@ class Analysis:
         )
 
     def odds(self, plan: Schedule, workers: int | None = None, progress: OnProgress | None = None) -> Forecast | None:
-        """Simulate the futures that go on from a plan. None if no risk is left, or no simulations are wanted."""
+        """Simulate the scenarios that go on from a plan. None if no risk is left, or no simulations are wanted."""
         settings = self.inputs.settings
         if settings.episodes == 0 or not has_risk(self.project, self.status):
             return None

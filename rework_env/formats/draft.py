@@ -42,7 +42,7 @@ class Draft:
 
     Attributes:
         places: For each activity, the line or row of each of its modes, so that an error can name it.
-        wider: The project's keyword arguments, such as its calendars and groups.
+        extensions: The project's keyword arguments, such as its calendars and groups.
     """
 
     name: str
@@ -51,7 +51,7 @@ class Draft:
     due_date: float | date | None = None
     penalty_per_day: float | None = None
     places: list[list[str]] = field(default_factory=list)
-    wider: dict[str, Any] = field(default_factory=dict)
+    extensions: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, project: Project) -> Draft:
@@ -62,7 +62,7 @@ class Draft:
             resources=list(project.resources),
             due_date=project.due_date,
             penalty_per_day=project.penalty_per_day,
-            wider={keyword.name: getattr(project, keyword.name) for keyword in fields(project) if keyword.kw_only},
+            extensions={keyword.name: getattr(project, keyword.name) for keyword in fields(project) if keyword.kw_only},
         )
 
     def finish(self, path: StrPath, overrides: Overrides) -> Project:
@@ -86,7 +86,7 @@ class Draft:
             raise ProjectError(f"{places[min(error.mode, len(places) - 1)]}: {error}") from None
 
         if due_date is None and penalty is None:
-            warn(path, "no due date, so taking day 0 with a penalty of 1 a day, which minimises the makespan")
+            warn(path, "no due date, so taking day 0 with a penalty of 1 a day, which favours the earliest finish")
         elif due_date is None:
             warn(path, "no due date, so taking day 0: every day is charged the penalty")
         elif penalty is None:
@@ -94,8 +94,8 @@ class Draft:
         return project
 
     def _keywords_with(self, overrides: Overrides, due_date: float | date | None) -> dict[str, Any]:
-        """Return `wider` with the currency, the penalty's days, the start date and the holidays that the user gave."""
-        keywords = dict(self.wider)
+        """Return `extensions` with the user's currency, penalty's days, start date and holidays."""
+        keywords = dict(self.extensions)
         if overrides.due_date is not None:
             keywords["due_on"] = None
         if overrides.currency is not None:
@@ -114,7 +114,7 @@ class Draft:
     def _years(self, start: date, due_date: float | date | None) -> range:
         moments: list[object] = [due_date]
         moments += [change.day for resource in self.resources for change in resource.changes]
-        if status := self.wider.get("status"):
+        if status := self.extensions.get("status"):
             moments += [status.day, *(row.resume for row in status.activities)]
         days_of_work = 0.0
         for activity in self.activities:

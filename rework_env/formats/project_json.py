@@ -65,7 +65,7 @@ def read_document(document: object, name: str) -> Draft:
         "due_on": dated(file.due_on, "'due_on'"),
     }
     name = name if file.name is None else file.name
-    return Draft(name, activities, resources, file.due_date, file.penalty_per_day, wider=keywords)
+    return Draft(name, activities, resources, file.due_date, file.penalty_per_day, extensions=keywords)
 
 
 def _place(kind: str, index: int, entry: Any) -> str:

@@ -111,7 +111,7 @@ class ProjectGenerator:
 
     def __repr__(self) -> str:
         """Stored runs know a family by this, so it leaves out the extensions that are not in use."""
-        shown = [setting.name for setting in fields(self) if not setting.kw_only] + self.wider_settings
+        shown = [setting.name for setting in fields(self) if not setting.kw_only] + self.extension_settings
         arguments = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
         return f"ProjectGenerator({arguments})"
 
@@ -124,7 +124,7 @@ class ProjectGenerator:
         return asdict(self)
 
     @functools.cached_property
-    def wider_settings(self) -> list[str]:
+    def extension_settings(self) -> list[str]:
         """The names of the settings beyond the paper's model that are in use."""
         return [name for name, unused in _UNUSED_EXTENSIONS.items() if self.range_of(name) != unused]
 
@@ -242,7 +242,7 @@ class ProjectGenerator:
 
     def _extended(self, project: Project, seed: int) -> Project:
         """Add what the settings beyond the paper's model ask for."""
-        in_use = set(self.wider_settings)
+        in_use = set(self.extension_settings)
         if in_use - {"loops", "events"}:
             project = with_extensions(project, self.range_of, StableRandom(_EXTENSION_STREAM + seed))
         if "loops" in in_use:

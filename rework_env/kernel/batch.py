@@ -6,7 +6,7 @@ One step of one episode is:
 1. `_take_episode` copies the multipliers in.
 2. The planner searches. It is given the episode's `Progress`, which holds only what is known.
 3. `_finish_episode` adopts the plan, follows it to the next judgement, charges the cost and writes the observation.
-   Only the following and the charging are given the episode's scenario, `Luck`.
+   Only the following and the charging are given the episode's scenario, `RealisedScenario`.
 """
 
 from rework_env.kernel.compiler.compiling import WIDE, entry_point, entry_point_in_both_variants, inlined
@@ -24,18 +24,18 @@ from rework_env.kernel.planners.anneal import set_scales
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.paper import plan_as_the_paper
 from rework_env.kernel.planners.rollouts import Rollouts, new_rollouts, plan_by_rollouts
-from rework_env.kernel.planners.samples import Futures, new_futures
-from rework_env.kernel.planners.scenario import plan_on_futures, set_up_by_sampling
+from rework_env.kernel.planners.samples import SampledScenarios, new_sampled
+from rework_env.kernel.planners.scenario import plan_on_scenarios, set_up_by_sampling
 from rework_env.kernel.planners.search import (
-    Allowance,
     Search,
+    SearchBudget,
     adopt_incumbent,
     decode_incumbent,
     new_search,
 )
 from rework_env.kernel.planners.windows import Windows, anneal_in_windows
 from rework_env.kernel.scenario.events import accrued_event_cost
-from rework_env.kernel.scenario.realised import Luck
+from rework_env.kernel.scenario.realised import RealisedScenario
 
 # What a call does to each episode:
 REST = 0  # nothing
@@ -45,7 +45,7 @@ PLAN = 3  # plan, and observe
 
 # The kinds of episode. A batch may mix them, and each has an entry point of its own.
 PLAIN = 0  # the paper's model
-WIDER = 1  # with extensions such as lags, calendars or spreads
+EXTENDED = 1  # with extensions such as lags, calendars or spreads
 BY_ROLLOUTS = 2  # the scenario planner plans it by rollouts of a rule
 AS_GIVEN = 3  # its last plan is only decoded
 KINDS = 4
@@ -57,7 +57,7 @@ class Episode(Struct):
     """What is known of an episode, and its scenario."""
 
     progress: Progress
-    luck: Luck
+    realised: RealisedScenario
 
 
 class Queue(Struct):
@@ -97,22 +97,22 @@ class Worker(Struct):
 
     search: Search
     outlook: Outlook
-    futures: Futures
+    sampled: SampledScenarios
     follower: Follower
     rollouts: Rollouts
     slot: int = 0  # the episode in hand
-    true_multiplier: Floats  # by activity: the one whose buffer is the rework to come. Only `luck_ahead` uses it
+    true_multiplier: Floats  # by activity: the one whose buffer is the rework to come. Only `foresight` uses it
 
 
 _NO_ROLLOUTS = Rollouts.empty()
 
 
-def new_worker(sizes: Sizes, allowance: Allowance, planner: str) -> Worker:
+def new_worker(sizes: Sizes, budget: SearchBudget, planner: str) -> Worker:
     may_roll_out = planner == "scenario" and sizes.points > 0  # only the wide variant has points
     return Worker(
-        search=new_search(sizes, allowance),
+        search=new_search(sizes, budget),
         outlook=new_outlook(sizes),
-        futures=new_futures(sizes),
+        sampled=new_sampled(sizes),
         follower=new_follower(sizes),
         rollouts=new_rollouts(sizes) if may_roll_out else _NO_ROLLOUTS,
         true_multiplier=floats(sizes.activities),
@@ -122,7 +122,7 @@ def new_worker(sizes: Sizes, allowance: Allowance, planner: str) -> Worker:
 # One entry point a planner, so that a command compiles only the planners that it uses.
 @entry_point_in_both_variants
 def run_paper(batch: Batch, worker: Worker) -> None:
-    while _take_episode(batch, worker, WIDER if WIDE else PLAIN):
+    while _take_episode(batch, worker, EXTENDED if WIDE else PLAIN):
         if batch.command[worker.slot] != OBSERVE:
             plan_as_the_paper(worker.search, batch.episodes[worker.slot].progress)
         _finish_episode(batch, worker)
@@ -130,7 +130,7 @@ def run_paper(batch: Batch, worker: Worker) -> None:
 
 @entry_point_in_both_variants
 def run_improved(batch: Batch, worker: Worker) -> None:
-    while _take_episode(batch, worker, WIDER if WIDE else PLAIN):
+    while _take_episode(batch, worker, EXTENDED if WIDE else PLAIN):
         if batch.command[worker.slot] != OBSERVE:
             plan_improved(worker.search, batch.episodes[worker.slot].progress)
         _finish_episode(batch, worker)
@@ -138,9 +138,9 @@ def run_improved(batch: Batch, worker: Worker) -> None:
 
 @entry_point_in_both_variants
 def run_scenario(batch: Batch, worker: Worker) -> None:
-    while _take_episode(batch, worker, WIDER if WIDE else PLAIN):
+    while _take_episode(batch, worker, EXTENDED if WIDE else PLAIN):
         if batch.command[worker.slot] != OBSERVE:
-            plan_on_futures(worker.search, worker.futures, batch.episodes[worker.slot].progress)
+            plan_on_scenarios(worker.search, worker.sampled, batch.episodes[worker.slot].progress)
         _finish_episode(batch, worker)
 
 
@@ -148,7 +148,7 @@ def run_scenario(batch: Batch, worker: Worker) -> None:
 def run_own(batch: Batch, worker: Worker) -> None:
     """A user's planner has left its modes and its order as the last plan. Serial schedule generation does the rest."""
     search = worker.search
-    while _take_episode(batch, worker, WIDER if WIDE else PLAIN):
+    while _take_episode(batch, worker, EXTENDED if WIDE else PLAIN):
         if batch.command[worker.slot] != OBSERVE:
             progress = batch.episodes[worker.slot].progress
             set_up(search.problem, progress, progress.multiplier)
@@ -191,7 +191,7 @@ def _resume(batch: Batch, worker: Worker) -> None:
     search = worker.search
     progress = batch.episodes[worker.slot].progress
     if batch.samples_buffers:
-        set_up_by_sampling(search, worker.futures, progress)
+        set_up_by_sampling(search, worker.sampled, progress)
     else:
         set_up(search.problem, progress, progress.multiplier)
         set_scales(search)
@@ -250,9 +250,9 @@ def _finish_episode(batch: Batch, worker: Worker) -> None:
 def _follow_plan(batch: Batch, worker: Worker) -> None:
     slot = worker.slot
     progress = batch.episodes[slot].progress
-    luck = batch.episodes[slot].luck
+    realised = batch.episodes[slot].realised
     tables = progress.tables
-    ended = follow(worker.follower, progress, luck) if WIDE else advance(progress, luck)
+    ended = follow(worker.follower, progress, realised) if WIDE else advance(progress, realised)
     batch.ended[slot] = ended
     batch.day[slot] = day_number(tables, progress.today)
     if ended:
@@ -267,8 +267,8 @@ def charge(batch: Batch, slot: int) -> None:
     progress = batch.episodes[slot].progress
     tables = progress.tables
     activity_cost = accrued_activity_cost(progress)
-    if WIDE and tables.wider.events.count:
-        progress.event_cost = accrued_event_cost(progress, batch.episodes[slot].luck)
+    if WIDE and tables.extensions.events.count:
+        progress.event_cost = accrued_event_cost(progress, batch.episodes[slot].realised)
         progress.events_are_charged = True
         activity_cost += progress.event_cost
     penalty_cost = penalty_at(tables, batch.end[slot] if batch.ended[slot] else progress.today)

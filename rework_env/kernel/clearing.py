@@ -28,6 +28,6 @@ def clear_episode(episode: Episode) -> None:
         progress.work.scores = 0
         progress.work.score_sum = 0.0
         for activity in range(tables.activities):
-            episode.luck.factor[activity] = 1.0
-            episode.luck.scale[activity] = 1.0
-            episode.luck.added[activity] = 0.0
+            episode.realised.factor[activity] = 1.0
+            episode.realised.scale[activity] = 1.0
+            episode.realised.added[activity] = 0.0

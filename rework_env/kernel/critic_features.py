@@ -10,21 +10,29 @@ from rework_env.kernel.core.progress import Progress, extra_to_come, pro_rata, t
 from rework_env.kernel.decode.candidate import resume_last_plan
 from rework_env.kernel.decode.serial import decode, finish_of
 from rework_env.kernel.decode.setup import set_up
-from rework_env.kernel.scenario.realised import Luck, realised_ticks, ticks_left
+from rework_env.kernel.scenario.realised import RealisedScenario, realised_ticks, ticks_left
 
-LUCK_FEATURES = ("extra_cost", "slack", "penalty", "extra_days", "late_extra_days", "last_extra_days", "running_days")
+FORESIGHT_FEATURES = (
+    "extra_cost",
+    "slack",
+    "penalty",
+    "extra_days",
+    "late_extra_days",
+    "last_extra_days",
+    "running_days",
+)
 
 
 @entry_point_in_both_variants
-def write_luck_ahead(batch: Batch, worker: Worker) -> None:
-    """Each episode's row of `batch.summary` gets the LUCK_FEATURES: the plan as it would go if it never changed."""
+def write_foresight(batch: Batch, worker: Worker) -> None:
+    """Put each episode's FORESIGHT_FEATURES into `batch.summary`: the plan as it would go if it never changed."""
     search = worker.search
     problem = search.problem
     plan = search.current
     true_multiplier = worker.true_multiplier
     for slot in range(batch.size):
         progress = batch.episodes[slot].progress
-        luck = batch.episodes[slot].luck
+        realised = batch.episodes[slot].realised
         tables = progress.tables
         if tables.wide != WIDE:  # the other variant's call takes this episode
             continue
@@ -32,7 +40,10 @@ def write_luck_ahead(batch: Batch, worker: Worker) -> None:
         # Decode the plan with each buffer at the days that will really be lost.
         for activity in range(tables.activities):
             expected = extra_to_come(progress, activity)
-            true_multiplier[activity] = _days_to_be_lost(progress, luck, activity) / expected if expected > 0 else 1.0
+            if expected > 0:
+                true_multiplier[activity] = _days_to_be_lost(progress, realised, activity) / expected
+            else:
+                true_multiplier[activity] = 1.0
         set_up(problem, progress, true_multiplier)
         resume_last_plan(problem, plan)
         decode(problem, search.decoder, plan)
@@ -71,18 +82,18 @@ def write_luck_ahead(batch: Batch, worker: Worker) -> None:
 
 
 @inlined
-def _days_to_be_lost(progress: Progress, luck: Luck, activity: int) -> float:
+def _days_to_be_lost(progress: Progress, realised: RealisedScenario, activity: int) -> float:
     """The days that rework and overruns will still add to the activity, in its current mode."""
     tables = progress.tables
     mode = progress.mode[activity]
     if WIDE:
         if not progress.started[activity]:
-            return max(0.0, realised_ticks(tables, luck, activity, mode) - tables.duration[mode])
+            return max(0.0, realised_ticks(tables, realised, activity, mode) - tables.duration[mode])
         planned = ticks_between(tables, activity, progress.today, progress.attempt_end[activity])
-        return max(0.0, ticks_left(progress, luck, activity) - planned)
+        return max(0.0, ticks_left(progress, realised, activity) - planned)
     attempt = progress.attempt[activity]
     days = 0.0
-    while luck.sent_back[activity, attempt]:
-        days += 1 + int(luck.at[activity, attempt] * tables.duration[mode])
+    while realised.sent_back[activity, attempt]:
+        days += 1 + int(realised.at[activity, attempt] * tables.duration[mode])
         attempt += 1
     return days

@@ -1,6 +1,6 @@
 """The entry points behind a forecast: Monte Carlo simulation of a project, summed up in a `Tally`.
 
-`tally_futures` samples scenarios and plays each by a priority rule. `tally_episodes` takes in episodes that a planner
+`tally_scenarios` samples scenarios and plays each by a priority rule. `tally_episodes` takes in episodes that a planner
 has played. Both leave an episode's dates in a `Player`, from which `_add_episode` records its cost and finish, and adds
 to each activity's sums. `simulation/monte_carlo.py` turns those into means.
 """
@@ -15,12 +15,12 @@ from rework_env.kernel.core.penalty import penalty_at
 from rework_env.kernel.core.progress import Progress, day_number, pro_rata, ticks_between
 from rework_env.kernel.core.tables import Tables
 from rework_env.kernel.rules.critical_chain import Chain, find_chain, length_counts
-from rework_env.kernel.rules.futures import Strata, begin_block, imagine_future, ticks_worked
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
+from rework_env.kernel.rules.sampling import Strata, begin_block, sample_scenario, ticks_worked
 from rework_env.kernel.rules.state import FINISH, Player, Rule
 from rework_env.kernel.scenario.events import total_event_cost
-from rework_env.kernel.scenario.realised import Luck, first_attempt_ticks
+from rework_env.kernel.scenario.realised import RealisedScenario, first_attempt_ticks
 
 # The columns of `Tally.sums`: what is summed over the episodes for each activity. Time is in ticks.
 SUMS = (
@@ -102,7 +102,7 @@ class TallyWorker(Struct):
 
 
 @entry_point
-def tally_futures(tally: Tally, worker: TallyWorker) -> None:
+def tally_scenarios(tally: Tally, worker: TallyWorker) -> None:
     """Sample blocks of scenarios and play them by the worker's rule, until the queue is empty."""
     progress = tally.progress
     player = worker.player
@@ -116,16 +116,16 @@ def tally_futures(tally: Tally, worker: TallyWorker) -> None:
         begin_block(worker.strata, progress, tally.seeds[block])
         first_episode = block * size
         for episode in range(first_episode, min(first_episode + size, tally.episodes)):
-            imagine_future(player, progress, worker.strata, episode - first_episode)
+            sample_scenario(player, progress, worker.strata, episode - first_episode)
             play(player, progress, rule)
             for activity in range(tables.activities):
                 worker.worked[activity] = ticks_worked(player, progress, rule, activity)
             for position in range(tally.risky_count):
                 activity = tally.risky[position]
-                unspoilt_end = player.luck.work_end[activity]
-                worker.lost[activity] = _lost(worker, progress, player.luck, activity, unspoilt_end)
+                unspoilt_end = player.realised.work_end[activity]
+                worker.lost[activity] = _lost(worker, progress, player.realised, activity, unspoilt_end)
             tally.common[episode] = worker.strata.common
-            _add_episode(tally, worker, player.luck, block, episode)
+            _add_episode(tally, worker, player.realised, block, episode)
         block = take_ticket(tally.queue)
 
 
@@ -136,7 +136,7 @@ def tally_episodes(tally: Tally, worker: TallyWorker, batch: Batch) -> None:
     dates = worker.player
     for slot in range(tally.episodes):
         played = batch.episodes[slot].progress
-        luck = batch.episodes[slot].luck
+        realised = batch.episodes[slot].realised
         dates.makespan = 0
         for position in range(tables.activities):
             activity = tables.initial_order[position]
@@ -154,26 +154,27 @@ def tally_episodes(tally: Tally, worker: TallyWorker, batch: Batch) -> None:
         dates.ended_count = tables.activities
         for position in range(tally.risky_count):
             activity = tally.risky[position]
-            worker.lost[activity] = _lost(worker, tally.progress, luck, activity, tally.unspoilt_end[slot, activity])
-        _add_episode(tally, worker, luck, 0, slot)
+            unspoilt_end = tally.unspoilt_end[slot, activity]
+            worker.lost[activity] = _lost(worker, tally.progress, realised, activity, unspoilt_end)
+        _add_episode(tally, worker, realised, 0, slot)
 
 
 @inlined
-def _lost(worker: TallyWorker, today: Progress, luck: Luck, activity: int, unspoilt_end: int) -> int:
+def _lost(worker: TallyWorker, today: Progress, realised: RealisedScenario, activity: int, unspoilt_end: int) -> int:
     """The ticks that rework took from today on."""
     tables = today.tables
     if today.started[activity]:
         return ticks_between(tables, activity, unspoilt_end, worker.player.work_end[activity])
-    return worker.worked[activity] - first_attempt_ticks(tables, luck, activity, worker.rule.mode[activity])
+    return worker.worked[activity] - first_attempt_ticks(tables, realised, activity, worker.rule.mode[activity])
 
 
 @compiled
-def _add_episode(tally: Tally, worker: TallyWorker, luck: Luck, block: int, episode: int) -> None:
+def _add_episode(tally: Tally, worker: TallyWorker, realised: RealisedScenario, block: int, episode: int) -> None:
     """Record the episode whose dates and modes the worker holds."""
     tables = tally.progress.tables
     dates = worker.player
     sums = tally.sums
-    tally.event_cost[episode] = total_event_cost(tables, luck)
+    tally.event_cost[episode] = total_event_cost(tables, realised)
     cost = tables.sunk_cost + tally.event_cost[episode]
     _add_up_loops(worker, tables)
 
@@ -212,7 +213,7 @@ def _add_episode(tally: Tally, worker: TallyWorker, luck: Luck, block: int, epis
 @inlined
 def _add_up_loops(worker: TallyWorker, tables: Tables) -> None:
     """Put the time and cost of each repeat down to the review that asked for it."""
-    loops = tables.wider.loops
+    loops = tables.extensions.loops
     first_repeat = tables.activities - loops.count
     for repeat in range(first_repeat, tables.activities):
         judge = loops.judge[repeat]

@@ -13,7 +13,7 @@ import math
 from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import Float32Grid, Floats, Ints, Struct, floats, ints
 from rework_env.kernel.core.progress import Progress, day_number, extra_to_come, is_uncertain, pro_rata, ticks_between
-from rework_env.kernel.core.tables import FROM_FINISH, NEVER, NO_LAW, TO_FINISH, Sizes
+from rework_env.kernel.core.tables import FROM_FINISH, NEVER, NO_DISTRIBUTION, TO_FINISH, Sizes
 from rework_env.kernel.decode.candidate import Plan, add_up, resume_last_plan
 from rework_env.kernel.decode.problem import Problem
 from rework_env.kernel.decode.serial import decode, decode_from, finish_of, measure_tails
@@ -160,22 +160,23 @@ def _measure_floats_wide(search: Search, progress: Progress, outlook: Outlook) -
             other = links.other[link]
             if progress.started[other] and links.kind[link] & FROM_FINISH:
                 latest = latest_start + (duration if links.kind[link] & TO_FINISH else 0)
-                lag = int(links.lag[link] * tables.wider.clock.pace[links.calendar[link]])
-                float_days[other] = max(0, min(float_days[other], latest - lag - outlook.finish[other]))
+                lag = int(links.lag[link] * tables.extensions.clock.rate[links.calendar[link]])
+                float_by_link = latest - lag - outlook.finish[other]
+                float_days[other] = max(0, min(float_days[other], float_by_link))
     outlook.critical_path = min(outlook.critical_path, outlook.makespan)
 
 
 @inlined
 def _variance(progress: Progress, activity: int, extra: float) -> float:
     """The variance of the time that an activity will still take, given its expected `extra` days. With spreads."""
-    wider = progress.tables.wider
+    extensions = progress.tables.extensions
     mode = progress.mode[activity]
     duration = progress.tables.duration[mode]
-    if wider.law[activity] == NO_LAW or not is_uncertain(progress, activity):
+    if extensions.distribution[activity] == NO_DISTRIBUTION or not is_uncertain(progress, activity):
         return extra * (2 / 3 * duration + extra)
-    rework = max(0.0, extra - wider.overrun[mode])
+    rework = max(0.0, extra - extensions.overrun[mode])
     of_rework = rework * (2 / 3 * duration + rework)
-    of_spread = wider.variance[wider.law[activity]] * duration * duration
+    of_spread = extensions.variance[extensions.distribution[activity]] * duration * duration
     return of_rework + of_spread
 
 

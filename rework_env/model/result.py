@@ -78,7 +78,7 @@ class Result:
         plan: By id, the days of each activity.
         criticality: By id, how often each activity was critical. It is empty if the run has no odds.
         event_days: By id, the days that the removal of each risk event would save on average.
-        method: How its futures were played: "replan" or "dispatch". None if it has no odds.
+        method: How its scenarios were played: "replan" or "dispatch". None if it has no odds.
         pace: Real over planned length, as the odds expect it of the work that is left, if they learned one.
         inputs: What went in. None in a result of a release before 0.4.0, which has none of the rest either.
         version: The release that made it.

@@ -85,24 +85,24 @@ class Scenario(NamedTuple):
         return self._replace(quantile=tied_together(uniform[0], uniform[1:], correlation))
 
     @classmethod
-    def from_dict(cls, project: Project, luck: object, shape: tuple[int, ...]) -> Scenario:
+    def from_dict(cls, project: Project, given: object, shape: tuple[int, ...]) -> Scenario:
         """Read a scenario that a user gives. A judgement that it does not list passes on the attempt's last day.
 
         Args:
             project: The project that it is for.
-            luck: Maps an activity's id to a list of judgements, each like `{"at": 0.5, "rework": True}`, or to
+            given: Maps an activity's id to a list of judgements, each like `{"at": 0.5, "rework": True}`, or to
                 `{"quantile": ..., "judgements": [...]}`.
             shape: The number of activities, and the most attempts of any.
 
         Raises:
             ProjectError: If it has another form, or names an unknown activity.
         """
-        if not isinstance(luck, Mapping):
+        if not isinstance(given, Mapping):
             raise ProjectError("a scenario maps activity ids to lists of judgements")
         at = np.full(shape, _JUST_BELOW_ONE)
         sent_back = np.zeros(shape, dtype=bool)
         quantile = np.full(shape[0], np.nan)
-        for key, entry in luck.items():
+        for key, entry in given.items():
             if key not in project.index:
                 raise ProjectError(f"scenario: unknown activity {quoted(key)}; {suggestion(str(key), project.index)}")
             index = project.index[key]

@@ -161,7 +161,7 @@ class Timeline:
         """Where a chart puts the instant: at its day number or, with several calendars, at the days elapsed."""
         return self.day_of(instant)
 
-    def pace(self, calendar: int) -> float:
+    def rate(self, calendar: int) -> float:
         """About how many ticks of the project one tick of this calendar takes."""
         return self.calendars[PROJECT].week_minutes / self.calendars[calendar].week_minutes
 

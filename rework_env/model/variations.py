@@ -21,7 +21,7 @@ _BENCHMARK: dict[str, Callable[[float], Spread]] = {
     "B2": lambda d: Spread("beta", 0.5, 2, 1 / 6, 1 / 3),
 }
 _BENCHMARK_TICKS = 100  # a day; its durations are continuous, and rounding to whole days would bias them
-BENCHMARK_LAWS = tuple(_BENCHMARK)
+BENCHMARK_SPREADS = tuple(_BENCHMARK)
 
 # Fitted to finished projects by benchmarks/backtest.py.
 TYPICAL = "typical"
@@ -43,8 +43,8 @@ def varied(project: Project, spread: str | Spread | None, correlation: float | N
 def with_spread(project: Project, spread: str | Spread) -> Project:
     """Give a spread to each activity that has work and none of its own."""
     name = str(spread).casefold()
-    for law, spread_for in _BENCHMARK.items():
-        if law.casefold() == name:
+    for known_name, spread_for in _BENCHMARK.items():
+        if known_name.casefold() == name:
             ticks_per_day = math.lcm(project.ticks_per_day, _BENCHMARK_TICKS)
             return replace(project, activities=_spread_out(project, spread_for), ticks_per_day=ticks_per_day)
 

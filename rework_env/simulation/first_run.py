@@ -16,7 +16,7 @@ from rework_env.kernel.compiler.compiling import EntryPoint
 from rework_env.kernel.compiler.loading import Variant
 from rework_env.kernel.dispatch_env.action_features import describe_actions
 from rework_env.kernel.dispatch_env.step import run_dispatch
-from rework_env.kernel.monte_carlo import tally_futures
+from rework_env.kernel.monte_carlo import tally_scenarios
 from rework_env.kernel.rules.trials import try_rules
 from rework_env.model.project import Project
 from rework_env.simulation.compile.tables import needs_wide_kernel
@@ -58,7 +58,7 @@ def expect_odds(project: Project, is_wanted: bool) -> None:
     if has_rework and project.resources:
         loading.expect([Variant(batch.decode_as_given)])
     if is_wanted and (has_rework or project.spreads or project.events):
-        loading.expect([Variant(tally_futures), Variant(try_rules)])
+        loading.expect([Variant(tally_scenarios), Variant(try_rules)])
 
 
 def expect_episodes(planners: Iterable[str], example: Project) -> None:

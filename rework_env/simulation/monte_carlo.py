@@ -1,6 +1,6 @@
 """Monte Carlo simulation of a project from today on: what forecasts are made from.
 
-A `Sampler` plays many futures, either dispatched by a priority rule or replanned at every event. It yields them in
+A `Sampler` plays many scenarios, either dispatched by a priority rule or replanned at every event. It yields them in
 blocks, each a `Sample`, which has every episode's outcome and some sums by activity. `Sample.join` puts them together.
 """
 
@@ -18,9 +18,9 @@ from rework_env.kernel.compiler.heap import new_heap
 from rework_env.kernel.compiler.structs import floats, ints
 from rework_env.kernel.core.progress import Progress
 from rework_env.kernel.core.tables import Tables
-from rework_env.kernel.monte_carlo import SUMS, Tally, TallyWorker, tally_episodes, tally_futures
+from rework_env.kernel.monte_carlo import SUMS, Tally, TallyWorker, tally_episodes, tally_scenarios
 from rework_env.kernel.rules.critical_chain import new_chain
-from rework_env.kernel.rules.futures import new_strata
+from rework_env.kernel.rules.sampling import new_strata
 from rework_env.kernel.rules.state import new_player, new_rule
 from rework_env.model.scenario import Scenario, draw_events
 from rework_env.model.schedule import Schedule
@@ -31,7 +31,7 @@ from rework_env.simulation.rules.play import PriorityRule, orders_of, thread_cou
 from rework_env.simulation.seeds import episode_seeds
 from rework_env.simulation.state.write import progress_today
 
-_LARGEST_BLOCK = 128  # of futures that are stratified together. A block is also what one thread takes at a time
+_LARGEST_BLOCK = 128  # of scenarios that are stratified together. A block is also what one thread takes at a time
 _WORK_A_CALL = 4_000_000  # activities played; Ctrl-C and the progress bar are seen between calls
 _MOST_SUMS_A_CALL = 200_000  # rows, one for each block and activity, which bounds the memory
 
@@ -79,14 +79,14 @@ class Sample:
 
 @dataclass(frozen=True)
 class Sampler:
-    """Plays futures of a project. They depend on the seed and their number alone, and are stratified in blocks.
+    """Plays scenarios of a project. They depend on the seed and their number alone, and are stratified in blocks.
 
-    Each activity draws from a stream of its own (`model/streams.py`), so a changed project meets the same futures.
+    Each activity draws from a stream of its own (`model/streams.py`), so a changed project meets the same scenarios.
 
     Attributes:
         compiled: The project, with its status.
-        episodes: How many futures to play.
-        seed: Fixes the futures.
+        episodes: How many scenarios to play.
+        seed: Fixes the scenarios.
         watched: The activities whose finish is kept for each episode.
         workers: How many threads to use. None is one for each core.
         forced: For `replanned`, an event and whether it happens. No planner is told.
@@ -100,13 +100,13 @@ class Sampler:
     forced: tuple[int, bool] | None = None
 
     def dispatched(self, rule: PriorityRule) -> Iterator[Sample]:
-        """Play the futures by a priority rule, and yield them block by block."""
+        """Play the scenarios by a priority rule, and yield them block by block."""
         compiled = self.compiled.with_gates
         blank = self._blank_tally(compiled)
         block_size = self._block_size()
         workers = [self._worker(compiled) for _ in range(thread_count(self.workers))]
         _give_rule(workers, rule, compiled.tables, blank.progress)
-        run = threads.ready(tally_futures, wide=True)
+        run = threads.ready(tally_scenarios, wide=True)
 
         blocks = _divided_up(self.episodes, block_size)
         seeds = self._bits().random_raw(blocks).astype(np.int64)
@@ -119,7 +119,7 @@ class Sampler:
             yield from self._samples(tally, block_size)
 
     def replanned(self, plan: Schedule, planner: str, effort: float, multiplier: float) -> Iterator[Sample]:
-        """Play the futures by replanning at every event, and yield them block by block. Each begins from the plan."""
+        """Play the scenarios by replanning at every event, and yield them block by block. Each begins from the plan."""
         compiled = self.compiled
         block_size = self._block_size()
         bits = self._bits()

@@ -46,7 +46,7 @@ def test_two_parallel_exponential_activities(method):
 
 
 @METHODS
-def test_the_luck_is_stratified(method):
+def test_the_scenarios_are_stratified(method):
     """Independent draws would give the mean a standard error of 0.18. Eight blocks of 125 strata give it 0.016."""
     odds = forecast(fine(task("A", 10, spread=UNIFORM)), method=method)
     assert odds.finishes.mean() == pytest.approx(10, abs=0.04)

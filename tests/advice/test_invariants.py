@@ -27,7 +27,7 @@ def odds_of(project, status=None, episodes=16):
 
 
 class TypedIn:
-    """The project with no risk whose durations are those of one future, as a planner would type it in.
+    """The project with no risk whose durations are those of one scenario, as a planner would type it in.
 
     A wait becomes a task, and so does each repeat. All rework must be certain, and judged at the end.
     """
@@ -104,8 +104,10 @@ def test_with_no_resource_in_the_way_a_future_ends_as_its_lengths_typed_in(seed,
     project = mixed_project(seed, resources, certain=True, event_chance=0.5, spreads=False, modes=False)
     status = mixed_status(project, seed, pauses=False) if seed % 2 else Status(0)
     outcomes = itertools.product([False, True], repeat=len(project.events))
-    futures = [TypedIn(project, status, list(itertools.compress(project.events, happens))) for happens in outcomes]
-    assert set(odds_of(project, status, episodes=64).finishes.tolist()) == {future.finish(status) for future in futures}
+    scenarios = [TypedIn(project, status, list(itertools.compress(project.events, happens))) for happens in outcomes]
+    assert set(odds_of(project, status, episodes=64).finishes.tolist()) == {
+        scenario.finish(status) for scenario in scenarios
+    }
 
 
 @pytest.mark.parametrize("seed", SEEDS)

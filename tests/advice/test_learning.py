@@ -22,9 +22,9 @@ def days_left(project, status):
 
 
 def test_the_skewed_law_has_its_percentiles():
-    law = Spread("skewed", 0.8, 1.9)
-    assert law.factor([0.1, 0.5, 0.9]) == pytest.approx([0.8, 1, 1.9])
-    assert law.quantile([0.8, 1, 1.9]) == pytest.approx([0.1, 0.5, 0.9])
+    distribution = Spread("skewed", 0.8, 1.9)
+    assert distribution.factor([0.1, 0.5, 0.9]) == pytest.approx([0.8, 1, 1.9])
+    assert distribution.quantile([0.8, 1, 1.9]) == pytest.approx([0.1, 0.5, 0.9])
 
 
 @pytest.mark.parametrize(("days", "median"), [(14, (90 / 120) ** 0.5), (20, 1), (30, (170 / 120) ** 0.5)])
@@ -68,10 +68,10 @@ def test_overdue_work_does_not_end_tomorrow_for_sure(spread):
 def test_lengths_that_scatter_widen_the_odds_on_both_sides():
     """The misses are log 2 each way, and 40 of the 60 days that count have been seen."""
     rows = [StartedActivity("0", 1, 0, finish=10), StartedActivity("1", 1, 10, finish=50)]
-    law, pace = learned(TYPICAL, Status(50, rows)).project.activities[2].spread, (70 / 60) ** 0.5
+    distribution, pace = learned(TYPICAL, Status(50, rows)).project.activities[2].spread, (70 / 60) ** 0.5
     below, above = 0.174 + 0.5 * 0.693 / 0.733, 0.501 + 40 / 60 * (0.25 + 0.6 * 0.693 - 0.501)
-    assert law.factor(ndtr([-1, 0, 1])) == pytest.approx(pace * np.exp([-below, 0, above]), rel=0.002)
-    assert law.quantile(pace) == pytest.approx(0.5)
+    assert distribution.factor(ndtr([-1, 0, 1])) == pytest.approx(pace * np.exp([-below, 0, above]), rel=0.002)
+    assert distribution.quantile(pace) == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize(("days", "pace"), [(200, 2**0.5), (1, 0.5**0.5)])
@@ -93,8 +93,10 @@ def test_work_is_overdue_once_it_outlasts_its_plan_or_the_p90_of_its_own_law(spr
 
 
 def test_what_is_said_of_the_rest_leaves_finished_work_out():
-    """The finished work was expected at 1.5 times its plan. The rest has a law that allows nothing but its plan."""
-    laws = [Spread("uniform", 1, 2)] * 5 + [Spread("uniform", 0.999, 1.001)] * 5
-    activities = [replace(each, spread=law) for each, law in zip(CHAIN.activities, laws, strict=True)]
+    """The finished work was expected at 1.5 times its plan. The rest can take nothing but its plan."""
+    distributions = [Spread("uniform", 1, 2)] * 5 + [Spread("uniform", 0.999, 1.001)] * 5
+    activities = [
+        replace(each, spread=distribution) for each, distribution in zip(CHAIN.activities, distributions, strict=True)
+    ]
     pace = learned(replace(CHAIN, activities=activities, correlation=1e-6), half_done(30)).pace
     assert (pace.so_far, pace.rest) == pytest.approx((1.5, 1), abs=0.01)

@@ -135,8 +135,8 @@ def test_overdue_work_without_an_estimate_needs_half_as_long_again(spread, row, 
 def test_lengths_that_miss_alike_widen_only_the_upper_side_and_a_miss_counts_up_to_fourfold(days, miss):
     """20 of the 30 days that count have been seen. The typical deviations are 0.174 below, and 0.501 above."""
     project = load_project(Project([task("A", 20), task("B", 80)]), spread="typical")
-    law = learned(project, Status(200, [finished("A", days)])).project.activities[1].spread
-    below, _, above = np.log(law.factor(ndtr([-1, 0, 1])) / law.factor(0.5))
+    distribution = learned(project, Status(200, [finished("A", days)])).project.activities[1].spread
+    below, _, above = np.log(distribution.factor(ndtr([-1, 0, 1])) / distribution.factor(0.5))
     assert (below, above) == pytest.approx((-0.174, 0.501 + 20 / 30 * (0.25 + 0.6 * miss - 0.501)), abs=0.001)
 
 

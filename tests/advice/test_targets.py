@@ -137,7 +137,7 @@ def test_p_dates_are_dated_as_the_plan_is():
 
 @pytest.mark.parametrize(("room", "kept"), [(0, 128), (511, 128), (512, 256), (768, 384)])
 def test_past_the_room_only_the_first_futures_date_the_work(monkeypatch, room, kept):
-    """Blocks have 128 futures. One milestone is kept whole, and the other counts as work."""
+    """Blocks have 128 scenarios. One milestone is kept whole, and the other counts as work."""
     monkeypatch.setattr(activity_dates, "ROOM", room)
     monkeypatch.setattr(activity_dates, "MOST_KEPT_WHOLE", 1)
     activities = [task("A", 1000, spread=Spread("uniform", 0, 2)), task("M", 0, "A"), task("N", 0, "A")]

@@ -90,7 +90,7 @@ def test_any_actions_give_a_valid_episode(project, seed, masked):
 @pytest.mark.slow
 @settings(max_examples=300)
 @given(wide.wide_projects(), SEEDS, st.booleans())
-def test_so_they_do_in_the_wider_model(project, seed, masked):
+def test_so_they_do_in_the_extended_model(project, seed, masked):
     env = DispatchEnv(project)
     steps = play_randomly(env, seed, masked)
     assert not wide_faults(env)
@@ -129,7 +129,7 @@ def test_a_start_is_legal_exactly_if_the_budgets_then_leave_a_way(project):
 @pytest.mark.slow
 @given(wide.wide_projects(), SEEDS, st.integers(0, 8))
 def test_nothing_sees_the_future(project, seed, steps):
-    """The second scenario has new luck for all that has not started, and the other verdict for what awaits one."""
+    """The second scenario has new draws for all that has not started, and the other verdict for what awaits one."""
     first, other = (wide.draw_scenario(project, random.Random(seed + offset)) for offset in (0, 1))
 
     def history(scenario):
@@ -155,9 +155,9 @@ def test_the_batch_equals_the_single_environment(workers):
     assert isinstance(ours, DispatchVectorEnv)
     ours.reset(seed=5)
     theirs.reset(seed=5)
-    dice = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     for _ in range(90):
-        actions = (dice.random(ours.action_masks().shape) * ours.action_masks()).argmax(axis=1)
+        actions = (rng.random(ours.action_masks().shape) * ours.action_masks()).argmax(axis=1)
         one, other = ours.step(actions), theirs.step(actions[:3])
         assert all(np.array_equal(one[0][key][:3], other[0][key]) for key in other[0])
         assert (one[1][:3].tolist(), one[2][:3].tolist()) == (other[1].tolist(), other[2].tolist())
@@ -193,7 +193,7 @@ def test_the_dispatcher_plays_as_the_environment_does(project, seed):
     while not (step := env.step(rule.act(obs, env)))[2]:
         obs = step[0]
     quick = rule.outcomes([project], range(seed, seed + 1), 1)
-    gates = CompiledProject(project).with_gates.tables.wider.gates
+    gates = CompiledProject(project).with_gates.tables.extensions.gates
     has_milestones = any(not mode.duration for each in project.activities for mode in each.modes)
     if not (len(gates.expected.other) and project.spreads) and not (has_milestones and len(gates.expected.other)):
         assert (quick.makespan[0], quick.total_cost[0]) == pytest.approx((step[4]["makespan"], step[4]["total_cost"]))

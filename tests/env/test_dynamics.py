@@ -91,13 +91,13 @@ def test_the_reference_simulator_agrees_and_every_plan_is_feasible(planner, proj
 @given(project=projects(most_resources=2), seed=st.integers(0, 99), cut=st.integers(0, 4))
 def test_nothing_sees_the_future(planner, project, seed, cut):
     """Redraw every judgement still to come after a step, its day included: nothing up to then may change."""
-    dice = random.Random(seed)
-    scenario = draw_scenario(project, dice)
+    rng = random.Random(seed)
+    scenario = draw_scenario(project, rng)
     env = ReworkEnv(project, planner, 0.3, observation_mode="activities")
     reference = Simulation(project, scenario)
 
-    def history(luck, follow=None):
-        seen = [env.reset(seed=seed, options={"scenario": luck})]
+    def history(given, follow=None):
+        seen = [env.reset(seed=seed, options={"scenario": given})]
         for step in range(cut + 1):
             result = env.step(env.action_for(1.3))
             plan = plan_of(env)
@@ -109,28 +109,28 @@ def test_nothing_sees_the_future(planner, project, seed, cut):
                 follow.follow(plan)
         return seen
 
-    first, other = history(scenario, reference), draw_scenario(project, dice)
+    first, other = history(scenario, reference), draw_scenario(project, rng)
     for key, run in reference.runs.items():
         settled = len(run.restarts) + run.passed
         other[key][:settled] = scenario[key][:settled]
         if run.chances_left:
             duration = run.mode.duration
             gone = reference.today - run.attempt_end + duration
-            other[key][settled]["at"] = (dice.randrange(gone, duration) + 0.5) / duration
+            other[key][settled]["at"] = (rng.randrange(gone, duration) + 0.5) / duration
     assert data_equivalence(first, history(other), exact=True)
 
 
 @pytest.mark.parametrize("planner", PLANNERS)
-def test_the_first_plan_of_a_real_project_is_the_same_under_any_luck(planner):
+def test_the_first_plan_of_a_real_project_is_the_same_in_any_scenario(planner):
     env, plans = ReworkEnv("paper-1", planner), set()
-    for luck in range(5):
-        env.reset(seed=0, options={"scenario": draw_scenario(env.project, random.Random(luck))})
+    for seed in range(5):
+        env.reset(seed=0, options={"scenario": draw_scenario(env.project, random.Random(seed))})
         env.step(env.action_for(1))
         plans.add(tuple((row.mode, row.start) for row in env.last_plan().activities))
     assert len(plans) == 1
 
 
-def test_a_seed_brings_the_same_luck_to_every_policy_and_planner():
+def test_a_seed_brings_the_same_scenario_to_every_policy_and_planner():
     def reworks(planner, multiplier, seed):
         env = ReworkEnv(planner=planner, effort=0.2)
         play(env, multiplier, seed=seed)

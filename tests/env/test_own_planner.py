@@ -212,15 +212,17 @@ def test_it_cannot_see_the_future(seed):
         other[row.id][:fallen] = real.get(row.id, [])[:fallen]
         if fallen < len(other[row.id]) and not row.passed:
             other[row.id][fallen]["at"] = 0.999  # any day after today would do
-    imagined, _ = problems_of("paper-1", planner=any_answer, seed=seed, options={"scenario": other})
-    assert [repr(each) + str(each.seed) for each in imagined[:6]] == [repr(each) + str(each.seed) for each in known[:6]]
-    assert imagined != known
+    is_sampled, _ = problems_of("paper-1", planner=any_answer, seed=seed, options={"scenario": other})
+    assert [repr(each) + str(each.seed) for each in is_sampled[:6]] == [
+        repr(each) + str(each.seed) for each in known[:6]
+    ]
+    assert is_sampled != known
     assert b"numpy" not in pickle.dumps(known)  # plain values, with no way back to the kernel's arrays
 
 
 @settings(max_examples=40)
 @given(wide_projects(), st.integers(0, 9))
-def test_any_answer_keeps_the_links_dates_and_capacities_of_the_wider_model(project, seed):
+def test_any_answer_keeps_the_links_dates_and_capacities_of_the_extended_model(project, seed):
     env = ReworkEnv(project, any_answer)
     play(env, 1.3, seed=seed)
     assert not wide_faults(env)

@@ -49,7 +49,7 @@ def test_an_mmlib_file_has_no_due_date_and_says_so(tmp_path):
     text = re.sub(r"PROJECT INFORMATION:[^*]*", "", (DATA / "small.mm").read_text())
     text = text.replace("DURATIONS:", "DURATIONS").replace("RESOURCEAVAILABILITIES:", "\n RESOURCE AVAILABILITIES ")
     (tmp_path / "small.mm").write_text(re.sub("  +", "\t", text))
-    with pytest.warns(ProjectWarning, match="minimises the makespan"):
+    with pytest.warns(ProjectWarning, match="favours the earliest finish"):
         project = load_project(tmp_path / "small.mm")
     assert project == load_project(DATA / "small.mm", due_date=0, penalty_per_day=1)
 

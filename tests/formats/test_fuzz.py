@@ -25,23 +25,23 @@ SAMPLES += [
 ]
 
 
-def mutate(data, dice):
-    for _ in range(dice.choice([1, 1, 2, 4])):
-        pieces = dice.choice([re.split(rb"(\W)", data), re.split(rb"(\n)", data), re.split(rb"(\d+)", data)])
-        one, other = dice.randrange(len(pieces)), dice.randrange(len(pieces))
-        pieces[one] = dice.choice(
-            [dice.choice(SPLINTERS), pieces[other], pieces[one] * 2, pieces[one] + dice.choice(SPLINTERS)]
+def mutate(data, rng):
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        pieces = rng.choice([re.split(rb"(\W)", data), re.split(rb"(\n)", data), re.split(rb"(\d+)", data)])
+        one, other = rng.randrange(len(pieces)), rng.randrange(len(pieces))
+        pieces[one] = rng.choice(
+            [rng.choice(SPLINTERS), pieces[other], pieces[one] * 2, pieces[one] + rng.choice(SPLINTERS)]
         )
-        data = b"".join(pieces[: one + 1] if dice.random() < 0.03 else pieces)
+        data = b"".join(pieces[: one + 1] if rng.random() < 0.03 else pieces)
     return data
 
 
-def mutate_inside(data, dice):
+def mutate_inside(data, rng):
     """Damage to the archive itself rarely gets past its checksums, so most of it goes to a member."""
     with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(result := io.BytesIO(), "w") as target:
-        victim = dice.choice([name for name in source.namelist() for _ in range(8 if "sheet2" in name else 1)])
+        victim = rng.choice([name for name in source.namelist() for _ in range(8 if "sheet2" in name else 1)])
         for name in source.namelist():
-            target.writestr(name, mutate(source.read(name), dice) if name == victim else source.read(name))
+            target.writestr(name, mutate(source.read(name), rng) if name == victim else source.read(name))
     return result.getvalue()
 
 
@@ -49,11 +49,11 @@ def mutate_inside(data, dice):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 def test_a_damaged_file_is_read_or_refused(sample, tmp_path):
-    dice, path = random.Random(sample.name), tmp_path / sample.name
+    rng, path = random.Random(sample.name), tmp_path / sample.name
     office, accepted = load_project(SHEETS / "clean.csv"), 0
     for _ in range(ROUNDS):
-        damage = mutate_inside if sample.suffix == ".xlsx" and dice.random() < 0.9 else mutate
-        path.write_bytes(damage(sample.read_bytes(), dice))
+        damage = mutate_inside if sample.suffix == ".xlsx" and rng.random() < 0.9 else mutate
+        path.write_bytes(damage(sample.read_bytes(), rng))
         project = status = None
         with contextlib.suppress(ProjectError):
             project, status = (
@@ -61,7 +61,7 @@ def test_a_damaged_file_is_read_or_refused(sample, tmp_path):
             )
         if project:
             status = status or project.status
-            env = ReworkEnv(project, dice.choice(PLANNERS), effort=0.05)
+            env = ReworkEnv(project, rng.choice(PLANNERS), effort=0.05)
             assert -sum(step[1] for step in play(env, seed=0, options={"status": status})) == pytest.approx(
                 env.outcome().total_cost
             )

@@ -16,8 +16,8 @@ CHOSEN = {
         "tests/kernel": ["tiny_project", "fifty", "out_of_bounds"],
     },
     "dispatch and rules": {
-        "tests/env": ["any_actions_give", "so_they_do_in_the_wider", "dispatcher_plays_as", "added_to_the_released"],
-        "tests/simulation": ["with_long_queues", "breaks_nothing_in_the_wider", "buys_time_only"],
+        "tests/env": ["any_actions_give", "so_they_do_in_the_extended", "dispatcher_plays_as", "added_to_the_released"],
+        "tests/simulation": ["with_long_queues", "breaks_nothing_in_the_extended", "buys_time_only"],
     },
 }
 

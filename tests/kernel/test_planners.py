@@ -93,7 +93,7 @@ def test_each_planner_beats_the_one_before_it():
 
 
 def test_the_scenario_planner_buys_the_safety_that_a_mean_hides():
-    """On mean durations the cheap mode is just in time; over the futures, it is late half of the time."""
+    """On mean durations the cheap mode is just in time; over the scenarios, it is late half of the time."""
     work = Activity("A", [Mode(20, 100), Mode(10, 130)], rework=[0.5])
     project = Project([work], due_date=26, penalty_per_day=100)
     assert [plan(project, planner).activities[0].mode for planner in ("improved", "scenario")] == [1, 2]
@@ -102,8 +102,10 @@ def test_the_scenario_planner_buys_the_safety_that_a_mean_hides():
 def test_the_scenario_planner_knows_that_a_late_judgement_loses_more():
     long = Activity("long", [Mode(99)], rework=[0.5])
     project = Project([long, Activity("short", [Mode(90)], rework=[0.5])])
-    luck = {"short": [{"at": 0.999, "rework": False}]}
-    finishes = [play(ReworkEnv(project, p), options={"scenario": luck})[1][-1]["planned_finish"] for p in PLANNERS[1:]]
+    scenario = {"short": [{"at": 0.999, "rework": False}]}
+    finishes = [
+        play(ReworkEnv(project, p), options={"scenario": scenario})[1][-1]["planned_finish"] for p in PLANNERS[1:]
+    ]
     assert finishes == [99 + 25, 99 + 48]  # judged on day 95 on average, not on day 50
 
 

@@ -45,7 +45,7 @@ def dispatched(project, seed):
 def by_rules(project, seed):
     priority = np.random.default_rng(seed).random(len(project.activities))
     rule = PriorityRule(np.array(project.first_modes), priority)
-    return RuleTrials(CompiledProject(project), workers=2).on_futures(rule, np.arange(2)).total_cost.tolist()
+    return RuleTrials(CompiledProject(project), workers=2).on_sampled_scenarios(rule, np.arange(2)).total_cost.tolist()
 
 
 def tour(seed):

@@ -1,4 +1,4 @@
-"""The laws of a duration's factor, and the draws of a scenario."""
+"""The distributions of a duration's factor, and the draws of a scenario."""
 
 import math
 

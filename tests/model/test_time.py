@@ -72,7 +72,7 @@ def test_two_calendars_share_their_instants_however_far(weeks):
     assert (timeline.finish_date(saturday) - date(2027, 3, 6)).days == 7 * weeks
     assert (timeline.start_date(saturday) - date(2027, 3, 7)).days == 7 * weeks
     assert timeline.instant_of(timeline.when_of(saturday, ending=True), ending=True) == saturday
-    assert timeline.pace(1) == 5 / 7
+    assert timeline.rate(1) == 5 / 7
 
 
 def test_a_time_within_a_tick_counts_towards_what_is_safe():

@@ -25,7 +25,7 @@ INTERNAL = {
     "usable_modes",
 }
 INTERNAL |= {"first_modes", "affordable_modes", "slot", "network", "timeline", "ticks"}
-INTERNAL |= {"arcs", "calendar_numbers", "members", "resolution", "spreads", "unit", "wider_settings", "work_end"}
+INTERNAL |= {"arcs", "calendar_numbers", "members", "resolution", "spreads", "unit", "extension_settings", "work_end"}
 INTERNAL |= {"shifts_on", "usual_day_minutes", "week_minutes"}
 
 

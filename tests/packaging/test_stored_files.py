@@ -66,7 +66,7 @@ def test_a_run_of_a_users_policy_is_replayed_and_kept(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["table.csv", "table.xlsx"])
-def test_a_wider_table_with_its_risk_sheet(name):
+def test_an_extended_table_with_its_risk_sheet(name):
     dig, pour = load_project(LATER / name, risks=LATER / "risks.xlsx").activities
     assert (dig.rework, dig.spread) == ((0.25, 0.25, 0.25), Spread("triangular", 0.8, 1.5))
     assert (pour.modes[0].duration, pour.predecessors) == (2.5, (Link("A", "SS", 1),))

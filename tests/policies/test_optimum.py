@@ -44,9 +44,9 @@ def brute_force(project):
 
     def wait(runs, today):
         awaiting, total = [index for index, run in runs.items() if run[3] is not None], 0
-        for news in itertools.product([None, False, True], repeat=len(awaiting)):
+        for verdicts in itertools.product([None, False, True], repeat=len(awaiting)):
             chance, later = 1, copy.copy(runs)
-            for index, is_sent_back in zip(awaiting, news, strict=True):
+            for index, is_sent_back in zip(awaiting, verdicts, strict=True):
                 mode, start, end, number = runs[index]
                 judged, risk = 1 / (end - today), activities[index].risks[number]
                 chance *= {None: 1 - judged, False: judged * (1 - risk), True: judged * risk}[is_sent_back]
@@ -54,7 +54,7 @@ def brute_force(project):
                     later[index] = (
                         attempt(index, mode, start, today + 1, number + 1) if is_sent_back else (mode, start, end, None)
                     )
-            is_event = any(each is not None for each in news) or any(run[2] == today + 1 for run in later.values())
+            is_event = any(each is not None for each in verdicts) or any(run[2] == today + 1 for run in later.values())
             total += chance and chance * (decide if is_event else wait)(later, today + 1)
         return total
 

@@ -98,7 +98,7 @@ def test_today_it_starts_what_the_plan_does(rework, seed):
         rework("plan", "p.json", "--json", "--episodes=0").json,
         RuleTrials(CompiledProject(project), workers=1),
     )
-    trials.on_futures(RULE.rule_for(project).rule, np.arange(1))
+    trials.on_sampled_scenarios(RULE.rule_for(project).rule, np.arange(1))
     worker = trials._workers[0]
     modes = worker.rules[0].mode - trials.compiled.tables.first_mode[:-1] + 1
     started = {str(index + 1): modes[index] for index in np.flatnonzero(worker.player.start[:70] == 0)}

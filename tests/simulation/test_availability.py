@@ -81,14 +81,14 @@ def test_each_start_of_a_planner_is_allowed_and_costs_what_the_reference_says(ca
 @settings(max_examples=300)
 @given(projects_with_availability(), SEEDS)
 def test_direct_decisions_are_offered_exactly_where_the_reference_allows_them(case, seed):
-    (project, status), dice = case, random.Random(seed)
-    scenario, env, seen, rewards = draw_scenario(project, dice), DispatchEnv(project), [], []
+    (project, status), rng = case, random.Random(seed)
+    scenario, env, seen, rewards = draw_scenario(project, rng), DispatchEnv(project), [], []
     env.reset(seed=seed, options={"scenario": scenario, "status": status})
     while not env.simulator.ended[0]:
         legal = np.flatnonzero(env.action_masks()).tolist()
         seen.append((env.day, env.simulator.progress(0).started.copy(), set(map(env.meaning_of, legal)) - {None}))
         assert all(env.action_for(*env.meaning_of(action)) == action for action in legal if action)
-        rewards.append(env.step(dice.choice(legal))[1])
+        rewards.append(env.step(rng.choice(legal))[1])
     owners, progress = env.episodes.lowered(0).owners, env.simulator.progress(0)
     for day, started, offered in seen:
         reference, so_far = Reference(project, status, scenario), starts_of(env)

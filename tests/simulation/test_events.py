@@ -28,7 +28,7 @@ from rework_env import (
     forecast,
     plan,
 )
-from rework_env.model.lowering.given_luck import given_scenario
+from rework_env.model.lowering.given_scenario import given_scenario
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.rules.play import PriorityRule, RuleTrials
 from rework_env.simulation.seeds import episode_seeds
@@ -262,8 +262,8 @@ def test_a_wrong_loop_is_refused(change, cause):
 
 
 @st.composite
-def projects_with_luck(draw):
-    activities, ancestors, luck = [], [], {"events": {}}
+def projects_with_scenarios(draw):
+    activities, ancestors, scenario = [], [], {"events": {}}
     quantiles = st.sampled_from([0.03, 0.31, 0.52, 0.77, 0.96])
     for index in range(draw(st.integers(2, 6))):
         earlier = draw(st.sets(st.integers(0, index - 1), max_size=2)) if index else set()
@@ -289,7 +289,7 @@ def projects_with_luck(draw):
                 sends_back=[f"a{other}" for other in sorted(back)],
             )
         )
-        luck[f"a{index}"] = {
+        scenario[f"a{index}"] = {
             "quantile": draw(quantiles),
             "judgements": [{"at": 0.5, "rework": each} for each in verdicts],
         }
@@ -305,17 +305,19 @@ def projects_with_luck(draw):
             Event(f"e{number}", 0.5, sorted(hit), **{key: draw(st.sampled_from(own)) for key, own in impacts.items()})
         )
         if draw(st.booleans()):
-            luck["events"][f"e{number}"] = draw(quantiles)
+            scenario["events"][f"e{number}"] = draw(quantiles)
     crew = Resource("crew", draw(st.sampled_from([3, 4, 99])))
-    return Project(activities, [crew], draw(st.integers(0, 30)), 9, events=events), luck
+    return Project(activities, [crew], draw(st.integers(0, 30)), 9, events=events), scenario
 
 
-def with_events_only_if_any(project, luck):
-    return luck if project.events or project.loops else {key: own for key, own in luck.items() if key != "events"}
+def with_events_only_if_any(project, scenario):
+    return (
+        scenario if project.events or project.loops else {key: own for key, own in scenario.items() if key != "events"}
+    )
 
 
-def check_against_reference(project, luck, schedule):
-    reference = Reference(project, luck)
+def check_against_reference(project, scenario, schedule):
+    reference = Reference(project, scenario)
     jobs = reference.jobs()
     rows = reference.rows_of(jobs, schedule)
     modes = {key: row.mode - 1 for key, row in rows.items()}
@@ -330,30 +332,29 @@ def check_against_reference(project, luck, schedule):
 
 @pytest.mark.slow
 @settings(max_examples=200)
-@given(projects_with_luck(), st.sampled_from([*PLANNERS, "dispatch"]), st.sampled_from([0, 1.5]))
+@given(projects_with_scenarios(), st.sampled_from([*PLANNERS, "dispatch"]), st.sampled_from([0, 1.5]))
 def test_both_environments_play_as_the_reference(drawn, planner, multiplier):
-    project, luck = drawn
-    given = with_events_only_if_any(project, luck)
+    project, scenario = drawn
+    given = with_events_only_if_any(project, scenario)
     if planner == "dispatch":
         steps = play_randomly(env := DispatchEnv(project), 0, True, scenario=given)
     else:
         steps = play(env := ReworkEnv(project, planner, 0.2), multiplier, seed=0, options={"scenario": given})
-    check_against_reference(project, luck, env.outcome())
+    check_against_reference(project, scenario, env.outcome())
     assert -sum(step[1] for step in steps) == pytest.approx(env.outcome().total_cost)
 
 
 @pytest.mark.slow
-@given(projects_with_luck(), st.booleans())
+@given(projects_with_scenarios(), st.booleans())
 def test_the_rule_player_plays_as_the_reference(drawn, has_crew):
-    project, luck = drawn
+    project, scenario = drawn
     idle = [replace(each, modes=[replace(mode, demands={}) for mode in each.modes]) for each in project.activities]
     project = replace(project, resources=[Resource("crew", 999)], activities=project.activities if has_crew else idle)
-    compiled, reference = CompiledProject(project, always_wide=True), Reference(project, luck)
-    scenario = given_scenario(
-        compiled.lowered, with_events_only_if_any(project, luck), compiled.tables.probability.shape
-    )
+    compiled, reference = CompiledProject(project, always_wide=True), Reference(project, scenario)
+    given = with_events_only_if_any(project, scenario)
+    lowered = given_scenario(compiled.lowered, given, compiled.tables.probability.shape)
     first_modes = np.zeros(compiled.sizes.activities, dtype=np.int64)
-    played = RuleTrials(compiled, workers=1).on_scenarios(PriorityRule(first_modes, first_modes), [scenario])
+    played = RuleTrials(compiled, workers=1).on_scenarios(PriorityRule(first_modes, first_modes), [lowered])
     jobs = reference.jobs()
     assert played.makespan.item() == reference.earliest_end(jobs)
     assert played.activity_cost.item() == pytest.approx(reference.cost(jobs, dict.fromkeys(jobs, 0)))

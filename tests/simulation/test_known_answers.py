@@ -1,4 +1,4 @@
-"""Cases of the wider model that can be worked out by hand."""
+"""Cases of the extended model that can be worked out by hand."""
 
 import json
 import math
@@ -162,7 +162,7 @@ def test_a_running_activitys_length_is_drawn_from_those_still_possible():
 
 
 @pytest.mark.filterwarnings("ignore:.*it has risk, and leads or links to a finish")
-def test_hindsight_and_its_bound_know_the_wider_model():
+def test_hindsight_and_its_bound_know_the_extended_model():
     family = ProjectGenerator(6, 2, lag_share=0.7, spread_share=0.5, fraction_share=0.5, date_share=0.3, redo=0.5)
     project = family.generate(3)
     no_leads = [

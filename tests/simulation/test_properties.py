@@ -1,4 +1,4 @@
-"""What holds for every project of the wider model."""
+"""What holds for every project of the extended model."""
 
 import copy
 import random
@@ -55,7 +55,7 @@ def test_the_kernel_agrees_with_the_reference_and_breaks_nothing(project, planne
 @pytest.mark.slow
 @given(wide_projects(), st.sampled_from(PLANNERS), SEEDS, st.integers(0, 6))
 def test_two_scenarios_look_the_same_until_something_differs(project, planner, seed, steps):
-    """The second has new luck for all that has not started, and longer lengths for what is running."""
+    """The second has new draws for all that has not started, and longer lengths for what is running."""
     first, other = (draw_scenario(project, random.Random(seed + offset)) for offset in (0, 1))
 
     def history(scenario):
@@ -101,7 +101,7 @@ def test_a_batch_of_plain_and_wide_projects_equals_the_single_environment(one, o
     envs, env = ReworkVectorEnv(5, projects, planner, 0.1, autoreset_mode="Disabled"), ReworkEnv(projects, planner, 0.1)
     envs.reset(seed=0)
     while not envs.step(envs.action_for(1))[2].all():
-        envs.simulator.luck_ahead()
+        envs.simulator.foresight()
     for seed in range(5):
         play(env, seed=seed)
         assert env.outcome() == envs.outcome(seed)
@@ -136,7 +136,7 @@ def test_a_spread_changes_no_verdict(project, seed):
         env = ReworkEnv(project)
         env.reset(seed=seed)
         env.reset()  # nor those of the episode after
-        return env.simulator.batch.episodes[0].luck.sent_back.tolist()
+        return env.simulator.batch.episodes[0].realised.sent_back.tolist()
 
     assert verdicts(project) == verdicts(
         replace(project, activities=[replace(a, spread=None) for a in project.activities])

@@ -40,11 +40,11 @@ SEEDS = st.integers(0, 999)
 def dispatched(project, seed, status=None):
     """By random priorities. Returns the starts, the ends, and what a plain dispatcher needs."""
     compiled = CompiledProject(project, status).with_gates
-    luck = compiled.draw_luck(np.random.PCG64(seed))[1]
+    scenario = compiled.draw_scenario(np.random.PCG64(seed))[1]
     priority = np.random.default_rng(seed).random(len(project.activities))
     trials, modes = RuleTrials(compiled, workers=1), np.array(project.first_modes)
-    trials.on_scenarios(PriorityRule(modes, priority), [luck])
-    ticks = true_lengths(compiled.tables, luck, factors_of(project, luck))[compiled.tables.initial_mode]
+    trials.on_scenarios(PriorityRule(modes, priority), [scenario])
+    ticks = true_lengths(compiled.tables, scenario, factors_of(project, scenario))[compiled.tables.initial_mode]
     player, count = trials._workers[0].player, len(project.activities)
     return player.start[:count].tolist(), player.work_end[:count].tolist(), ticks.tolist(), priority
 
@@ -75,16 +75,16 @@ def plain_dispatch(project, ticks, priority):
 
 
 def crowded(seed, count, resources):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     activities = [
         Activity(
             str(i),
-            [Mode(dice.randint(0, 9), 0, {f"R{dice.randrange(resources)}": dice.randint(1, 9) for _ in range(2)})],
-            [str(dice.randrange(i))] if i % 3 == 1 else [],
+            [Mode(rng.randint(0, 9), 0, {f"R{rng.randrange(resources)}": rng.randint(1, 9) for _ in range(2)})],
+            [str(rng.randrange(i))] if i % 3 == 1 else [],
         )
         for i in range(count)
     ]
-    return Project(activities, [Resource(f"R{index}", dice.choice([9, 30, 200])) for index in range(resources)])
+    return Project(activities, [Resource(f"R{index}", rng.choice([9, 30, 200])) for index in range(resources)])
 
 
 @pytest.mark.slow
@@ -106,7 +106,7 @@ def test_so_it_does_with_long_queues_on_each_of_its_paths(seed, count, resources
 @pytest.mark.slow
 @settings(max_examples=400)
 @given(wide_projects(), SEEDS)
-def test_it_breaks_nothing_in_the_wider_model(project, seed):
+def test_it_breaks_nothing_in_the_extended_model(project, seed):
     starts, ends, ticks, _ = dispatched(project, seed)
     assert not faults_of_dates(project, starts, ends, project.first_modes)
     calendars = [project.calendar_numbers[each.calendar] for each in project.activities]

@@ -124,13 +124,13 @@ class Reference:
         return True
 
     def start(self, key, mode, day):
-        activity, luck = self.activities[key], self.scenario[key]
+        activity, scenario = self.activities[key], self.scenario[key]
         duration, demands, _ = self.next_work(key, mode)
-        factor = 0.5 + 2 * luck["quantile"] if activity.spread else 1
+        factor = 0.5 + 2 * scenario["quantile"] if activity.spread else 1
         length = max(1, math.floor(factor * duration + 0.5))
         whole = activity.modes[mode].duration if key in self.paused else duration  # a verdict undoes its past too
         attempts = [day]
-        for judgement in luck["judgements"]:
+        for judgement in scenario["judgements"]:
             if not judgement["rework"]:
                 break
             attempts.append(attempts[-1] + 1 + math.floor(judgement["at"] * length))

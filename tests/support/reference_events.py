@@ -21,12 +21,14 @@ def triangular(impact, quantile):
 
 
 class Reference:
-    """`luck` is a scenario as the environments take it."""
+    """`scenario` is a scenario as the environments take it."""
 
-    def __init__(self, project, luck):
-        self.project, self.luck = project, luck
+    def __init__(self, project, scenario):
+        self.project, self.scenario = project, scenario
         self.by_id = {each.id: each for each in project.activities}
-        self.happening = [(each, luck["events"][each.id]) for each in project.events if each.id in luck["events"]]
+        self.happening = [
+            (each, scenario["events"][each.id]) for each in project.events if each.id in scenario["events"]
+        ]
 
     def jobs(self):
         """All the work that is done. A repeat is known by its activity, its judge and the number of the loop."""
@@ -49,7 +51,7 @@ class Reference:
     def length(self, job, mode):
         activity, days = job.original, job.original.modes[mode].duration
         if activity.spread:
-            days *= triangular((activity.spread.low, 1, activity.spread.high), self.luck[activity.id]["quantile"])
+            days *= triangular((activity.spread.low, 1, activity.spread.high), self.scenario[activity.id]["quantile"])
         hits = [(event, quantile) for event, quantile in self.happening if activity.id in event.activities]
         days *= math.prod(triangular(event.factor or 1, quantile) for event, quantile in hits)
         days += sum(triangular(event.days or 0, quantile) for event, quantile in hits)
@@ -89,5 +91,5 @@ class Reference:
         return rows
 
     def _loops(self, activity):
-        verdicts = [each["rework"] for each in self.luck[activity.id]["judgements"]]
+        verdicts = [each["rework"] for each in self.scenario[activity.id]["judgements"]]
         return [*verdicts, False].index(False) if activity.sends_back else 0

@@ -1,4 +1,4 @@
-"""The wider model in plain Python, written from docs/model.md. It walks through time, and shares no code with the
+"""The extended model in plain Python, written from docs/model.md. It walks through time, and shares no code with the
 kernel or the timeline. Moments are minutes from the start; with one calendar, ticks."""
 
 import bisect
@@ -75,7 +75,7 @@ class Time:
 
 def factor(spread, quantile):
     low, width = spread.low, (spread.high or 0) - (spread.low or 0)
-    laws = {
+    distributions = {
         "uniform": lambda: stats.uniform(low, width),
         "triangular": lambda: stats.triang((1 - low) / width, low, width),
         "pert": lambda: stats.beta(1 + 4 * (1 - low) / width, 1 + 4 * (spread.high - 1) / width, low, width),
@@ -83,7 +83,7 @@ def factor(spread, quantile):
         "exponential": stats.expon,
         "lognormal": lambda: stats.lognorm(spread.sigma),
     }
-    return float(laws[spread.law]().ppf(quantile))
+    return float(distributions[spread.law]().ppf(quantile))
 
 
 @dataclass
@@ -95,7 +95,7 @@ class Run:
     restarts: list = field(default_factory=list)
     end: int = 0
     judgement: float = math.inf
-    end_is_news: bool = False
+    end_is_event: bool = False
 
 
 class Reference:
@@ -128,7 +128,7 @@ class Reference:
 
     def event(self, key):
         run = self.runs[key]
-        return min(run.judgement, run.end if run.end_is_news else math.inf)
+        return min(run.judgement, run.end if run.end_is_event else math.inf)
 
     def may_start(self, key, mode, moment, blocked):
         for link in self.links[key]:
@@ -166,7 +166,7 @@ class Reference:
         activity, run = self.activities[key], self.runs[key]
         rest, number = run.length - run.kept, len(run.restarts)
         run.end, run.judgement = self.time.after(activity.calendar, moment, rest), math.inf
-        run.end_is_news = bool(activity.spread and rest)
+        run.end_is_event = bool(activity.spread and rest)
         if rest and number < len(list(takewhile(bool, activity.rework))):
             at = self.scenario[key]["judgements"][number]["at"]
             ticks = rest if activity.judged == "at_end" else 1 + math.floor(at * rest)
@@ -211,7 +211,7 @@ class Reference:
                     run.kept = math.floor((1 - Fraction(str(activity.redo))) * done)
                     run.restarts.append(self.today)
                     self.attempt(key, self.today)
-            run.end_is_news &= run.end > self.today
+            run.end_is_event &= run.end > self.today
 
     def accrued(self):
         cost = self.project.penalty_per_day * max(0, self.time.day(self.today) - self.project.due_date)

@@ -1,4 +1,4 @@
-"""Random projects with every feature of the wider model."""
+"""Random projects with every feature of the extended model."""
 
 from dataclasses import replace
 from datetime import date, datetime

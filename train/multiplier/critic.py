@@ -13,7 +13,7 @@ from torch import Tensor, nn
 
 from rework_env import SUMMARY_FEATURES
 from rework_env.simulation.episodes.simulator import Simulator
-from rework_env.simulation.features import LUCK_FEATURES
+from rework_env.simulation.features import FORESIGHT_FEATURES
 from train.checkpoint import StateDict
 
 LEARNING_RATE = 2e-3
@@ -29,7 +29,7 @@ class Critic(BaseCallback):
         super().__init__()
         self._simulator = simulator
         self._inputs: list[NDArray[np.float32]] = []  # of each step of the rollout, and of the state after the last
-        features = len(SUMMARY_FEATURES) + len(LUCK_FEATURES)
+        features = len(SUMMARY_FEATURES) + len(FORESIGHT_FEATURES)
         self._standardise = nn.BatchNorm1d(features, eps=_LEAST_VARIANCE, momentum=None, affine=False)
         self._network = nn.Sequential(
             self._standardise,
@@ -53,7 +53,7 @@ class Critic(BaseCallback):
         self._on_step()
 
     def _on_step(self) -> bool:
-        self._inputs.append(np.hstack([self._simulator.summary, self._simulator.luck_ahead()]))
+        self._inputs.append(np.hstack([self._simulator.summary, self._simulator.foresight()]))
         return True
 
     def _on_rollout_end(self) -> None:

@@ -2,8 +2,8 @@
 
 The changes are taken over in a fixed order: progress, the schedule, the risks, the settings (`stages.py`). After each
 the project is planned and simulated as `rework plan` would, and the step is how far the figures moved. Each activity
-and each event has its own random stream (`model/streams.py`), so all these runs meet the same futures. A step in which
-nothing changed is not played, and is exactly 0.
+and each event has its own random stream (`model/streams.py`), so all these runs meet the same scenarios. A step in
+which nothing changed is not played, and is exactly 0.
 
 Causes interact, so another order would share the same total out in another way.
 """

@@ -34,7 +34,7 @@ def renamed(old: Result, new: Project, matches: Matches) -> Result:
 
 
 def has_the_same_draws(one: Project, other: Project) -> bool:
-    """Whether a project and its renamed self meet the same futures, and break ties between activities alike."""
+    """Whether a project and its renamed self meet the same scenarios, and break ties between activities alike."""
     has_the_same_events = {event.id: event.chance for event in one.events} == {
         event.id: event.chance for event in other.events
     }

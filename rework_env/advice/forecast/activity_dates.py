@@ -1,7 +1,7 @@
 """The percentiles of each activity's finish: its P-dates.
 
-They need every activity's finish in every future, which could fill the memory. So a `FinishLog` keeps only as many of
-the first futures as fit in a fixed room. The milestones are few, and the sample keeps theirs whole.
+They need every activity's finish in every scenario, which could fill the memory. So a `FinishLog` keeps only as many of
+the first scenarios as fit in a fixed room. The milestones are few, and the sample keeps theirs whole.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,8 +20,8 @@ from rework_env.model.status import Status
 from rework_env.model.timeline import last_worked
 from rework_env.simulation.monte_carlo import Sample
 
-MOST_KEPT_WHOLE = 200  # milestones whose finish is kept for every future
-ROOM = 10_000_000  # finishes of the other activities, which take 80 MB: 2,000 futures of 5,000 activities
+MOST_KEPT_WHOLE = 200  # milestones whose finish is kept for every scenario
+ROOM = 10_000_000  # finishes of the other activities, which take 80 MB: 2,000 scenarios of 5,000 activities
 
 
 class Finish(NamedTuple):
@@ -42,11 +42,11 @@ class Finish(NamedTuple):
 
 
 class FinishLog:
-    """The finishes of the unfinished activities, taken down while the futures are played.
+    """The finishes of the unfinished activities, taken down while the scenarios are played.
 
     Args:
-        lowered: The project whose futures are played.
-        milestones: The indices of the activities that matter most, of which the first are kept for every future.
+        lowered: The project whose scenarios are played.
+        milestones: The indices of the activities that matter most, of which the first are kept for every scenario.
         unfinished: The indices of all the activities to take down. They may hold the milestones again.
 
     Attributes:
@@ -59,11 +59,11 @@ class FinishLog:
         self.pieces = [lowered.last_piece(index) for index in self._indices]
         self._milestone_count = len(milestones)
         self._kept_whole = min(len(milestones), MOST_KEPT_WHOLE)
-        self._of_milestones: list[NDArray[np.int64]] = []  # by block: instants, by future and column
+        self._of_milestones: list[NDArray[np.int64]] = []  # by block: instants, by scenario and column
         self._of_others: list[NDArray[np.int64]] = []
 
     def taken_from(self, blocks: Iterable[Sample]) -> Iterator[Sample]:
-        """Take the finishes out of each block of futures, and pass the rest of it on."""
+        """Take the finishes out of each block of scenarios, and pass the rest of it on."""
         room = ROOM
         for block in blocks:
             finishes = block.watched_finish

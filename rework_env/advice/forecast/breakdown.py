@@ -41,10 +41,10 @@ class _Parts(NamedTuple):
 
 
 def forecast_breakdown(lowered: Lowered, sample: Sample) -> dict[str, float]:
-    """Split the mean cost of some futures. Each part is summed up by itself as they are played.
+    """Split the mean cost of some scenarios. Each part is summed up by itself as they are played.
 
     Args:
-        lowered: The project and the status from which the futures were played.
+        lowered: The project and the status from which the scenarios were played.
         sample: How they went.
 
     Returns:

@@ -1,10 +1,10 @@
 """What each risk event is expected to cost, and what its response would save.
 
-The same futures are played with the event and without it (common random numbers). The difference is the event's
+The same scenarios are played with the event and without it (common random numbers). The difference is the event's
 *impact*. That, times its chance, is what removing the event saves. A response saves what it takes off this product,
 less its price.
 
-A percentile is no mean, so it is read off the futures themselves: those with the event weigh as much as its chance,
+A percentile is no mean, so it is read off the scenarios themselves: those with the event weigh as much as its chance,
 and those without it the rest. That is set against the percentile of those without it alone.
 """
 
@@ -22,12 +22,12 @@ from rework_env.model.events import Event, Response
 from rework_env.model.project import Project
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.monte_carlo import Sample, Sampler
-from rework_env.simulation.rules.play import FUTURES_IN_A_BLOCK, RuleTrials
+from rework_env.simulation.rules.play import SCENARIOS_IN_A_BLOCK, RuleTrials
 
 RESPONSE = "response"  # the `kind` of an offer
 _WORK = 4_000_000  # activities played, for all the events together
-_LEAST_FUTURES = 32  # for one event, however many events share the work
-_MOST_REPLANNED = 256  # futures for one event, as replanning is far slower than dispatching
+_LEAST_SCENARIOS = 32  # for one event, however many events share the work
+_MOST_REPLANNED = 256  # scenarios for one event, as replanning is far slower than dispatching
 _ROUNDING = 1e-9
 
 
@@ -51,7 +51,7 @@ class EventSaving:
 
 
 class _Contrast(NamedTuple):
-    """The same futures with an event and without it. Each has a column for each future, and two rows: days and cost."""
+    """The same scenarios with an event and without it. Each has a column for each, and two rows: days and cost."""
 
     with_event: NDArray[np.float64]
     without_event: NDArray[np.float64]
@@ -65,8 +65,8 @@ class _Contrast(NamedTuple):
         return self._percentile(chance, percent) - self._percentile(0, percent)
 
     def _percentile(self, chance: float, percent: float) -> NDArray[np.float64]:
-        futures = self.with_event.shape[1]
-        weights = np.repeat([chance, 1 - chance], futures) / futures
+        scenarios = self.with_event.shape[1]
+        weights = np.repeat([chance, 1 - chance], scenarios) / scenarios
         levels = []
         for values in np.hstack([self.with_event, self.without_event]):
             order = np.argsort(values)
@@ -95,10 +95,10 @@ def adds_up_on_a_path(project: Project, event: Event) -> bool:
 
 
 class EventTrials:
-    """Plays a forecast's futures with each event and without it.
+    """Plays a forecast's scenarios with each event and without it.
 
     Args:
-        sampler: The project's futures.
+        sampler: The project's scenarios.
         method: How the forecast played them.
     """
 
@@ -162,14 +162,14 @@ class EventTrials:
     ) -> list[_Contrast]:
         """An event is forced to happen, or not to, by setting its chance in a private copy of the table."""
         playable = method.playable(compiled).with_own_chances()
-        chances = playable.tables.wider.events.chance
+        chances = playable.tables.extensions.events.chance
         trials = RuleTrials(playable, workers=self._sampler.workers)
         affordable = _WORK // (len(chances) * playable.sizes.activities)
-        futures = max(min(affordable, self._sampler.episodes), _LEAST_FUTURES)
-        seeds = np.random.PCG64(self._sampler.seed).random_raw(futures // FUTURES_IN_A_BLOCK).astype(np.int64)
+        scenarios = max(min(affordable, self._sampler.episodes), _LEAST_SCENARIOS)
+        seeds = np.random.PCG64(self._sampler.seed).random_raw(scenarios // SCENARIOS_IN_A_BLOCK).astype(np.int64)
 
         def days_and_costs() -> NDArray[np.float64]:
-            played = trials.on_futures(method.rule, seeds)
+            played = trials.on_sampled_scenarios(method.rule, seeds)
             return np.array([played.makespan[:, 0], played.total_cost[:, 0]])
 
         contrasts = []
@@ -184,9 +184,9 @@ class EventTrials:
         return contrasts
 
     def _replanned(self, compiled: CompiledProject, index: int, happens: bool) -> NDArray[np.float64]:
-        """The days and the costs of futures in which this event is forced to happen, or not to."""
+        """The days and the costs of scenarios in which this event is forced to happen, or not to."""
         fair_share = self._sampler.episodes // len(self._events)
-        episodes = int(np.clip(fair_share, _LEAST_FUTURES, _MOST_REPLANNED))
+        episodes = int(np.clip(fair_share, _LEAST_SCENARIOS, _MOST_REPLANNED))
         sampler = replace(self._sampler, compiled=compiled, episodes=episodes, watched=(), forced=(index, happens))
         outcomes = Sample.join(self._method.play(sampler)).outcomes
         return np.array([outcomes.makespan, outcomes.total_cost])

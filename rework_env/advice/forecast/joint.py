@@ -1,6 +1,6 @@
 """Cost and finish together: the dates and budgets that are both met with a given confidence.
 
-The P80 of the finish and the P80 of the cost are each met in 80% of the futures, but both together in fewer. The
+The P80 of the finish and the P80 of the cost are each met in 80% of the scenarios, but both together in fewer. The
 *frontier* is the staircase of pairs that are both met in 80%: a later date allows a smaller budget.
 """
 
@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_MOST_POINTS = 100  # enough for a chart, however many futures there are
+_MOST_POINTS = 100  # enough for a chart, however many scenarios there are
 _ROUNDING = 1e-9
 
 
 def frontier(finishes: NDArray[Any], costs: NDArray[Any], percent: float) -> list[tuple[float, float]]:
-    """Find the least budget for each date, such that both are met in this share of the futures.
+    """Find the least budget for each date, such that both are met in this share of the scenarios.
 
     Args:
-        finishes: The finish of each future, in days or as an instant.
+        finishes: The finish of each scenario, in days or as an instant.
         costs: The total cost of each.
         percent: The joint confidence, from 0 to 100.
 

@@ -1,7 +1,7 @@
-"""How the futures behind a forecast are played: dispatched by a rule, or replanned where that does better.
+"""How the scenarios behind a forecast are played: dispatched by a rule, or replanned where that does better.
 
 A *method* is a `Dispatching` or a `Replanning`. `rework evaluate` plays the same rules, under their names.
-The odds differ from that in two ways: links count from real dates, and every future goes on from today's decision.
+The odds differ from that in two ways: links count from real dates, and every scenario goes on from today's decision.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ from rework_env.simulation.rules.fixed_order import (
     rule_of,
     starts_before_drops,
 )
-from rework_env.simulation.rules.play import FUTURES_IN_A_BLOCK, PriorityRule, RuleTrials
+from rework_env.simulation.rules.play import SCENARIOS_IN_A_BLOCK, PriorityRule, RuleTrials
 from rework_env.simulation.rules.tuning import default_schedules, tuned_priorities
 
 METHODS = ("auto", "replan", "dispatch")
@@ -43,10 +43,10 @@ class Budget:
     most_replanned: int = 45  # activities. With more, replanning at an effort that can be afforded beats no rule
     full_effort_activities: int = 7  # with more still to start, the effort of replanning falls as their cube
     least_effort: float = 0.04  # one sweep of the search
-    trial_futures: int = 128  # on which replanning and dispatching are compared
-    trial_seed: int = 2**20  # so that those are not the futures of the forecast
+    trial_scenarios: int = 128  # on which replanning and dispatching are compared
+    trial_seed: int = 2**20  # so that those are not the scenarios of the forecast
     trial_work: int = 100_000  # activities played, to compare two rules
-    tuning_per_future: int = 20  # schedules, so that tuning grows with the precision that is asked for
+    tuning_per_scenario: int = 20  # schedules, so that tuning grows with the precision that is asked for
 
 
 BUDGET = Budget()
@@ -133,7 +133,7 @@ def the_better(sampler: Sampler, replanned: Replanning) -> Replanning | Dispatch
     dispatched = with_modes(compiled, replanned.today, sampler.workers)
     if not is_small:
         return dispatched
-    trial = replace(sampler, episodes=BUDGET.trial_futures, seed=BUDGET.trial_seed, watched=())
+    trial = replace(sampler, episodes=BUDGET.trial_scenarios, seed=BUDGET.trial_seed, watched=())
     rule_trials = RuleTrials(dispatched.playable(compiled), workers=1)
     by_rule = rule_trials.on_scenarios(dispatched.rule, trial.first_scenarios()).total_cost.mean()
     by_planner = Sample.join(replanned.play(trial)).outcomes.total_cost.mean()
@@ -142,7 +142,7 @@ def the_better(sampler: Sampler, replanned: Replanning) -> Replanning | Dispatch
 
 def with_modes(compiled: CompiledProject, today: Decision, workers: int | None) -> Dispatching:
     """The adaptive rule, unless keeping to the plan costs no more, as it may where little is uncertain."""
-    blocks = int(np.clip(BUDGET.trial_work / compiled.sizes.activities / FUTURES_IN_A_BLOCK, 4, 128))
+    blocks = int(np.clip(BUDGET.trial_work / compiled.sizes.activities / SCENARIOS_IN_A_BLOCK, 4, 128))
     rules = dispatching(compiled, today.plan, 0, workers), adapting(compiled, today.plan, workers)
     candidates = [for_the_odds(rule, compiled, today) for rule in rules]
     return min(candidates, key=lambda how: on_trial(how.playable(compiled), how.rule, blocks).total_cost.mean())
@@ -168,7 +168,7 @@ def dispatching(compiled: CompiledProject, plan: Schedule | None, episodes: int,
         ending = ", in the modes of today's plan."
     else:
         order = order_without_risk(compiled)
-        schedules = min(default_schedules(compiled), BUDGET.tuning_per_future * episodes)
+        schedules = min(default_schedules(compiled), BUDGET.tuning_per_scenario * episodes)
         priority = tuned_priorities(compiled.lowered.project, compiled.lowered.status, schedules, workers)
         rule = PriorityRule(order.modes, priority)
         policy = f"rule:tuned:{schedules}"

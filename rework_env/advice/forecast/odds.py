@@ -1,7 +1,7 @@
-"""The odds of cost and finish, from simulated futures.
+"""The odds of cost and finish, from simulated scenarios.
 
-`forecast` prepares the project (`learning.py`, `model/at_risk.py`), chooses how its futures are played (`methods.py`),
-and plays them. `Forecast` reads the figures off the result.
+`forecast` prepares the project (`learning.py`, `model/at_risk.py`), chooses how its scenarios are played
+(`methods.py`), and plays them. `Forecast` reads the figures off the result.
 """
 
 from __future__ import annotations
@@ -71,15 +71,15 @@ def forecast(
 ) -> Forecast:
     """Simulate the rest of a project many times, and give the odds of its cost and its finish.
 
-    Each future draws the lengths, the verdicts and the risk events, and is scheduled as if they had been typed in.
+    Each scenario draws the lengths, the verdicts and the risk events, and is scheduled as if they had been typed in.
     All go on from today's plan: what that starts now, they start now.
 
     Args:
         project: A `Project`, a path, or a bundled name such as "paper-1".
-        episodes: How many futures to play.
+        episodes: How many scenarios to play.
         seed: It fixes the result, on any number of threads.
         status: What has happened so far. By default that is the progress in the project's file.
-        method: "dispatch" plays the futures by a priority rule, and "replan" plans anew at every event. "auto" takes
+        method: "dispatch" plays the scenarios by a priority rule, and "replan" plans anew at every event. "auto" takes
             the one that costs less in a trial. A project with risk, and with leads or links to a finish, is always
             dispatched, and a warning says so if "replan" was asked for.
         plan: Today's plan, from `plan` for the same project and status. By default it is that of `rework plan`.
@@ -87,13 +87,13 @@ def forecast(
         multiplier: The planner's buffer over expected rework. By default 1 for "scenario", and otherwise 1.4.
         effort: Scales the planner's work. Replanning uses at most this much.
         workers: How many threads to use. By default, one for each core.
-        progress: A function that is called with a label, the futures done and their total.
+        progress: A function that is called with a label, the scenarios done and their total.
         percentile: The level of confidence, from 1 to 99. The finishes and costs have it beside P10, P50, P80 and
             P90, and the events' savings and the frontier are given at it.
         budget: A total cost, for `joint_confidence`.
 
     Returns:
-        The futures' costs and finishes, with what they say of each activity and each event.
+        The scenarios' costs and finishes, with what they say of each activity and each event.
 
     Raises:
         ProjectError: An argument is not valid, or the status or the plan is not of this project.
@@ -160,7 +160,7 @@ def _told(parts: Iterator[Sample], total: int, progress: OnProgress | None) -> I
 
 
 def exact_finishes(odds: Forecast) -> tuple[Project, NDArray[Any]]:
-    """The project on the ticks on which its futures were played, and the instant at which each ended there."""
+    """The project on the ticks on which its scenarios were played, and the instant at which each ended there."""
     return odds._project, odds._sample.end  # noqa: SLF001
 
 
@@ -170,13 +170,13 @@ class Forecast:
     Programs do not build one themselves.
 
     Args:
-        sampler: The project's futures.
+        sampler: The project's scenarios.
         how: The method by which they were played.
         sample: How they went.
         milestones: The indices of the activities whose dates the JSON has.
         effort: That of the planner, for pricing what could be bought.
         pace: What was learned from the work so far.
-        given: The project as the user gave it, if the futures were played on finer ticks.
+        given: The project as the user gave it, if the scenarios were played on finer ticks.
         log: When the activities finished. Without it, the sample must hold the milestones' finishes.
         targets: The percentile and the budget.
     """
@@ -245,7 +245,7 @@ class Forecast:
 
     @property
     def finish_instants(self) -> NDArray[Any]:
-        """For each future, the first instant of the project's timeline by which it had ended.
+        """For each scenario, the first instant of the project's timeline by which it had ended.
 
         Unlike day numbers, these tell apart the times outside the project's calendar.
         """
@@ -257,7 +257,7 @@ class Forecast:
 
     @property
     def on_time_probability(self) -> float:
-        """The share of the futures that end by the due date."""
+        """The share of the scenarios that end by the due date."""
         return float(self._sample.outcomes.on_time.mean())
 
     @property
@@ -272,7 +272,7 @@ class Forecast:
 
     @property
     def joint_confidence(self) -> float | None:
-        """The share of the futures that end by the due date and also stay within the budget; None without a budget."""
+        """The share of the scenarios that meet both the due date and the budget; None without a budget."""
         if self.budget is None:
             return None
         return float(np.mean(self._sample.outcomes.on_time & _within(self.costs, self.budget)))
@@ -284,7 +284,7 @@ class Forecast:
             when: A day number, or a date. A date without a time counts until its end.
 
         Returns:
-            The share of the futures that have ended by then.
+            The share of the scenarios that have ended by then.
 
         Raises:
             ProjectError: It is a date, but the project has no start date.
@@ -299,13 +299,13 @@ class Forecast:
     def activity_finishes(self, percentile: int | None = None) -> dict[str, Finish]:
         """Give the P-date of each activity that is not finished.
 
-        Past ten million finishes in all, those of activities other than milestones are from the first futures.
+        Past ten million finishes in all, those of activities other than milestones are from the first scenarios.
 
         Args:
             percentile: From 1 to 99. By default it is the forecast's own.
 
         Returns:
-            By id, the finish that is met in this share of the futures. It has `day` and, if the project has a start
+            By id, the finish that is met in this share of the scenarios. It has `day` and, if the project has a start
             date, `date` and the time `at`.
 
         Raises:

@@ -88,7 +88,7 @@ def criticality_of(lowered: Lowered, sample: Sample) -> NDArray[np.float64]:
 def drivers_of(lowered: Lowered, sample: Sample) -> list[Driver]:
     """The activities whose length moves the finish or the cost, in the project's order, and then the common factor."""
     core = lowered.core
-    calendar_rates = [core.timeline.pace(core.calendar_numbers[activity.calendar]) for activity in core.activities]
+    calendar_rates = [core.timeline.rate(core.calendar_numbers[activity.calendar]) for activity in core.activities]
     deviation_days = _is_work(lowered) * _deviation(sample, "extra") * calendar_rates / core.ticks_per_day
     finish_by_piece = sample.mean("length_counts") * deviation_days
     penalty_by_piece = core.penalty_per_working_day * sample.mean("length_counts_and_late") * deviation_days

@@ -13,7 +13,7 @@ _CHOICES = range(1, 100)
 
 @dataclass(frozen=True)
 class Targets:
-    """The arguments of these names that `forecast` takes. Neither changes how the futures are played.
+    """The arguments of these names that `forecast` takes. Neither changes how the scenarios are played.
 
     Raises:
         ProjectError: If either is not a number, or is out of range.

@@ -1,4 +1,4 @@
-"""Today's decision, from which every future goes on: what the plan starts now, and in which modes."""
+"""Today's decision, from which every scenario goes on: what the plan starts now, and in which modes."""
 
 from typing import NamedTuple
 

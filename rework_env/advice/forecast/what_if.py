@@ -1,6 +1,6 @@
 """What to pay for: the faster modes, and the one more unit of a resource, that save most.
 
-A few candidates are picked by how critical they are. For each, the same futures are played with it and without it
+A few candidates are picked by how critical they are. For each, the same scenarios are played with it and without it
 (common random numbers), and the mean difference is its saving. Responses to risk events are priced in `events.py`.
 """
 
@@ -70,9 +70,9 @@ def offers(
     """Price the most promising faster modes and further units.
 
     Args:
-        sampler: The project's futures.
+        sampler: The project's scenarios.
         method: How the forecast played them.
-        criticality: By activity, the share of those futures in which it was critical.
+        criticality: By activity, the share of those scenarios in which it was critical.
         effort: That of the planner, if the method replans.
         progress: A function that is called with a label, the candidates priced and their total.
 
@@ -96,7 +96,7 @@ def offers(
 
 
 class _Trial:
-    """Plays variants of a project on the same futures, by the same method."""
+    """Plays variants of a project on the same scenarios, by the same method."""
 
     def __init__(self, sampler: Sampler, method: Replanning | Dispatching, effort: float) -> None:
         self.sampler = sampler

@@ -20,7 +20,7 @@ class Clock(Struct):
     instants: int  # in the tables
     period_instants: int
     # By calendar:
-    pace: Floats  # the project's ticks in one of its own, on average
+    rate: Floats  # the project's ticks in one of its own, on average
     ticks: Ints  # in the tables
     period_ticks: Ints
     # By calendar and instant:

@@ -20,7 +20,7 @@ def source_date(links: Links, link: int, start: Ints, finish: Ints) -> int:
 @inlined
 def after_lag(tables: Tables, links: Links, link: int, date: int) -> int:
     """A date plus a link's lag, which is counted on the link's own calendar."""
-    return after(tables.wider.clock, links.calendar[link], date, links.lag[link])
+    return after(tables.extensions.clock, links.calendar[link], date, links.lag[link])
 
 
 @inlined
@@ -60,15 +60,15 @@ def held_finish(tables: Tables, activity: int, work_end: int, start: Ints, finis
 @inlined
 def expected_start(tables: Tables, activity: int, mode: int, link: int, date: int) -> int:
     """The start that one of the `expected` links allows, given the date that it counts from."""
-    gates = tables.wider.gates
+    gates = tables.extensions.gates
     bound = after_lag(tables, gates.expected, link, date)
     ticks_earlier = gates.ticks_before[link]
     if gates.expected.kind[link] & TO_FINISH:
         ticks_earlier += tables.duration[mode]
     if ticks_earlier == 0:
         return bound
-    clock = tables.wider.clock
-    calendar = tables.wider.calendar[activity]
+    clock = tables.extensions.clock
+    calendar = tables.extensions.calendar[activity]
     tick = tick_at(clock, calendar, max(bound, 0)) - ticks_earlier
     return begin_of(clock, calendar, max(tick, 0))
 
@@ -76,8 +76,8 @@ def expected_start(tables: Tables, activity: int, mode: int, link: int, date: in
 @inlined
 def on_calendar(tables: Tables, activity: int, mode: int, instant: int) -> int:
     """When the activity can next begin to work. Most milestones can fall at any instant."""
-    clock = tables.wider.clock
-    calendar = tables.wider.calendar[activity]
-    if tables.duration[mode] or tables.wider.starts_work[activity]:
+    clock = tables.extensions.clock
+    calendar = tables.extensions.calendar[activity]
+    if tables.duration[mode] or tables.extensions.starts_work[activity]:
         return begin_of(clock, calendar, tick_at(clock, calendar, instant))
     return instant

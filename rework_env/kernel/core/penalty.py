@@ -8,8 +8,8 @@ from rework_env.kernel.core.tables import CalendarPenalty, Tables
 @inlined
 def penalty_at(tables: Tables, instant: int) -> float:
     """The penalty for finishing at an instant, which is also what has accrued by then."""
-    if WIDE and tables.wider.calendar_penalty.dates:
-        return calendar_penalty_at(tables.wider.calendar_penalty, instant)
+    if WIDE and tables.extensions.calendar_penalty.dates:
+        return calendar_penalty_at(tables.extensions.calendar_penalty, instant)
     return tables.penalty * max(0, day_number(tables, instant) - tables.due_date)
 
 

@@ -11,14 +11,14 @@ from rework_env.kernel.compiler.compiling import WIDE, compiled, inlined
 from rework_env.kernel.compiler.structs import Flags, Floats, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.core.clock import PROJECT, tick_at, ticks_done
 from rework_env.kernel.core.rng import Random
-from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
+from rework_env.kernel.core.tables import NO_DISTRIBUTION, Sizes, Tables
 
 _LONGEST_BUFFER = 2e12  # so that no plan overflows
 NUDGE = 1e-9  # before rounding down, so that a product such as 0.7 * 5 does not fall just short of its true value
 
 
 class Work(Struct):
-    """What the wider model adds to each started activity, in the ticks of its own calendar."""
+    """What the extended model adds to each started activity, in the ticks of its own calendar."""
 
     kept: Ints  # the work that earlier attempts left standing
     counted_from: Ints  # the attempt is due to end `length` ticks after this one
@@ -109,7 +109,7 @@ def expected_extra(tables: Tables, activity: int, mode: int, attempt: int) -> fl
         done = work_done_before(tables, activity)
         rework = _expected_rework(tables, activity, attempt, done + duration, done)
         looping = loop_loss(tables, activity) if duration > 0 else 0.0
-        return rework + tables.wider.overrun[mode] + looping
+        return rework + tables.extensions.overrun[mode] + looping
     if duration == 0:
         return 0.0
     mean_days_lost = (duration + 1) / 2  # a judgement falls on any day of the attempt alike
@@ -147,14 +147,14 @@ def _extra_of_started(progress: Progress, activity: int) -> float:
 def _overrun_to_come(progress: Progress, activity: int) -> float:
     """The ticks by which running work of unknown length is expected to outlast its plan."""
     tables = progress.tables
-    wider = tables.wider
+    extensions = tables.extensions
     work = progress.work
     mode = progress.mode[activity]
-    overrun = wider.overrun[mode]
+    overrun = extensions.overrun[mode]
     if tables.duration[mode] > 0:
         overrun = overrun * work.length[activity] / uncertain_ticks(tables, activity, mode)
-    if wider.events.count > 0 and wider.events.is_exposed[activity]:  # days that have passed are not to come
-        expected_end = ticks_done(wider.clock, wider.calendar[activity], progress.attempt_end[activity])
+    if extensions.events.count > 0 and extensions.events.is_exposed[activity]:  # days that have passed are not to come
+        expected_end = ticks_done(extensions.clock, extensions.calendar[activity], progress.attempt_end[activity])
         overrun_so_far = expected_end - work.counted_from[activity] - work.length[activity]
         overrun = max(overrun - overrun_so_far, 0.0)
     return overrun
@@ -163,31 +163,31 @@ def _overrun_to_come(progress: Progress, activity: int) -> float:
 @inlined
 def is_remainder(tables: Tables, activity: int) -> bool:
     """Whether it is the rest of work that was paused, or held by its links."""
-    return WIDE and tables.wider.remainders.count > 0 and tables.wider.remainders.planned[activity] > 0
+    return WIDE and tables.extensions.remainders.count > 0 and tables.extensions.remainders.planned[activity] > 0
 
 
 @inlined
 def is_wait(tables: Tables, activity: int) -> bool:
     """Whether it has no length but the days of its events."""
-    return tables.wider.events.count > 0 and tables.wider.events.is_wait[activity]
+    return tables.extensions.events.count > 0 and tables.extensions.events.is_wait[activity]
 
 
 @inlined
 def work_done_before(tables: Tables, activity: int) -> int:
     """The ticks of work that already stand as it starts. Only a remainder has any."""
-    return tables.wider.remainders.done[activity] if is_remainder(tables, activity) else 0
+    return tables.extensions.remainders.done[activity] if is_remainder(tables, activity) else 0
 
 
 @inlined
 def planned_length(tables: Tables, activity: int, mode: int) -> int:
     """The mode's duration; for a remainder, that of the whole activity."""
-    return tables.wider.remainders.planned[activity] if is_remainder(tables, activity) else tables.duration[mode]
+    return tables.extensions.remainders.planned[activity] if is_remainder(tables, activity) else tables.duration[mode]
 
 
 @inlined
 def uncertain_ticks(tables: Tables, activity: int, mode: int) -> int:
     """What its spread and its events stretch in its first attempt: all of it, or an estimate of what remains."""
-    if is_remainder(tables, activity) and tables.wider.remainders.is_estimated[activity]:
+    if is_remainder(tables, activity) and tables.extensions.remainders.is_estimated[activity]:
         return tables.duration[mode]
     return planned_length(tables, activity, mode)
 
@@ -195,16 +195,16 @@ def uncertain_ticks(tables: Tables, activity: int, mode: int) -> int:
 @compiled
 def _expected_rework(tables: Tables, activity: int, attempt: int, length: int, kept: float) -> float:
     """The ticks that verdicts are expected to undo. Each attempt is taken to begin where it does on average."""
-    wider = tables.wider
+    extensions = tables.extensions
     chance = 1.0  # that all the attempts so far are sent back
     lost = 0.0
     while tables.probability[activity, attempt] > 0 and kept < length:
-        if wider.at_end[activity]:
+        if extensions.at_end[activity]:
             done = float(length)
             kept = float(work_kept(tables, activity, length))
         else:
             done = (kept + 1 + length) / 2
-            kept = max(0.0, (1 - wider.redo[activity]) * done - wider.rounding_loss[activity])
+            kept = max(0.0, (1 - extensions.redo[activity]) * done - extensions.rounding_loss[activity])
         chance *= tables.probability[activity, attempt]
         lost += chance * (done - kept)
         attempt += 1
@@ -214,14 +214,14 @@ def _expected_rework(tables: Tables, activity: int, attempt: int, length: int, k
 @inlined
 def loop_loss(tables: Tables, activity: int) -> float:
     """The ticks that its verdict is expected to cost by sending other activities back."""
-    return tables.wider.loops.loss[activity] if tables.wider.loops.count else 0.0
+    return tables.extensions.loops.loss[activity] if tables.extensions.loops.count else 0.0
 
 
 @inlined
 def work_kept(tables: Tables, activity: int, done: int) -> int:
     """What a verdict leaves standing of so many ticks of work."""
     if WIDE:
-        return int((1 - tables.wider.redo[activity]) * done + NUDGE)
+        return int((1 - tables.extensions.redo[activity]) * done + NUDGE)
     return 0
 
 
@@ -231,14 +231,14 @@ def is_uncertain(progress: Progress, activity: int) -> bool:
     tables = progress.tables
     if progress.started[activity]:
         return progress.awaits_judgement[activity] or (WIDE and progress.work.awaits_end[activity])
-    return tables.probability[activity, 0] > 0 or (WIDE and tables.wider.law[activity] != NO_LAW)
+    return tables.probability[activity, 0] > 0 or (WIDE and tables.extensions.distribution[activity] != NO_DISTRIBUTION)
 
 
 @inlined
 def day_number(tables: Tables, instant: int) -> int:
     """An instant, in ticks of the project's calendar."""
     if WIDE:
-        return tick_at(tables.wider.clock, PROJECT, instant)
+        return tick_at(tables.extensions.clock, PROJECT, instant)
     return instant
 
 
@@ -246,8 +246,8 @@ def day_number(tables: Tables, instant: int) -> int:
 def ticks_between(tables: Tables, activity: int, begin: int, end: int) -> int:
     """The working ticks between two instants, on an activity's own calendar."""
     if WIDE:
-        clock = tables.wider.clock
-        calendar = tables.wider.calendar[activity]
+        clock = tables.extensions.clock
+        calendar = tables.extensions.calendar[activity]
         return ticks_done(clock, calendar, end) - ticks_done(clock, calendar, begin)
     return end - begin
 

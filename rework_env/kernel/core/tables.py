@@ -1,8 +1,8 @@
 """A project as arrays, which no episode changes. `simulation/compile` builds them.
 
-`Tables`, near the end, holds the paper's model, and its field `wider` all that extends it. Modes are numbered straight
-through all activities, and all time is in ticks. Lists of lists, such as each activity's links, are stored as
-compressed sparse rows: one flat array, and `first`, which says where each list begins.
+`Tables`, near the end, holds the paper's model, and its `extensions` all the rest. Modes are numbered straight through
+all activities, and all time is in ticks. Lists of lists, such as each activity's links, are stored as compressed sparse
+rows: one flat array, and `first`, which says where each list begins.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ FAR = 2**56  # where a plan puts work that has no room before
 # The bits of a link's kind. Finish-to-start is FROM_FINISH alone.
 FROM_FINISH = 1
 TO_FINISH = 2
-NO_LAW = -1  # the activity's length is certain
+NO_DISTRIBUTION = -1  # the activity's length is certain
 FOLLOWERS_AT_ONCE = 3  # in `rules/play_small.py`. Few activities have more successors
 MOST_UNITS = 48  # playouts count a greater capacity in coarser units
 # A distribution's factors are tabled by normal score, in so many steps from minus the reach to plus it.
@@ -56,7 +56,7 @@ class Packing(Struct):
 
 
 class RealDates(Struct):
-    """What the rule player needs where every link counts from a future's real dates. See `rules/real_dates.py`."""
+    """What the rule player needs where every link counts from a scenario's real dates. See `rules/real_dates.py`."""
 
     are_used: bool = False
     # By link of `Tables.predecessors`:
@@ -150,8 +150,8 @@ class CalendarPenalty(Struct):
     first_instant: Ints  # by date after the due date: from which on it is charged
 
 
-class Wider(Struct):
-    """What the wider model adds. Only the wide variant of the kernel reads it."""
+class Extensions(Struct):
+    """What lags, calendars, spreads and the like add to the paper's model. Only the wide variant reads it."""
 
     clock: Clock
     changes: Changes
@@ -171,12 +171,12 @@ class Wider(Struct):
     at_end: Flags  # it is judged by an inspection at its end, and not during the work
     redo: Floats  # the share of its work that a verdict undoes
     rounding_loss: Floats  # the ticks that rounding down takes, on average, from the work that a verdict leaves
-    law: Ints  # the number of its factor's distribution, or NO_LAW
+    distribution: Ints  # the number of its factor's distribution, or NO_DISTRIBUTION
     tells_common: Flags  # its length is evidence of the common score: it is no repeat, and no event reaches it
     # By mode:
     overrun: Floats  # the ticks by which it is expected to outlast its duration
     packed_uses: Uses  # by word, in place of by resource
-    # By law:
+    # By distribution:
     factors: FloatGrid  # by normal score
     variance: Floats
     # By word: where its breakpoints begin
@@ -219,7 +219,7 @@ class Tables(Struct):
     capacity: Ints
     budget: Ints
     packing: Packing
-    wider: Wider
+    extensions: Extensions
 
 
 class Sizes(NamedTuple):
@@ -246,8 +246,8 @@ class Sizes(NamedTuple):
             resources=tables.resources,
             words=1 if tables.wide else tables.packing.words,
             budgets=tables.budgets,
-            points=int(tables.wider.first_point[-1]) if tables.wide else 0,
-            events=tables.wider.events.count,
+            points=int(tables.extensions.first_point[-1]) if tables.wide else 0,
+            events=tables.extensions.events.count,
         )
 
     def covering(self, other: Sizes) -> Sizes:

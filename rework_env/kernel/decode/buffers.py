@@ -17,7 +17,7 @@ _HAS_ROOM = -1
 def is_buffer_apart(tables: Tables, activity: int, mode: int, ticks: int) -> bool:
     """Whether a task of so many ticks in all needs `place_with_buffer`."""
     has_work_and_buffer = 0 < tables.duration[mode] < ticks
-    return has_work_and_buffer and (tables.wider.changes.count > 0 or loop_loss(tables, activity) > 0)
+    return has_work_and_buffer and (tables.extensions.changes.count > 0 or loop_loss(tables, activity) > 0)
 
 
 @compiled
@@ -25,8 +25,8 @@ def place_with_buffer(
     tables: Tables, bookings: Bookings, activity: int, mode: int, ticks: int, earliest_start: int, earliest_finish: int
 ) -> tuple[int, int]:
     """Book the task where it first fits. Return the instants at which it begins, and at which its buffer ends."""
-    clock = tables.wider.clock
-    calendar = tables.wider.calendar[activity]
+    clock = tables.extensions.clock
+    calendar = tables.extensions.calendar[activity]
     work = tables.duration[mode]
     before_its_finish = work if loop_loss(tables, activity) > 0 else ticks
     tick = max(tick_at(clock, calendar, earliest_start), tick_at(clock, calendar, earliest_finish) - before_its_finish)
@@ -61,7 +61,7 @@ def _blocked_until(tables: Tables, bookings: Bookings, mode: int, begin: int, wo
 @inlined
 def _lacking(tables: Tables, resource: int, instant: int) -> int:
     """What a resource then lacks of its peak capacity."""
-    changes = tables.wider.changes
+    changes = tables.extensions.changes
     for change in range(changes.count):
         if changes.resource[change] == resource and changes.instant[change] <= instant < changes.until[change]:
             return tables.capacity[resource] - changes.capacity[change]

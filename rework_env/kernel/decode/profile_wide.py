@@ -36,7 +36,7 @@ def new_bookings(sizes: Sizes) -> Bookings:
 def clear_bookings(bookings: Bookings, tables: Tables) -> None:
     bookings.words = tables.packing.words
     for word in range(bookings.words):
-        first = tables.wider.first_point[word]
+        first = tables.extensions.first_point[word]
         bookings.first[word] = first
         bookings.last[word] = first + 1
         bookings.instant[first] = 0
@@ -114,7 +114,7 @@ def take_between(bookings: Bookings, word: int, begin: int, end: int, demand: in
 @compiled
 def withhold(bookings: Bookings, tables: Tables, today: int) -> None:
     """Model capacities that change: book, as if it were work, what each resource lacks of its peak capacity."""
-    changes = tables.wider.changes
+    changes = tables.extensions.changes
     packing = tables.packing
     for change in range(changes.count):
         resource = changes.resource[change]

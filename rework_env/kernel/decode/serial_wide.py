@@ -51,14 +51,14 @@ def _place_all(
     one_word: bool,
 ) -> int:
     tables = problem.tables
-    clock = tables.wider.clock
+    clock = tables.extensions.clock
     first_day = direction.first_day
     makespan = -first_day
     for position in range(first, end):
         task = plan.order[position]
         option = plan.choice[task]
         activity = problem.activity[task]
-        calendar = tables.wider.calendar[activity] if on_calendars else _NO_CALENDAR
+        calendar = tables.extensions.calendar[activity] if on_calendars else _NO_CALENDAR
         earliest_start, earliest_finish = _link_bounds(clock, direction, decoder, task, on_calendars)
         ticks = direction.ticks[option]
 
@@ -78,7 +78,7 @@ def _place_all(
             else:
                 start, work_end = _book(tables, bookings, problem.mode[option], calendar, tick, ticks)
             finish = max(work_end, earliest_finish)
-        elif on_calendars and tables.wider.starts_work[activity]:  # it falls with the next working time
+        elif on_calendars and tables.extensions.starts_work[activity]:  # it falls with the next working time
             start = finish = begin_of(clock, calendar, tick_at(clock, calendar, start))
 
         day = (tick_at(clock, PROJECT, finish) if on_calendars else finish) - first_day
@@ -127,7 +127,7 @@ def _fit(
     tables: Tables, bookings: Bookings, word: int, demand: int, calendar: int, tick: int, ticks: int
 ) -> tuple[int, int, int, int]:
     """The first span from a tick on in which a word has room: its begin and end, and the points that `take` needs."""
-    clock = tables.wider.clock
+    clock = tables.extensions.clock
     guards = tables.packing.guards[word]
     begin, end = _span(clock, calendar, tick, ticks)
     first = point_at(bookings, word, begin)
@@ -146,8 +146,8 @@ def _fit(
 @inlined
 def _book(tables: Tables, bookings: Bookings, mode: int, calendar: int, tick: int, ticks: int) -> tuple[int, int]:
     """Book the mode from the first tick on at which it fits, and return when its work begins and ends."""
-    clock = tables.wider.clock
-    uses = tables.wider.packed_uses  # here a `resource` is a word, and its `units` are a packed demand
+    clock = tables.extensions.clock
+    uses = tables.extensions.packed_uses  # here a `resource` is a word, and its `units` are a packed demand
     first_use = uses.first[mode]
     last_use = uses.first[mode + 1] - 1
     if last_use < first_use:
@@ -190,11 +190,13 @@ def measure_tails(problem: Problem, decoder: Decoder, plan: Plan, first: int) ->
         from_finish = 0
         for link in range(mirrored.first[task], mirrored.first[task + 1]):
             kind = mirrored.kind[link]
-            length = mirrored.lag[link] + decoder.chain[2 * mirrored.other[link] + (kind & FROM_FINISH)]
+            node = 2 * mirrored.other[link] + (kind & FROM_FINISH)
+            length = mirrored.lag[link] + decoder.chain[node]
             if kind & TO_FINISH:
                 from_start = max(from_start, length)
             else:
                 from_finish = max(from_finish, length)
         decoder.chain[2 * task] = from_finish
-        decoder.chain[2 * task + 1] = max(from_start, from_finish + ticks[plan.choice[task]])
+        through_its_work = from_finish + ticks[plan.choice[task]]
+        decoder.chain[2 * task + 1] = max(from_start, through_its_work)
         decoder.tail[task] = int(trust * from_finish)

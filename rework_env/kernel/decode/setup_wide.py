@@ -18,7 +18,9 @@ def _is_open(progress: Progress, link: int) -> bool:
     """Whether the date that a link counts from is still up to the plan."""
     links = progress.tables.predecessors
     other = links.other[link]
-    return not progress.started[other] or (progress.work.pinned[other] and links.kind[link] & FROM_FINISH != 0)
+    if not progress.started[other]:
+        return True
+    return progress.work.pinned[other] and links.kind[link] & FROM_FINISH != 0
 
 
 @compiled
@@ -47,8 +49,8 @@ def reserve_running(problem: Problem, progress: Progress) -> None:
     forward = problem.forward
     clear_bookings(forward.profile.bookings, tables)
     withhold(forward.profile.bookings, tables, progress.today)
-    forward.on_calendars = tables.wider.clock.shared
-    forward.tells_buffers_apart = tables.wider.changes.count > 0 or tables.wider.loops.count > 0
+    forward.on_calendars = tables.extensions.clock.shared
+    forward.tells_buffers_apart = tables.extensions.changes.count > 0 or tables.extensions.loops.count > 0
     forward.first_day = day_number(tables, progress.today)
     problem.busy_until = -forward.first_day
 
@@ -56,8 +58,8 @@ def reserve_running(problem: Problem, progress: Progress) -> None:
         activity = tables.initial_order[position]  # predecessors first, as one finish may hold another
         if not progress.started[activity]:
             continue
-        calendar = tables.wider.calendar[activity]
-        work_end = after(tables.wider.clock, calendar, progress.attempt_end[activity], problem.buffer[activity])
+        calendar = tables.extensions.calendar[activity]
+        work_end = after(tables.extensions.clock, calendar, progress.attempt_end[activity], problem.buffer[activity])
         finish = work_end
         for link in range(links.first[activity], links.first[activity + 1]):
             if links.kind[link] & TO_FINISH and progress.started[links.other[link]]:
@@ -85,7 +87,7 @@ def link_tasks(problem: Problem, progress: Progress) -> None:
         if is_pinned:
             earliest_start = problem.held_finish[activity]
         else:
-            earliest_start = max(progress.today, tables.wider.not_before[activity])
+            earliest_start = max(progress.today, tables.extensions.not_before[activity])
 
         for link in range(links.first[activity], links.first[activity + 1]):
             to_finish = links.kind[link] & TO_FINISH != 0
@@ -130,7 +132,7 @@ def _mirror_links(problem: Problem, tables: Tables) -> None:
             successors.first[predecessor] = mirrored
             source = 0 if predecessors.kind[link] & TO_FINISH else FROM_FINISH
             target = 0 if predecessors.kind[link] & FROM_FINISH else TO_FINISH
-            calendar_rate = tables.wider.clock.pace[predecessors.calendar[link]]
+            calendar_rate = tables.extensions.clock.rate[predecessors.calendar[link]]
             successors.other[mirrored] = task
             successors.kind[mirrored] = source + target
             successors.lag[mirrored] = int(predecessors.lag[link] * calendar_rate)
@@ -139,10 +141,10 @@ def _mirror_links(problem: Problem, tables: Tables) -> None:
 @compiled
 def describe_options(problem: Problem, tables: Tables) -> None:
     """Give each option its first word of demands, its duration in each direction, and its draws on the budgets."""
-    uses = tables.wider.packed_uses
+    uses = tables.extensions.packed_uses
     problem.budgets = tables.budgets
     for task in range(problem.tasks):
-        calendar_rate = tables.wider.clock.pace[tables.wider.calendar[problem.activity[task]]]
+        calendar_rate = tables.extensions.clock.rate[tables.extensions.calendar[problem.activity[task]]]
         for option in range(problem.first_option[task], problem.first_option[task + 1]):
             mode = problem.mode[option]
             first_use = uses.first[mode]

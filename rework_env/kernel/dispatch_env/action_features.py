@@ -14,7 +14,7 @@ from rework_env.kernel.batch import Batch
 from rework_env.kernel.compiler.compiling import compiled, entry_point, inlined
 from rework_env.kernel.compiler.structs import Float32Grid, Floats, Ints, Struct
 from rework_env.kernel.core.progress import Progress
-from rework_env.kernel.core.tables import NO_LAW
+from rework_env.kernel.core.tables import NO_DISTRIBUTION
 from rework_env.kernel.dispatch_env.features import ACTIVITY, MODE, PACE_NAMES, SUMMARY, USUAL, put, slack, squeezed
 from rework_env.kernel.dispatch_env.outlook import DispatchOutlook, priced_cost, scarce_share, survey, urgency
 from rework_env.kernel.dispatch_env.projection import TINY, Network, float_of, has_room, take
@@ -238,15 +238,15 @@ def _write_waiting(grid: Float32Grid, row: int, outlook: DispatchOutlook, progre
 @inlined
 def _write_drift(grid: Float32Grid, row: int, progress: Progress, static: StaticFeatures) -> None:
     """The group _DRIFT, from the posterior of the normal score that correlated durations share."""
-    wider = progress.tables.wider
+    extensions = progress.tables.extensions
     total_length = TINY
     total_deviation = 0.0
     for activity in range(progress.tables.activities):
         if not progress.started[activity]:
             length = static.length[activity, USUAL]
             total_length += length
-            if wider.law[activity] != NO_LAW:
-                total_deviation += math.sqrt(wider.variance[wider.law[activity]]) * length
+            if extensions.distribution[activity] != NO_DISTRIBUTION:
+                total_deviation += math.sqrt(extensions.variance[extensions.distribution[activity]]) * length
     median_score = common_score(progress, 0.5)
     score_deviation = common_score(progress, _A_DEVIATION_UP) - median_score
     put(grid, row, _AT_DRIFT, 16 * median_score * total_deviation / total_length)

@@ -25,7 +25,7 @@ def foresee(batch: Batch, decisions: Decisions, request: Request, projection: Pr
     for row in range(request.count):
         slot = request.slots[row]
         progress = batch.episodes[slot].progress
-        luck = batch.episodes[slot].luck
+        realised = batch.episodes[slot].realised
         network = request.networks[slot]
         tables = progress.tables
         time_left = max(tables.due_date - day_number(tables, progress.today), 0) / network.time_unit
@@ -33,7 +33,8 @@ def foresee(batch: Batch, decisions: Decisions, request: Request, projection: Pr
         running_cost = 0.0
         for activity in range(tables.activities):
             if progress.started[activity]:
-                ticks = ticks_left(progress, luck, activity) if progress.attempt_end[activity] > progress.today else 0
+                is_running = progress.attempt_end[activity] > progress.today
+                ticks = ticks_left(progress, realised, activity) if is_running else 0
                 set_started(projection, progress, network, activity, float(ticks))
                 if ticks > 0:
                     running_cost += pro_rata(tables, progress.mode[activity], ticks)
@@ -48,8 +49,8 @@ def foresee(batch: Batch, decisions: Decisions, request: Request, projection: Pr
             for activity in range(tables.activities):
                 if not progress.started[activity]:
                     mode = network.mode[activity, pace]
-                    ticks = realised_ticks(tables, luck, activity, mode)
-                    calendar_rate = tables.wider.clock.pace[tables.wider.calendar[activity]]
+                    ticks = realised_ticks(tables, realised, activity, mode)
+                    calendar_rate = tables.extensions.clock.rate[tables.extensions.calendar[activity]]
                     projection.mode[activity] = mode
                     projection.length[activity] = ticks * calendar_rate / network.time_unit
                     cost += full_cost(tables, mode, ticks)

@@ -229,7 +229,7 @@ def _look_ahead(progress: Progress, static: StaticFeatures, scratch: Scratch) ->
             progress.start[activity] = today + int(start * time_unit)  # for a picture of the episode to show
         elif progress.attempt_end[activity] > today:
             scratch.ticks_to_end[activity] = ticks_to_end(progress, activity)
-            calendar_rate = tables.wider.clock.pace[tables.wider.calendar[activity]]
+            calendar_rate = tables.extensions.clock.rate[tables.extensions.calendar[activity]]
             finish = scratch.ticks_to_end[activity] * calendar_rate / time_unit
             if 0 < finish < next_end:
                 next_end = finish
@@ -246,8 +246,8 @@ def _earliest_start(progress: Progress, static: StaticFeatures, scratch: Scratch
     tables = progress.tables
     links = tables.predecessors
     start = 0.0
-    if tables.wider.not_before[activity] > progress.today:
-        ticks = day_number(tables, tables.wider.not_before[activity]) - day_number(tables, progress.today)
+    if tables.extensions.not_before[activity] > progress.today:
+        ticks = day_number(tables, tables.extensions.not_before[activity]) - day_number(tables, progress.today)
         start = ticks / static.time_unit
     for link in range(links.first[activity], links.first[activity + 1]):
         predecessor = links.other[link]
@@ -255,7 +255,7 @@ def _earliest_start(progress: Progress, static: StaticFeatures, scratch: Scratch
         if not links.kind[link] & FROM_FINISH:
             date -= static.length[predecessor, USUAL]
         if links.lag[link]:
-            date += links.lag[link] * tables.wider.clock.pace[links.calendar[link]] / static.time_unit
+            date += links.lag[link] * tables.extensions.clock.rate[links.calendar[link]] / static.time_unit
         if links.kind[link] & TO_FINISH:
             date -= static.length[activity, USUAL]
         if date > start:

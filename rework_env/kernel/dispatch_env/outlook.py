@@ -192,7 +192,7 @@ def _weigh_resources(outlook: DispatchOutlook, progress: Progress, network: Netw
     tables = progress.tables
     linked = outlook.linked
     uses = tables.uses
-    changes = tables.wider.changes
+    changes = tables.extensions.changes
     for resource in range(tables.resources):
         outlook.free[resource] = 1.0
         outlook.load[resource] = 0.0

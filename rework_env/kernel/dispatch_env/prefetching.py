@@ -24,7 +24,7 @@ def prefetch_from(batch: Batch, decisions: Decisions, slot: int) -> None:
     prefetch(decisions.choices[min(slot + 2, last)])
     third = batch.episodes[min(slot + 2, last)]
     prefetch(third.progress)
-    prefetch(third.luck)
+    prefetch(third.realised)
     second = batch.episodes[min(slot + 1, last)]
     prefetch(second.progress.work)
 
@@ -53,15 +53,15 @@ def _prefetch_episode(episode: Episode) -> None:
     prefetch(progress.work.length_known)
     prefetch(progress.work.awaits_end)
     prefetch(progress.work.pinned)
-    prefetch(episode.luck.judgement_day)
-    prefetch(episode.luck.work_end)
-    prefetch(episode.luck.sent_back)
-    prefetch(episode.luck.at)
+    prefetch(episode.realised.judgement_day)
+    prefetch(episode.realised.work_end)
+    prefetch(episode.realised.sent_back)
+    prefetch(episode.realised.at)
 
 
 @inlined
 def _prefetch_project(tables: Tables, static: StaticFeatures) -> None:
-    prefetch(tables.wider)
+    prefetch(tables.extensions)
     prefetch(tables.predecessors)
     prefetch(tables.uses)
     prefetch(tables.first_mode)
@@ -80,7 +80,7 @@ def _prefetch_project(tables: Tables, static: StaticFeatures) -> None:
     prefetch(static.usual_cost)
     prefetch(static.variance)
     # By now, the three structs that were asked for first may have come.
-    prefetch(tables.wider.gates)
+    prefetch(tables.extensions.gates)
     prefetch(tables.uses.first)
     prefetch(tables.uses.resource)
     prefetch(tables.uses.units)
@@ -88,9 +88,9 @@ def _prefetch_project(tables: Tables, static: StaticFeatures) -> None:
     prefetch(tables.predecessors.other)
     prefetch(tables.predecessors.kind)
     prefetch(tables.predecessors.lag)
-    prefetch(tables.wider.calendar)
-    prefetch(tables.wider.not_before)
-    prefetch(tables.wider.law)
-    prefetch(tables.wider.at_end)
-    prefetch(tables.wider.redo)
-    prefetch(tables.wider.rounding_loss)
+    prefetch(tables.extensions.calendar)
+    prefetch(tables.extensions.not_before)
+    prefetch(tables.extensions.distribution)
+    prefetch(tables.extensions.at_end)
+    prefetch(tables.extensions.redo)
+    prefetch(tables.extensions.rounding_loss)

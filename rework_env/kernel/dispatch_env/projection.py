@@ -94,10 +94,10 @@ def from_today(progress: Progress, network: Network, instant: int) -> float:
 @inlined
 def set_started(projection: Projection, progress: Progress, network: Network, activity: int, ticks: float) -> None:
     """Give a started activity its mode and dates, if `ticks` of its work are left."""
-    wider = progress.tables.wider
+    extensions = progress.tables.extensions
     start = from_today(progress, network, progress.start[activity])
     if ticks > 0:
-        finish = ticks * wider.clock.pace[wider.calendar[activity]] / network.time_unit
+        finish = ticks * extensions.clock.rate[extensions.calendar[activity]] / network.time_unit
     else:
         finish = from_today(progress, network, progress.attempt_end[activity])
     projection.mode[activity] = progress.mode[activity]
@@ -146,7 +146,7 @@ def _begin(projection: Projection, progress: Progress, network: Network) -> None
         projection.let_in_by[activity] = _NOBODY
         projection.waiting_for[activity] = links.first[activity + 1] - links.first[activity]
         if not progress.started[activity]:
-            projection.start[activity] = max(from_today(progress, network, tables.wider.not_before[activity]), 0.0)
+            projection.start[activity] = max(from_today(progress, network, tables.extensions.not_before[activity]), 0.0)
             if projection.waiting_for[activity] == 0:
                 _add_ready(projection, network, activity)
     for activity in range(tables.activities):

@@ -109,7 +109,8 @@ def write_harms(
     now = _priced_costs(outlook, network, activity, mode, outlook.linked.start[activity])
     if_it_waits, _ = _least_priced_costs(outlook, progress, network, activity, taken, 0.0)
     for way in range(3):
-        put(grid, row, column + 5 + way, squeezed(4 * (now[way] - if_it_waits[way])))
+        loss_by_starting = now[way] - if_it_waits[way]
+        put(grid, row, column + 5 + way, squeezed(4 * loss_by_starting))
 
 
 @inlined

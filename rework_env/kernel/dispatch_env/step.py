@@ -81,11 +81,11 @@ def _step(batch: Batch, decisions: Decisions, follower: Follower, scratch: Scrat
 @compiled
 def _carry_out(batch: Batch, decisions: Decisions, scratch: Scratch, slot: int, action: int) -> None:
     progress = batch.episodes[slot].progress
-    luck = batch.episodes[slot].luck
+    realised = batch.episodes[slot].realised
     choices = decisions.choices[slot]
     if action == WAIT:
         progress.today = choices.next_event
-        settle_today(progress, luck)
+        settle_today(progress, realised)
         return
     activity = (action - 1) // decisions.width
     mode = progress.tables.first_mode[activity] + (action - 1) % decisions.width
@@ -93,7 +93,7 @@ def _carry_out(batch: Batch, decisions: Decisions, scratch: Scratch, slot: int, 
         leaves_a_way(progress, choices.witness, scratch, activity, mode, True)  # which updates the witness
     progress.mode[activity] = mode
     progress.start[activity] = progress.today
-    start_activity(progress, luck, activity)
+    start_activity(progress, realised, activity)
 
 
 @compiled
@@ -105,7 +105,7 @@ def _find_choices(batch: Batch, decisions: Decisions, follower: Follower, scratc
     progress = batch.episodes[slot].progress
     tables = progress.tables
     choices = decisions.choices[slot]
-    choices.next_event = take_stock(follower, progress, batch.episodes[slot].luck)
+    choices.next_event = take_stock(follower, progress, batch.episodes[slot].realised)
     is_all_known = choices.next_event == NEVER
     if follower.running.size:
         choices.next_event = min(choices.next_event, follower.running.key[0])
@@ -180,7 +180,7 @@ def _allow(decisions: Decisions, slot: int, action: int) -> None:
 @inlined
 def _ready_from(progress: Progress, follower: Follower, activity: int) -> int:
     """When its firm links let the activity start; NEVER while something that it waits for has no date yet."""
-    gates = progress.tables.wider.gates
+    gates = progress.tables.extensions.gates
     for link in range(gates.expected.first[activity], gates.expected.first[activity + 1]):
         if not progress.started[gates.expected.other[link]]:
             return NEVER
@@ -190,7 +190,7 @@ def _ready_from(progress: Progress, follower: Follower, activity: int) -> int:
 @inlined
 def _earliest_start(progress: Progress, activity: int, mode: int, ready: int) -> int:
     """When it can start in this mode, given also its leads, the links to its finish, and its calendar."""
-    links = progress.tables.wider.gates.expected
+    links = progress.tables.extensions.gates.expected
     for link in range(links.first[activity], links.first[activity + 1]):
         date = source_date(links, link, progress.start, progress.attempt_end)
         ready = max(ready, expected_start(progress.tables, activity, mode, link, date))

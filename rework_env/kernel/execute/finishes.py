@@ -31,7 +31,7 @@ def new_finishes(count: int) -> Finishes:
 @compiled
 def clear_finishes(finishes: Finishes, tables: Tables) -> None:
     """Begin again, with nothing reported."""
-    holds = tables.wider.holds
+    holds = tables.extensions.holds
     finishes.firm_count = 0
     for activity in range(tables.activities):
         finishes.at_least[activity] = 0
@@ -61,7 +61,7 @@ def report_work_end(finishes: Finishes, tables: Tables, activity: int, end: int)
 @inlined
 def _holds_any(tables: Tables, activity: int) -> bool:
     """Whether a link leads from it to the finish of another. Few activities have one."""
-    return tables.wider.holds.first[activity] < tables.wider.holds.first[activity + 1]
+    return tables.extensions.holds.first[activity] < tables.extensions.holds.first[activity + 1]
 
 
 @compiled
@@ -76,7 +76,7 @@ def _pass_on(finishes: Finishes, tables: Tables, first: int) -> None:
 @inlined
 def _tell_held(finishes: Finishes, tables: Tables, activity: int, source: int, date: int) -> None:
     """Report an activity's start or finish, as `source` says, along the links that count from it."""
-    holds = tables.wider.holds
+    holds = tables.extensions.holds
     for link in range(holds.first[activity], holds.first[activity + 1]):
         if holds.kind[link] & FROM_FINISH == source:
             _report(finishes, holds.other[link], after_lag(tables, holds, link, date))

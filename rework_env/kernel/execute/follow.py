@@ -8,32 +8,33 @@ the episode's scenario.
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.core.progress import Progress, full_cost, ticks_between
 from rework_env.kernel.core.tables import NEVER
-from rework_env.kernel.scenario.realised import Luck
+from rework_env.kernel.scenario.realised import RealisedScenario
 
 
 @compiled
-def advance(progress: Progress, luck: Luck) -> bool:
+def advance(progress: Progress, realised: RealisedScenario) -> bool:
     """Follow the plan to the next judgement day and settle it. True if none was left and the project has ended."""
-    day = _next_judgement_day(progress, luck)
+    day = _next_judgement_day(progress, realised)
     _start_planned(progress, day)
     if day == NEVER:
         progress.today = max(progress.today, last_attempt_end(progress))
         return True
     progress.today = day
     for activity in range(progress.tables.activities):
-        if progress.started[activity] and progress.awaits_judgement[activity] and luck.judgement_day[activity] == day:
-            _settle(progress, luck, activity)
+        is_to_be_judged = progress.started[activity] and progress.awaits_judgement[activity]
+        if is_to_be_judged and realised.judgement_day[activity] == day:
+            _settle(progress, realised, activity)
     return False
 
 
 @inlined
-def _next_judgement_day(progress: Progress, luck: Luck) -> int:
+def _next_judgement_day(progress: Progress, realised: RealisedScenario) -> int:
     day = NEVER
     for activity in range(progress.tables.activities):
         if not progress.started[activity]:
-            _begin_attempt(progress, luck, activity, progress.start[activity])  # provisional until it starts
+            _begin_attempt(progress, realised, activity, progress.start[activity])  # provisional until it starts
         if progress.awaits_judgement[activity]:
-            day = min(day, luck.judgement_day[activity])
+            day = min(day, realised.judgement_day[activity])
     return day
 
 
@@ -52,26 +53,26 @@ def _start_planned(progress: Progress, before: int) -> None:
 
 
 @inlined
-def _settle(progress: Progress, luck: Luck, activity: int) -> None:
+def _settle(progress: Progress, realised: RealisedScenario, activity: int) -> None:
     """Give today's verdict. Work that is sent back begins again at once."""
     attempt = progress.attempt[activity]
-    if luck.sent_back[activity, attempt]:
+    if realised.sent_back[activity, attempt]:
         progress.restarts[activity, attempt] = progress.today
         progress.attempt[activity] = attempt + 1
-        _begin_attempt(progress, luck, activity, progress.today)
+        _begin_attempt(progress, realised, activity, progress.today)
     else:
         progress.awaits_judgement[activity] = False
 
 
 @inlined
-def _begin_attempt(progress: Progress, luck: Luck, activity: int, day: int) -> None:
+def _begin_attempt(progress: Progress, realised: RealisedScenario, activity: int, day: int) -> None:
     tables = progress.tables
     attempt = progress.attempt[activity]
     duration = tables.duration[progress.mode[activity]]
     progress.attempt_start[activity] = day
     progress.attempt_end[activity] = day + duration
     progress.awaits_judgement[activity] = duration > 0 and tables.probability[activity, attempt] > 0
-    luck.judgement_day[activity] = day + 1 + int(luck.at[activity, attempt] * duration)
+    realised.judgement_day[activity] = day + 1 + int(realised.at[activity, attempt] * duration)
 
 
 @inlined

@@ -26,10 +26,15 @@ from rework_env.kernel.core.progress import (
     work_done_before,
     work_kept,
 )
-from rework_env.kernel.core.tables import FROM_FINISH, NEVER, NO_LAW, TO_FINISH, Sizes, Tables
+from rework_env.kernel.core.tables import FROM_FINISH, NEVER, NO_DISTRIBUTION, TO_FINISH, Sizes, Tables
 from rework_env.kernel.execute.finishes import Finishes, clear_finishes, new_finishes, report_start, report_work_end
 from rework_env.kernel.scenario.distributions import score_of
-from rework_env.kernel.scenario.realised import Luck, first_attempt_ticks, length_after_verdict, ticks_to_judgement
+from rework_env.kernel.scenario.realised import (
+    RealisedScenario,
+    first_attempt_ticks,
+    length_after_verdict,
+    ticks_to_judgement,
+)
 
 
 class Follower(Struct):
@@ -57,9 +62,9 @@ def new_follower(sizes: Sizes) -> Follower:
 
 
 @compiled
-def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
+def follow(follower: Follower, progress: Progress, realised: RealisedScenario) -> bool:
     """Follow the plan to the next event and settle it. True if none was left and the project has ended."""
-    next_event = take_stock(follower, progress, luck)
+    next_event = take_stock(follower, progress, realised)
     planned = follower.planned
     is_all_certain = next_event == NEVER  # then the plan holds, and no start needs a check
     for position in range(progress.unstarted):
@@ -74,9 +79,9 @@ def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
     while planned.size > 0 and planned.key[0] < next_event:
         activity = progress.order[pop(planned)]
         if is_all_certain or (_links_allow(follower, progress, activity) and _has_room(follower, progress, activity)):
-            start_activity(progress, luck, activity)
+            start_activity(progress, realised, activity)
             last_start = progress.start[activity]
-            next_event = min(next_event, _enter(follower, progress, luck, activity))
+            next_event = min(next_event, _enter(follower, progress, realised, activity))
             if is_wait(progress.tables, activity) and not is_uncertain(progress, activity):
                 next_event = last_start  # that there is no wait is an event too, as the plan had a buffer for it
         else:
@@ -92,20 +97,20 @@ def follow(follower: Follower, progress: Progress, luck: Luck) -> bool:
     else:
         end_project(follower, progress)
         return True
-    settle_today(progress, luck)
+    settle_today(progress, realised)
     return False
 
 
 @compiled
-def settle_today(progress: Progress, luck: Luck) -> None:
+def settle_today(progress: Progress, realised: RealisedScenario) -> None:
     """Give the verdicts that fall today, and note which work has ended or is overrunning."""
     for activity in range(progress.tables.activities):
         if progress.started[activity] and is_uncertain(progress, activity):
-            _settle(progress, luck, activity)
+            _settle(progress, realised, activity)
 
 
 @inlined
-def take_stock(follower: Follower, progress: Progress, luck: Luck) -> int:
+def take_stock(follower: Follower, progress: Progress, realised: RealisedScenario) -> int:
     """Enter all that has started, and return the first event among it."""
     tables = progress.tables
     follower.planned.size = 0
@@ -120,14 +125,14 @@ def take_stock(follower: Follower, progress: Progress, luck: Luck) -> int:
     for activity in range(tables.activities):
         follower.blocked[activity] = False
         if progress.started[activity]:
-            next_event = min(next_event, _enter(follower, progress, luck, activity))
+            next_event = min(next_event, _enter(follower, progress, realised, activity))
     return next_event
 
 
 @inlined
 def _pass_changes(follower: Follower, tables: Tables, instant: int) -> None:
     """Apply the changes of capacity that have come by this instant."""
-    changes = tables.wider.changes
+    changes = tables.extensions.changes
     while instant_of_change(tables, follower.change) <= instant:
         resource = changes.resource[follower.change]
         follower.free[resource] += changes.step[follower.change]
@@ -135,7 +140,7 @@ def _pass_changes(follower: Follower, tables: Tables, instant: int) -> None:
 
 
 @inlined
-def _enter(follower: Follower, progress: Progress, luck: Luck, activity: int) -> int:
+def _enter(follower: Follower, progress: Progress, realised: RealisedScenario, activity: int) -> int:
     """Note what a started activity holds and when it ends, and return its next event."""
     tables = progress.tables
     end = progress.attempt_end[activity]
@@ -143,9 +148,9 @@ def _enter(follower: Follower, progress: Progress, luck: Luck, activity: int) ->
     report_start(follower.finishes, tables, activity, progress.start[activity])
     if is_uncertain(progress, activity):
         end = NEVER  # it holds its resources until its event
-        event = luck.work_end[activity]
+        event = realised.work_end[activity]
         if progress.awaits_judgement[activity]:
-            event = luck.judgement_day[activity]
+            event = realised.judgement_day[activity]
     else:
         report_work_end(follower.finishes, tables, activity, end)
     if end > progress.today:
@@ -208,7 +213,7 @@ def fits(follower: Follower, progress: Progress, activity: int, mode: int, now: 
     has_room = True
     for use in range(uses.first[mode], uses.first[mode + 1]):
         has_room &= uses.units[use] <= follower.free[uses.resource[use]]
-    if has_room and follower.change < tables.wider.changes.count:
+    if has_room and follower.change < tables.extensions.changes.count:
         return _has_room_ahead(follower, progress, activity, mode, now)
     return has_room
 
@@ -216,8 +221,8 @@ def fits(follower: Follower, progress: Progress, activity: int, mode: int, now: 
 @compiled
 def _has_room_ahead(follower: Follower, progress: Progress, activity: int, mode: int, now: int) -> bool:
     tables = progress.tables
-    changes = tables.wider.changes
-    end = after(tables.wider.clock, tables.wider.calendar[activity], now, tables.duration[mode])
+    changes = tables.extensions.changes
+    end = after(tables.extensions.clock, tables.extensions.calendar[activity], now, tables.duration[mode])
     drop = next_drop(tables, follower.change, mode, end)
     while drop >= 0:
         needed = units_of(tables, mode, changes.resource[drop])
@@ -239,60 +244,60 @@ def end_project(follower: Follower, progress: Progress) -> None:
 
 
 @inlined
-def start_activity(progress: Progress, luck: Luck, activity: int) -> None:
+def start_activity(progress: Progress, realised: RealisedScenario, activity: int) -> None:
     """Begin the activity's first attempt, in the mode and at the instant that `progress` has for it."""
     tables = progress.tables
     work = progress.work
     mode = progress.mode[activity]
     done = work_done_before(tables, activity)
-    ticks = first_attempt_ticks(tables, luck, activity, mode)
+    ticks = first_attempt_ticks(tables, realised, activity, mode)
     progress.started[activity] = True
     work.pinned[activity] = True  # until the next plan is set up, and finds that it need not be
     work.kept[activity] = done
     work.length[activity] = done + tables.duration[mode]
-    work.length_known[activity] = tables.wider.law[activity] == NO_LAW or ticks == 0
-    _begin_attempt(progress, luck, activity, progress.start[activity], done + ticks)
+    work.length_known[activity] = tables.extensions.distribution[activity] == NO_DISTRIBUTION or ticks == 0
+    _begin_attempt(progress, realised, activity, progress.start[activity], done + ticks)
     if is_remainder(tables, activity) and not work.length_known[activity]:
         # Its factor acts on the whole activity, or on the estimate alone. The attempt is counted in the same way.
         work.length[activity] = uncertain_ticks(tables, activity, mode)
-        if tables.wider.remainders.is_estimated[activity]:
+        if tables.extensions.remainders.is_estimated[activity]:
             work.counted_from[activity] += done
 
 
 @compiled
-def _begin_attempt(progress: Progress, luck: Luck, activity: int, instant: int, length: int) -> None:
+def _begin_attempt(progress: Progress, realised: RealisedScenario, activity: int, instant: int, length: int) -> None:
     """Date an attempt twice: in `progress` as it is expected to go, and in the scenario by its true `length`."""
     tables = progress.tables
     work = progress.work
     attempt = progress.attempt[activity]
-    clock = tables.wider.clock
-    calendar = tables.wider.calendar[activity]
+    clock = tables.extensions.clock
+    calendar = tables.extensions.calendar[activity]
     rest = length - work.kept[activity]
     expected_rest = max(work.length[activity] - work.kept[activity], 1) if rest > 0 else 0
     progress.attempt_start[activity] = instant
     progress.attempt_end[activity] = after(clock, calendar, instant, expected_rest)
     progress.awaits_judgement[activity] = rest > 0 and tables.probability[activity, attempt] > 0
     work.counted_from[activity] = tick_at(clock, calendar, instant) - work.kept[activity]
-    work.awaits_end[activity] = rest > 0 and tables.wider.law[activity] != NO_LAW
+    work.awaits_end[activity] = rest > 0 and tables.extensions.distribution[activity] != NO_DISTRIBUTION
     work.length_known[activity] |= rest == 0
-    luck.work_end[activity] = after(clock, calendar, instant, rest)
-    until_judged = ticks_to_judgement(tables, luck, activity, attempt, rest)
-    luck.judgement_day[activity] = after(clock, calendar, instant, until_judged)
+    realised.work_end[activity] = after(clock, calendar, instant, rest)
+    until_judged = ticks_to_judgement(tables, realised, activity, attempt, rest)
+    realised.judgement_day[activity] = after(clock, calendar, instant, until_judged)
 
 
 @inlined
-def _settle(progress: Progress, luck: Luck, activity: int) -> None:
+def _settle(progress: Progress, realised: RealisedScenario, activity: int) -> None:
     work = progress.work
     today = progress.today
-    if progress.awaits_judgement[activity] and luck.judgement_day[activity] == today:
+    if progress.awaits_judgement[activity] and realised.judgement_day[activity] == today:
         progress.awaits_judgement[activity] = False
-        if luck.sent_back[activity, progress.attempt[activity]]:
-            _send_back(progress, luck, activity)
+        if realised.sent_back[activity, progress.attempt[activity]]:
+            _send_back(progress, realised, activity)
     if not work.awaits_end[activity]:
         return
-    clock = progress.tables.wider.clock
-    calendar = progress.tables.wider.calendar[activity]
-    if luck.work_end[activity] == today:
+    clock = progress.tables.extensions.clock
+    calendar = progress.tables.extensions.calendar[activity]
+    if realised.work_end[activity] == today:
         length = tick_at(clock, calendar, today) - work.counted_from[activity]
         _learn_length(progress, activity, length)
         work.awaits_end[activity] = False
@@ -303,31 +308,31 @@ def _settle(progress: Progress, luck: Luck, activity: int) -> None:
 
 
 @inlined
-def _send_back(progress: Progress, luck: Luck, activity: int) -> None:
+def _send_back(progress: Progress, realised: RealisedScenario, activity: int) -> None:
     """Undo the share of the work that a verdict takes, and begin the next attempt today."""
     tables = progress.tables
     work = progress.work
     today = progress.today
     done = work.kept[activity] + ticks_between(tables, activity, progress.attempt_start[activity], today)
-    length = length_after_verdict(tables, luck, activity, progress.mode[activity], done)
-    if tables.wider.at_end[activity]:
+    length = length_after_verdict(tables, realised, activity, progress.mode[activity], done)
+    if tables.extensions.at_end[activity]:
         _learn_length(progress, activity, length)
     planned = planned_length(tables, activity, progress.mode[activity])
     work.length[activity] = length if work.length_known[activity] else planned
     work.kept[activity] = work_kept(tables, activity, done)
     progress.restarts[activity, progress.attempt[activity]] = today
     progress.attempt[activity] += 1
-    _begin_attempt(progress, luck, activity, today, length)
+    _begin_attempt(progress, realised, activity, today, length)
 
 
 @compiled
 def _learn_length(progress: Progress, activity: int, length: int) -> None:
     """Note an activity's true length, and what it says of the score that all lengths have in common."""
-    wider = progress.tables.wider
+    extensions = progress.tables.extensions
     work = progress.work
     if not work.length_known[activity]:
-        if wider.tells_common[activity]:
+        if extensions.tells_common[activity]:
             work.scores += 1
-            work.score_sum += score_of(wider, wider.law[activity], length / work.length[activity])
+            work.score_sum += score_of(extensions, extensions.distribution[activity], length / work.length[activity])
         work.length[activity] = length
         work.length_known[activity] = True

@@ -68,11 +68,12 @@ def value_of(search: Search, plan: Plan) -> float:
     """The planned cost; of two plans that cost the same, the shorter is better."""
     problem = search.problem
     cost = planned_cost(problem, plan)
-    if WIDE and problem.tables.wider.calendar_penalty.dates:
+    if WIDE and problem.tables.extensions.calendar_penalty.dates:
         # Moves go by the mean rate, but the plan that is kept is judged by the dates that it would be charged for.
-        wider = problem.tables.wider
-        last_tick = max(wider.calendar_penalty.due_date + plan.makespan - problem.days_left, 0)
-        cost = plan.cost + calendar_penalty_at(wider.calendar_penalty, end_of(wider.clock, PROJECT, last_tick))
+        extensions = problem.tables.extensions
+        last_tick = max(extensions.calendar_penalty.due_date + plan.makespan - problem.days_left, 0)
+        end = end_of(extensions.clock, PROJECT, last_tick)
+        cost = plan.cost + calendar_penalty_at(extensions.calendar_penalty, end)
     return cost + _TIE_BREAK * search.day_price * plan.makespan
 
 
@@ -94,7 +95,7 @@ def anneal(search: Search, sweeps: int, first_temperature: float) -> None:
             _try_justifying(search)
         sweep += 1
         # From 0 to 1. By the clock it reaches 1 a little early, so that some sweeps are sure to be cold.
-        cooled = min(1.1 * search.allowance.elapsed, 1.0) if sweeps == BY_THE_CLOCK else sweep / sweeps
+        cooled = min(1.1 * search.budget.elapsed, 1.0) if sweeps == BY_THE_CLOCK else sweep / sweeps
         temperature = search.step_cost * first_temperature * (COLD / first_temperature) ** cooled
         early_price = search.day_price * (_EARLY_PRICE * (1 - cooled) + _TIE_BREAK)
         late_price = problem.penalty

@@ -58,7 +58,7 @@ def evolve(search: Search, children: float) -> None:
     population.size = 0
     born = 0
     born_since_progress = 0
-    while (search.allowance.timed or born < children) and not out_of_time(search):
+    while (search.budget.timed or born < children) and not out_of_time(search):
         is_founder = population.size < size
         if born == 0:
             copy_plan(problem, search.incumbent, child)
@@ -83,7 +83,7 @@ def evolve(search: Search, children: float) -> None:
         _keep_if_incumbent(search)
 
         born += 1
-        share_done = search.allowance.elapsed if search.allowance.timed else born / children
+        share_done = search.budget.elapsed if search.budget.timed else born / children
         if _admit(search, is_founder, least_distance * (1 - share_done)):
             born_since_progress = 0
         else:
@@ -188,7 +188,9 @@ def _peak(search: Search, member: int, length: int) -> int:
         first = last + 1 - length
         if first >= 0:
             first_task = order[member, first]
-            until = start[member, order[member, last + 1]] if last + 1 < tasks else population.makespan[member]
+            until = population.makespan[member]
+            if last + 1 < tasks:
+                until = start[member, order[member, last + 1]]
             days = max(until - start[member, first_task], 0) + 1
             rate = work / days
             if rate > best_rate:

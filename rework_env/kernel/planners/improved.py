@@ -23,7 +23,7 @@ _FEWEST_CHILDREN = 100
 def plan_improved(search: Search, progress: Progress) -> None:
     """Make the best plan that the search budget finds the incumbent."""
     problem = search.problem
-    allowance = search.allowance
+    budget = search.budget
     is_first_plan = progress.plans_made == 0
     set_up(problem, progress, progress.multiplier)
     drop_dominated_options(problem, progress.tables)
@@ -32,18 +32,18 @@ def plan_improved(search: Search, progress: Progress) -> None:
     set_scales(search)
     resume_last_plan(problem, search.current)
 
-    sweeps = SWEEPS * allowance.effort * (FIRST_PLAN_EFFORT if is_first_plan else 1)
-    if allowance.timed:
-        sweeps = allowance.seconds * WORK_PER_SECOND / sweep_work(problem)
+    sweeps = SWEEPS * budget.effort * (FIRST_PLAN_EFFORT if is_first_plan else 1)
+    if budget.timed:
+        sweeps = budget.seconds * WORK_PER_SECOND / sweep_work(problem)
     children = sweeps * sweep_work(problem) / child_work(search)  # what the same work would breed
-    is_long_search = allowance.timed or sweeps >= _EVOLVE_FROM_SWEEPS
+    is_long_search = budget.timed or sweeps >= _EVOLVE_FROM_SWEEPS
     evolves = problem.tasks > 0 and children >= _FEWEST_CHILDREN and is_long_search
 
     if evolves:  # a fiftieth of the work goes to a good first member
         anneal(search, min(int(sweeps / 50), SWEEPS) + 1, WARM)
     else:
         first_temperature = HOT if is_first_plan else WARM
-        anneal(search, BY_THE_CLOCK if allowance.timed else int(sweeps) + 1, first_temperature)
+        anneal(search, BY_THE_CLOCK if budget.timed else int(sweeps) + 1, first_temperature)
     copy_plan(problem, search.best, search.incumbent)
     if evolves:
         evolve(search, children)

@@ -26,15 +26,15 @@ def plan_as_the_paper(search: Search, progress: Progress) -> None:
     """Make the best plan of several passes the incumbent."""
     problem = search.problem
     plan = search.current
-    allowance = search.allowance
+    budget = search.budget
     set_up(problem, progress, progress.multiplier)
     if WIDE and settled_without_search(search):
         return
     for task in range(problem.tasks):
         search.decoder.tail[task] = 0  # it uses no bound on what must follow a task
-    passes = PASSES * allowance.effort
+    passes = PASSES * budget.effort
     patience = int(FAILURES_PER_TASK * problem.tasks * min(passes, 1.0))  # less than one pass is a shorter pass
-    goes_by_the_clock = allowance.timed and patience > 0
+    goes_by_the_clock = budget.timed and patience > 0
     done = 0
     while done == 0 or ((goes_by_the_clock or done + 0.5 <= passes) and not out_of_time(search)):
         _one_pass(search, patience)

@@ -17,7 +17,7 @@ from rework_env.kernel.compiler.lanes import LANES, Lanes, everywhere, load, loa
 from rework_env.kernel.core.progress import Progress, day_number, is_uncertain
 from rework_env.kernel.decode.candidate import Plan, overdraft_after
 from rework_env.kernel.planners.playout import begin_prefix, expected_penalty, play_task, rework_scale
-from rework_env.kernel.planners.samples import BINS, Futures, Recourse
+from rework_env.kernel.planners.samples import BINS, Recourse, SampledScenarios
 from rework_env.kernel.planners.search import Search
 
 # Chosen on generated projects. On a chain, where every task is wholly critical, none of them matters.
@@ -42,44 +42,44 @@ def forget_measurements(progress: Progress) -> None:
 
 
 @compiled
-def work_out_recourse(search: Search, futures: Futures, progress: Progress, plan: Plan) -> None:
-    """Fill in `futures.recourse` for a plan that is sorted by start, with its starts in `search.start`."""
+def work_out_recourse(search: Search, sampled: SampledScenarios, progress: Progress, plan: Plan) -> None:
+    """Fill in `sampled.recourse` for a plan that is sorted by start, with its starts in `search.start`."""
     problem = search.problem
-    recourse = futures.recourse
+    recourse = sampled.recourse
     recourse.is_known = False
     for option in range(problem.first_option[problem.tasks]):
         recourse.shift[option] = 0.0
-    if _set_apart_later_tasks(search, futures, progress, plan) == 0:
+    if _set_apart_later_tasks(search, sampled, progress, plan) == 0:
         return
-    _measure_shifts(search, futures, progress, plan)
-    chain_variance = _hand_over_deviations(search, futures, progress, plan)
+    _measure_shifts(search, sampled, progress, plan)
+    chain_variance = _hand_over_deviations(search, sampled, progress, plan)
 
     # The grid reaches three standard deviations from the mean end, and further for what other modes would do.
-    begin_prefix(problem, futures, progress)
-    expected_penalty(search, futures, progress, plan, 0, math.inf)
-    end_deviation = load(futures.frontier.end, 0) - futures.mean_end
+    begin_prefix(problem, sampled, progress)
+    expected_penalty(search, sampled, progress, plan, 0, math.inf)
+    end_deviation = load(sampled.frontier.end, 0) - sampled.mean_end
     variance = chain_variance + mean(end_deviation * end_deviation)
-    reach = 3 * math.sqrt(variance) + 0.15 * futures.mean_end + 1
-    _begin_grid(recourse, problem.penalty, problem.days_left, futures.mean_end, reach)
+    reach = 3 * math.sqrt(variance) + 0.15 * sampled.mean_end + 1
+    _begin_grid(recourse, problem.penalty, problem.days_left, sampled.mean_end, reach)
 
     for position in range(problem.tasks - 1, -1, -1):
         task = plan.order[position]
-        if futures.is_later[problem.activity[task]]:
-            _bellman_backup(search, futures, progress, plan, task)
+        if sampled.is_later[problem.activity[task]]:
+            _bellman_backup(search, sampled, progress, plan, task)
     recourse.is_known = True
-    expected_penalty(search, futures, progress, plan, 0, math.inf)
-    recourse.price = futures.delay_price
+    expected_penalty(search, sampled, progress, plan, 0, math.inf)
+    recourse.price = sampled.delay_price
 
 
 @inlined
-def _set_apart_later_tasks(search: Search, futures: Futures, progress: Progress, plan: Plan) -> int:
+def _set_apart_later_tasks(search: Search, sampled: SampledScenarios, progress: Progress, plan: Plan) -> int:
     """Mark the tasks that start once the next event is sure to have come, and return how many there are."""
     problem = search.problem
     tables = progress.tables
     next_event = math.inf  # at the latest: the first end of an uncertain attempt
     for activity in range(tables.activities):
-        futures.weight[activity] = 1.0
-        futures.is_later[activity] = False
+        sampled.weight[activity] = 1.0
+        sampled.is_later[activity] = False
         if progress.started[activity] and is_uncertain(progress, activity):
             attempt_end = day_number(tables, progress.attempt_end[activity]) - day_number(tables, progress.today)
             next_event = min(next_event, attempt_end)
@@ -93,79 +93,79 @@ def _set_apart_later_tasks(search: Search, futures: Futures, progress: Progress,
     for task in range(problem.tasks):
         activity = problem.activity[task]
         if search.start[task] > max(next_event - 0.5, 0) and not progress.started[activity]:
-            futures.weight[activity] = _MEASURING_WEIGHT
-            futures.is_later[activity] = True
+            sampled.weight[activity] = _MEASURING_WEIGHT
+            sampled.is_later[activity] = True
             count += 1
     return count
 
 
 @inlined
-def _measure_shifts(search: Search, futures: Futures, progress: Progress, plan: Plan) -> None:
+def _measure_shifts(search: Search, sampled: SampledScenarios, progress: Progress, plan: Plan) -> None:
     """Give each later task its criticality, and each of its options a shift against the chosen one."""
     problem = search.problem
-    recourse = futures.recourse
-    begin_prefix(problem, futures, progress)
-    expected_penalty(search, futures, progress, plan, 0, math.inf)
-    planned_end = futures.mean_end
-    turns = _TURNS if search.allowance.effort < _LOW_EFFORT else 1
+    recourse = sampled.recourse
+    begin_prefix(problem, sampled, progress)
+    expected_penalty(search, sampled, progress, plan, 0, math.inf)
+    planned_end = sampled.mean_end
+    turns = _TURNS if search.budget.effort < _LOW_EFFORT else 1
     for position in range(problem.tasks):
         task = plan.order[position]
         activity = problem.activity[task]
         chosen = plan.choice[task]
-        if futures.is_later[activity]:
+        if sampled.is_later[activity]:
             has_its_turn = (activity + progress.plans_made) % turns == 0
             if progress.criticality[activity] < 0 or has_its_turn:
-                _measure_task(search, futures, progress, plan, position, planned_end)
+                _measure_task(search, sampled, progress, plan, position, planned_end)
             recourse.criticality[task] = progress.criticality[activity]
             for option in range(problem.first_option[task], problem.first_option[task + 1]):
                 recourse.shift[option] = progress.shift[problem.mode[option]] - progress.shift[problem.mode[chosen]]
-        play_task(problem, futures, progress, futures.prefix, task, chosen)
+        play_task(problem, sampled, progress, sampled.prefix, task, chosen)
 
 
 @inlined
 def _measure_task(
-    search: Search, futures: Futures, progress: Progress, plan: Plan, position: int, planned_end: float
+    search: Search, sampled: SampledScenarios, progress: Progress, plan: Plan, position: int, planned_end: float
 ) -> None:
     """Play the plan with each other option of one task, and keep the figures in `progress`."""
     problem = search.problem
     task = plan.order[position]
     chosen = plan.choice[task]
-    criticality = _criticality(search, futures, progress, plan, position)
+    criticality = _criticality(search, sampled, progress, plan, position)
     progress.criticality[problem.activity[task]] = criticality
     progress.shift[problem.mode[chosen]] = 0.0
     for option in range(problem.first_option[task], problem.first_option[task + 1]):
         if option != chosen:
             plan.choice[task] = option
-            expected_penalty(search, futures, progress, plan, position, math.inf)
-            measured = futures.mean_end - planned_end
+            expected_penalty(search, sampled, progress, plan, position, math.inf)
+            measured = sampled.mean_end - planned_end
             linear = criticality * (problem.duration[option] - problem.duration[chosen])
             progress.shift[problem.mode[option]] = linear + _MEASURED_SHARE * (measured - linear)
     plan.choice[task] = chosen
 
 
 @inlined
-def _criticality(search: Search, futures: Futures, progress: Progress, plan: Plan, position: int) -> float:
+def _criticality(search: Search, sampled: SampledScenarios, progress: Progress, plan: Plan, position: int) -> float:
     """The share of a change in this task's length that reaches the mean end, by a central difference."""
     problem = search.problem
     task = plan.order[position]
     activity = problem.activity[task]
-    rework = futures.mean_rework[activity]
+    rework = sampled.mean_rework[activity]
     nudge = _NUDGE / max(progress.multiplier[activity], 1e-3)  # a playout scales it by the multiplier
 
-    futures.mean_rework[activity] = rework + nudge
-    expected_penalty(search, futures, progress, plan, position, math.inf)
-    end_if_longer = futures.mean_end
-    futures.mean_rework[activity] = rework - nudge
-    expected_penalty(search, futures, progress, plan, position, math.inf)
-    end_if_shorter = futures.mean_end
-    futures.mean_rework[activity] = rework
+    sampled.mean_rework[activity] = rework + nudge
+    expected_penalty(search, sampled, progress, plan, position, math.inf)
+    end_if_longer = sampled.mean_end
+    sampled.mean_rework[activity] = rework - nudge
+    expected_penalty(search, sampled, progress, plan, position, math.inf)
+    end_if_shorter = sampled.mean_end
+    sampled.mean_rework[activity] = rework
 
     days_between = 2 * _NUDGE * (progress.tables.duration[problem.mode[plan.choice[task]]] + 1)
     return min(max((end_if_longer - end_if_shorter) / days_between, 0.0), 1.0)
 
 
 @inlined
-def _hand_over_deviations(search: Search, futures: Futures, progress: Progress, plan: Plan) -> float:
+def _hand_over_deviations(search: Search, sampled: SampledScenarios, progress: Progress, plan: Plan) -> float:
     """Give the chain the critical part of each later deviation, and leave playouts the rest, so none counts twice.
 
     Returns the variance that the chain has taken.
@@ -174,19 +174,19 @@ def _hand_over_deviations(search: Search, futures: Futures, progress: Progress, 
     variance = 0.0
     for task in range(problem.tasks):
         activity = problem.activity[task]
-        if futures.is_later[activity]:
-            futures.weight[activity] = math.sqrt(1 - futures.recourse.criticality[task])
-            scale = _noise(search, futures, progress, task, plan.choice[task])
-            deviation = load(futures.deviation, activity)
+        if sampled.is_later[activity]:
+            sampled.weight[activity] = math.sqrt(1 - sampled.recourse.criticality[task])
+            scale = _noise(search, sampled, progress, task, plan.choice[task])
+            deviation = load(sampled.deviation, activity)
             variance += scale * scale * mean(deviation * deviation)
     return variance
 
 
 @inlined
-def _noise(search: Search, futures: Futures, progress: Progress, task: int, option: int) -> float:
+def _noise(search: Search, sampled: SampledScenarios, progress: Progress, task: int, option: int) -> float:
     """The days by which the end moves for each unit of the task's deviation."""
     days = rework_scale(progress, search.problem.activity[task], search.problem.mode[option])
-    return days * futures.recourse.criticality[task] ** _NOISE_POWER
+    return days * sampled.recourse.criticality[task] ** _NOISE_POWER
 
 
 @inlined
@@ -201,19 +201,19 @@ def _begin_grid(recourse: Recourse, penalty: float, due: float, centre: float, r
 
 
 @inlined
-def _bellman_backup(search: Search, futures: Futures, progress: Progress, plan: Plan, task: int) -> None:
+def _bellman_backup(search: Search, sampled: SampledScenarios, progress: Progress, plan: Plan, task: int) -> None:
     """Step the cost-to-go back over one task, for all the cells at once.
 
     In each cell it is the least, over the options, of the extra cost plus the expected cost-to-go after the task.
     """
     problem = search.problem
-    recourse = futures.recourse
+    recourse = sampled.recourse
     chosen = plan.choice[task]
     best = everywhere(math.inf)
-    _bin_deviations(futures, problem.activity[task])
+    _bin_deviations(sampled, problem.activity[task])
     for option in range(problem.first_option[task], problem.first_option[task + 1]):
         if overdraft_after(problem, plan, chosen, option) == 0 or option == chosen:
-            noise = _noise(search, futures, progress, task, option)
+            noise = _noise(search, sampled, progress, task, option)
             value = everywhere(problem.cost[option] - problem.cost[chosen])
             for outcome in range(BINS):
                 if recourse.chance[outcome] > 0:
@@ -224,12 +224,14 @@ def _bellman_backup(search: Search, futures: Futures, progress: Progress, plan: 
     # Beyond the grid, the value goes on in straight lines.
     grid = recourse.next_value
     store(grid, 0, best)
-    left_slope = grid[0, 1] - grid[0, 0]
-    right_slope = grid[0, LANES - 1] - grid[0, LANES - 2]
+    leftmost = grid[0, 0]
+    rightmost = grid[0, LANES - 1]
+    left_slope = grid[0, 1] - leftmost
+    right_slope = rightmost - grid[0, LANES - 2]
     for cell in range(LANES):
-        recourse.value[0, cell] = grid[0, 0] - left_slope * (LANES - cell)
+        recourse.value[0, cell] = leftmost - left_slope * (LANES - cell)
         recourse.value[0, LANES + cell] = grid[0, cell]
-        recourse.value[0, 2 * LANES + cell] = grid[0, LANES - 1] + right_slope * (cell + 1)
+        recourse.value[0, 2 * LANES + cell] = rightmost + right_slope * (cell + 1)
 
 
 @inlined
@@ -243,10 +245,10 @@ def _value_after(recourse: Recourse, delay: float) -> Lanes:
 
 
 @inlined
-def _bin_deviations(futures: Futures, activity: int) -> None:
+def _bin_deviations(sampled: SampledScenarios, activity: int) -> None:
     """Sum up an activity's sampled deviations in a few bins of equal width, each with its chance and mean size."""
-    recourse = futures.recourse
-    deviation = futures.deviation
+    recourse = sampled.recourse
+    deviation = sampled.deviation
     least = most = deviation[activity, 0]
     for lane in range(LANES):
         least = min(least, deviation[activity, lane])

@@ -2,7 +2,7 @@
 
 A fixed order does badly there, so the plan follows a tuned priority rule. What is searched is today's choice: whether
 to hold back, or *bar*, something that the rule would start. Each such alternative is judged by letting the rule finish
-the project in sampled futures, with common random numbers. It is a *race*: an alternative that falls behind is dropped.
+the project in sampled scenarios, with common random numbers. It is a *race*: one that falls behind is dropped.
 """
 
 import math
@@ -18,16 +18,16 @@ from rework_env.kernel.decode.candidate import resume_last_plan
 from rework_env.kernel.decode.setup import set_up
 from rework_env.kernel.planners.improved import plan_improved
 from rework_env.kernel.planners.search import Search, decode_incumbent, out_of_time, sort_key
-from rework_env.kernel.rules.futures import Strata, begin_block, imagine_future, new_strata
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
+from rework_env.kernel.rules.sampling import Strata, begin_block, new_strata, sample_scenario
 from rework_env.kernel.rules.state import Player, Rule, new_player, new_rule
 from rework_env.kernel.scenario.events import clear_events
 
 WORK = 150_000  # activities played for one choice, at effort 1
 _MOST_WORK = 20_000_000  # at any effort
 _MOST_BARRED = 3  # activities held back on one day
-_BLOCK = 16  # futures that are stratified together, and played between two looks at the race
+_BLOCK = 16  # scenarios that are stratified together, and played between two looks at the race
 # In standard errors of an alternative's difference from the rule:
 _DROP_AT = 1.2  # so far behind, it leaves the race
 _TAKE_AT = 0.8  # so far ahead at the end, it is taken
@@ -43,7 +43,7 @@ class Rollouts(Struct):
     schedules: int = 0  # played so far, for comparisons with published methods
     # By alternative:
     held_back: Ints  # the activity
-    total: Floats  # what holding it back added to the cost, summed over the futures
+    total: Floats  # what holding it back added to the cost, summed over the scenarios
     total_squared: Floats
 
 
@@ -81,7 +81,7 @@ def plan_by_rollouts(search: Search, rollouts: Rollouts, progress: Progress) -> 
     while player.barred_count < _MOST_BARRED and _bar_one_more(search, rollouts, progress):
         player.barred_count += 1
         _play_as_planned(search, rollouts, progress)
-    _play_as_planned(search, rollouts, progress)  # the last race has left a sampled future in the player
+    _play_as_planned(search, rollouts, progress)  # the last race has left a sampled scenario in the player
     _adopt_order(search, player, progress)
 
 
@@ -91,10 +91,10 @@ def _play_as_planned(search: Search, rollouts: Rollouts, progress: Progress) -> 
     problem = search.problem
     player = rollouts.player
     tables = progress.tables
-    clear_events(tables, player.luck)
+    clear_events(tables, player.realised)
     for activity in range(tables.activities):
-        player.luck.factor[activity] = 1.0
-        player.luck.sent_back[activity, progress.attempt[activity]] = False
+        player.realised.factor[activity] = 1.0
+        player.realised.sent_back[activity, progress.attempt[activity]] = False
         if progress.started[activity]:
             ticks = ticks_between(tables, activity, progress.today, problem.planned_end[activity])
         else:
@@ -120,34 +120,34 @@ def _bar_one_more(search: Search, rollouts: Rollouts, progress: Progress) -> boo
                 rollouts.total_squared[alternatives] = 0.0
                 alternatives += 1
 
-    work_left = min(WORK * search.allowance.effort, _MOST_WORK)
+    work_left = min(WORK * search.budget.effort, _MOST_WORK)
     work_of_two_blocks = 2 * _BLOCK * (alternatives + 1) * competing
     if competing < 2 or alternatives + player.running_count < 1 or work_left < work_of_two_blocks:
         return False
-    futures = 0
+    scenarios = 0
     while alternatives > 0 and work_left > 0 and not out_of_time(search):
         _play_block(search, rollouts, progress, alternatives)
         work_left -= _BLOCK * (alternatives + 1) * (competing + 5)  # beginning a schedule costs about 5 activities
-        futures += _BLOCK
-        if futures > _BLOCK:  # one block says too little
-            alternatives = _drop_losers(rollouts, alternatives, futures)
+        scenarios += _BLOCK
+        if scenarios > _BLOCK:  # one block says too little
+            alternatives = _drop_losers(rollouts, alternatives, scenarios)
 
     best = 0
     for alternative in range(alternatives):
         if rollouts.total[alternative] < rollouts.total[best]:
             best = alternative
     player.barred[player.barred_count] = rollouts.held_back[best]
-    return alternatives > 0 and rollouts.total[best] < -_TAKE_AT * _standard_error(rollouts, best, futures)
+    return alternatives > 0 and rollouts.total[best] < -_TAKE_AT * _standard_error(rollouts, best, scenarios)
 
 
 @inlined
 def _play_block(search: Search, rollouts: Rollouts, progress: Progress, alternatives: int) -> None:
-    """In each of a block of futures, play the rule as it is and with each alternative, and add up the differences."""
+    """In each of a block of scenarios, play the rule as it is and with each alternative, and add up the differences."""
     player = rollouts.player
     already_barred = player.barred_count
     begin_block(rollouts.strata, progress, below(search.random, 2**31))
-    for future in range(_BLOCK):
-        imagine_future(player, progress, rollouts.strata, future)
+    for scenario in range(_BLOCK):
+        sample_scenario(player, progress, rollouts.strata, scenario)
         base_cost = _rollout_cost(rollouts, progress)
         for alternative in range(alternatives):
             player.barred[already_barred] = rollouts.held_back[alternative]
@@ -169,18 +169,18 @@ def _rollout_cost(rollouts: Rollouts, progress: Progress) -> float:
 
 
 @inlined
-def _standard_error(rollouts: Rollouts, alternative: int, futures: int) -> float:
-    """The standard error of an alternative's `total` over so many futures."""
-    sum_of_squares = rollouts.total_squared[alternative] - rollouts.total[alternative] ** 2 / futures
+def _standard_error(rollouts: Rollouts, alternative: int, scenarios: int) -> float:
+    """The standard error of an alternative's `total` over so many scenarios."""
+    sum_of_squares = rollouts.total_squared[alternative] - rollouts.total[alternative] ** 2 / scenarios
     return math.sqrt(max(sum_of_squares, 0.0))
 
 
 @inlined
-def _drop_losers(rollouts: Rollouts, alternatives: int, futures: int) -> int:
+def _drop_losers(rollouts: Rollouts, alternatives: int, scenarios: int) -> int:
     """Take out the alternatives that are clearly worse than the rule, and return how many are left."""
     kept = 0
     for alternative in range(alternatives):
-        if rollouts.total[alternative] < _DROP_AT * _standard_error(rollouts, alternative, futures):
+        if rollouts.total[alternative] < _DROP_AT * _standard_error(rollouts, alternative, scenarios):
             rollouts.held_back[kept] = rollouts.held_back[alternative]
             rollouts.total[kept] = rollouts.total[alternative]
             rollouts.total_squared[kept] = rollouts.total_squared[alternative]

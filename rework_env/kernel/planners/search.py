@@ -22,7 +22,7 @@ MOST_MEMBERS = 300  # of the genetic algorithm's population
 WORK_PER_SECOND = 2.5e7  # tasks placed; a rough figure, by which a timed search picks its method
 
 
-class Allowance(Struct):
+class SearchBudget(Struct):
     """The search budget. Python sets `elapsed` while the kernel runs: to follow a clock, or to interrupt."""
 
     effort: float = 0.0  # scales the counted work
@@ -60,7 +60,7 @@ class Population(Struct):
 class Search(Struct):
     """All that one thread needs in order to plan."""
 
-    allowance: Allowance
+    budget: SearchBudget
     random: Random
     problem: Problem
     decoder: Decoder
@@ -83,10 +83,10 @@ class Search(Struct):
     heap: Heap
 
 
-def new_search(sizes: Sizes, allowance: Allowance) -> Search:
+def new_search(sizes: Sizes, budget: SearchBudget) -> Search:
     count = sizes.activities
     return Search(
-        allowance=allowance,
+        budget=budget,
         random=Random(),
         problem=new_problem(sizes),
         decoder=new_decoder(sizes),
@@ -114,7 +114,7 @@ def new_search(sizes: Sizes, allowance: Allowance) -> Search:
 
 @inlined
 def out_of_time(search: Search) -> bool:
-    return search.allowance.elapsed >= 1
+    return search.budget.elapsed >= 1
 
 
 @inlined
@@ -134,7 +134,7 @@ def decode_incumbent(search: Search) -> None:
     problem = search.problem
     plan = search.incumbent
     decode(problem, search.decoder, plan)
-    while WIDE and problem.tables.wider.changes.count > 0 and _give_up_a_passing_mode(search):
+    while WIDE and problem.tables.extensions.changes.count > 0 and _give_up_a_passing_mode(search):
         decode(problem, search.decoder, plan)
     for task in range(problem.tasks):
         search.start[task] = start_of(problem, search.decoder, plan, task)
@@ -181,7 +181,7 @@ def adopt_incumbent(search: Search, progress: Progress) -> None:
     """Make the planner's answer the plan that the episode follows."""
     problem = search.problem
     plan = search.incumbent
-    wider = progress.tables.wider
+    extensions = progress.tables.extensions
     for activity in range(progress.tables.activities):
         if progress.started[activity]:
             end = problem.planned_end[activity] if WIDE else progress.today + problem.running_finish[activity]
@@ -201,5 +201,5 @@ def adopt_incumbent(search: Search, progress: Progress) -> None:
             start = search.decoder.date[2 * task]
             progress.mode[activity] = problem.mode[option]
             progress.start[activity] = start
-            progress.planned_finish[activity] = after(wider.clock, wider.calendar[activity], start, duration)
+            progress.planned_finish[activity] = after(extensions.clock, extensions.calendar[activity], start, duration)
     progress.plans_made += 1

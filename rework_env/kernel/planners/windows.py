@@ -79,7 +79,7 @@ def anneal_in_windows(search: Search, windows: Windows) -> None:
     while (windows.sweeps == 0 or sweep < windows.sweeps) and not out_of_time(search):
         sweep += 1
         # From 0 to 1. By the clock it reaches 1 a little early, so that some sweeps are sure to be cold.
-        cooled = sweep / windows.sweeps if windows.sweeps else min(1.05 * search.allowance.elapsed, 1.0)
+        cooled = sweep / windows.sweeps if windows.sweeps else min(1.05 * search.budget.elapsed, 1.0)
         temperature = search.step_cost * windows.hot * (windows.cold / windows.hot) ** cooled
         exactness = max(cooled - _EXACT_FROM, 0) / (1 - _EXACT_FROM)
         if sweep % 2:

@@ -61,7 +61,7 @@ def length_counts(chain: Chain, tables: Tables, activity: int) -> bool:
     """Whether the project would have finished later if this activity had taken longer."""
     first_piece = activity
     if WIDE and not is_repeat(tables, activity):
-        first_piece = tables.wider.owner[activity]
+        first_piece = tables.extensions.owner[activity]
     return chain.worked_in[activity] == chain.search and chain.timed_in[first_piece] != chain.search
 
 
@@ -98,7 +98,7 @@ def _explain_finish(chain: Chain, dates: Player, tables: Tables, activity: int) 
 @inlined
 def _explain_start(chain: Chain, dates: Player, tables: Tables, mode: Ints, activity: int, today: int) -> None:
     links = tables.predecessors
-    earliest = max(today, tables.wider.not_before[activity]) if WIDE else today
+    earliest = max(today, tables.extensions.not_before[activity]) if WIDE else today
     ready = 2 * _own_tick(tables, activity, earliest)  # in half ticks, as `_allowed_from` gives them
     for link in range(links.first[activity], links.first[activity + 1]):
         ready = max(ready, _allowed_from(dates, tables, mode, activity, link))
@@ -118,7 +118,7 @@ def _explain_start(chain: Chain, dates: Player, tables: Tables, mode: Ints, acti
 def _own_tick(tables: Tables, activity: int, instant: int) -> int:
     """An instant as a tick of the activity's calendar, so that days off do not look like waiting."""
     if WIDE:
-        return tick_at(tables.wider.clock, tables.wider.calendar[activity], max(instant, 0))
+        return tick_at(tables.extensions.clock, tables.extensions.calendar[activity], max(instant, 0))
     return instant
 
 
@@ -129,7 +129,7 @@ def _allowed_from(dates: Player, tables: Tables, mode: Ints, activity: int, link
     if not WIDE:
         return 2 * dates.finish[links.other[link]]
     is_to_finish = links.kind[link] & TO_FINISH
-    if tables.wider.gates.real_dates.are_used:
+    if tables.extensions.gates.real_dates.are_used:
         tick = _own_tick(tables, activity, real_bound(dates, tables, mode, activity, link))
         if is_to_finish:
             tick -= dates.ticks[mode[activity]]
@@ -145,7 +145,7 @@ def _allowed_from(dates: Player, tables: Tables, mode: Ints, activity: int, link
 
 @inlined
 def _is_to_the_finish(tables: Tables, link: int) -> bool:
-    real_dates = tables.wider.gates.real_dates
+    real_dates = tables.extensions.gates.real_dates
     stands_for_finish = real_dates.are_used and real_dates.stands_for_finish[link]
     return tables.predecessors.kind[link] & TO_FINISH != 0 or stands_for_finish
 

@@ -22,7 +22,7 @@ _UNFORESEEABLE = 2**60  # an end that is later than any other, and that a lag ca
 def next_chance(player: Player, progress: Progress, rule: Rule, activity: int, now: int) -> int:
     """`now` if the links allow a start now, and otherwise when to ask again. The activity must have been opened."""
     tables = progress.tables
-    gates = tables.wider.gates
+    gates = tables.extensions.gates
     earliest = max(now, gates.not_before[activity])
     start = firm_start(tables, activity, earliest, player.start, player.finish)
     for link in range(gates.expected.first[activity], gates.expected.first[activity + 1]):
@@ -37,9 +37,9 @@ def has_room_ahead(player: Player, progress: Progress, rule: Rule, activity: int
     It shares that room with the running work that is expected to last until then.
     """
     tables = progress.tables
-    changes = tables.wider.changes
+    changes = tables.extensions.changes
     mode = rule.mode[activity]
-    end = after(tables.wider.clock, tables.wider.calendar[activity], player.now, tables.duration[mode])
+    end = after(tables.extensions.clock, tables.extensions.calendar[activity], player.now, tables.duration[mode])
     drop = next_drop(tables, player.change, mode, end)
     while drop >= 0:
         resource = changes.resource[drop]
@@ -69,7 +69,7 @@ def _expected_end(player: Player, progress: Progress, rule: Rule, activity: int)
 @compiled
 def _expected_bound(player: Player, progress: Progress, rule: Rule, activity: int, link: int, now: int) -> int:
     """The start that a link allows as things look now, or the instant of an event that may allow an earlier one."""
-    links = progress.tables.wider.gates.expected
+    links = progress.tables.extensions.gates.expected
     source = links.other[link]
     next_event = now
     if not links.kind[link] & FROM_FINISH:
@@ -91,13 +91,13 @@ def _expected_bound(player: Player, progress: Progress, rule: Rule, activity: in
 @inlined
 def _outlook_of_todays_work(player: Player, progress: Progress, activity: int, now: int) -> tuple[int, int]:
     """When work that was running today is now expected to end, and the instant at which that next changes."""
-    luck = player.luck
+    realised = player.realised
     expected_end = max(progress.attempt_end[activity], now + 1)
     attempt = progress.attempt[activity]
-    if not (progress.awaits_judgement[activity] and luck.sent_back[activity, attempt]):
+    if not (progress.awaits_judgement[activity] and realised.sent_back[activity, attempt]):
         return expected_end, player.work_end[activity]
-    if now < luck.judgement_day[activity]:
-        return expected_end, luck.judgement_day[activity]
+    if now < realised.judgement_day[activity]:
+        return expected_end, realised.judgement_day[activity]
     return _UNFORESEEABLE, player.work_end[activity]  # it was sent back, so what counts from it waits until it ends
 
 
@@ -105,20 +105,20 @@ def _outlook_of_todays_work(player: Player, progress: Progress, activity: int, n
 def _outlook_of_later_work(player: Player, progress: Progress, rule: Rule, activity: int, now: int) -> tuple[int, int]:
     """When work that the rule has started is now expected to end, and the instant at which that next changes."""
     tables = progress.tables
-    luck = player.luck
-    clock = tables.wider.clock
-    calendar = tables.wider.calendar[activity]
+    realised = player.realised
+    clock = tables.extensions.clock
+    calendar = tables.extensions.calendar[activity]
     mode = rule.mode[activity]
     kept = work_done_before(tables, activity)
     expected_length = kept + tables.duration[mode]
-    true_length = kept + first_attempt_ticks(tables, luck, activity, mode)
+    true_length = kept + first_attempt_ticks(tables, realised, activity, mode)
 
     # Go through the verdicts that have sent it back by now.
     attempt = 0
     attempt_start = tick_at(clock, calendar, player.start[activity])
     next_event = player.work_end[activity]
-    while tables.probability[activity, attempt] > 0 and luck.sent_back[activity, attempt] and kept < true_length:
-        until_judged = ticks_to_judgement(tables, luck, activity, attempt, true_length - kept)
+    while tables.probability[activity, attempt] > 0 and realised.sent_back[activity, attempt] and kept < true_length:
+        until_judged = ticks_to_judgement(tables, realised, activity, attempt, true_length - kept)
         judged_at = end_of(clock, calendar, attempt_start + until_judged)
         if judged_at > now:
             next_event = judged_at
@@ -126,7 +126,7 @@ def _outlook_of_later_work(player: Player, progress: Progress, rule: Rule, activ
         attempt += 1
         attempt_start += until_judged
         kept = work_kept(tables, activity, kept + until_judged)
-        if tables.wider.at_end[activity]:  # an inspection at the end shows the length
+        if tables.extensions.at_end[activity]:  # an inspection at the end shows the length
             expected_length = true_length
     expected_end = end_of(clock, calendar, attempt_start + max(expected_length - kept, 1))
     return max(expected_end, now + 1), next_event

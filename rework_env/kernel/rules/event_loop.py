@@ -61,7 +61,7 @@ def play_events(player: Player, progress: Progress, rule: Rule) -> None:
 
         # Move the clock to the next event or change of capacity.
         next_event = player.events[FIRST_EVENT] >> NODE_BITS
-        if player.change < tables.wider.changes.count:
+        if player.change < tables.extensions.changes.count:
             player.now = min(next_event, instant_of_change(tables, player.change))
             pass_changes(player, tables)
         elif player.event_count > 0:
@@ -120,7 +120,7 @@ def _handle_opened(player: Player, progress: Progress, rule: Rule) -> None:
     """Take one opened node. A finish happens at once, and a start goes to wait for whatever it still needs."""
     tables = progress.tables
     waiting = player.waiting
-    uses = tables.wider.packed_uses
+    uses = tables.extensions.packed_uses
     node = take_opened(player)
     activity = node >> 1
     if node & FINISH:
@@ -135,7 +135,7 @@ def _handle_opened(player: Player, progress: Progress, rule: Rule) -> None:
             if player.barred[position] == activity:
                 put_off(player, activity)
                 return
-    changes = tables.wider.changes
+    changes = tables.extensions.changes
     fits_for_a_while = changes.count > 0 and changes.is_passing[rule.mode[activity]]
     if fits_for_a_while and _starts_before_the_drop(player, progress, rule, activity):
         return
@@ -154,7 +154,7 @@ def _handle_opened(player: Player, progress: Progress, rule: Rule) -> None:
 @inlined
 def _waits_for_a_date(player: Player, progress: Progress, rule: Rule, activity: int) -> bool:
     """Whether the links or the calendar forbid a start now. If so, the activity will be opened again in time."""
-    gates = progress.tables.wider.gates
+    gates = progress.tables.extensions.gates
     if gates.is_simple[activity]:
         return False
     if gates.real_dates.are_used:
@@ -188,10 +188,10 @@ def _start_without_resources(player: Player, progress: Progress, rule: Rule, act
         return
     player.start[activity] = player.now
     player.work_end[activity] = player.now
-    if tables.wider.gates.real_dates.are_used:
+    if tables.extensions.gates.real_dates.are_used:
         note_real_start(player, activity)
     open_after(player, tables, 2 * activity)
-    if tables.wider.gates.is_simple[activity]:
+    if tables.extensions.gates.is_simple[activity]:
         finish_activity(player, tables, activity, True)
     else:
         count_down(player, 2 * activity + FINISH)
@@ -216,7 +216,7 @@ def _start_in_best_mode(player: Player, progress: Progress, rule: Rule, activity
 def _may_start(player: Player, progress: Progress, rule: Rule, activity: int) -> bool:
     """Whether an activity that has room at one word of resources can start. If not, it is sent to wait elsewhere."""
     tables = progress.tables
-    uses = tables.wider.packed_uses
+    uses = tables.extensions.packed_uses
     guards = tables.packing.guards
     mode = rule.mode[activity]
     for use in range(uses.first[mode], uses.first[mode + 1]):
@@ -229,7 +229,7 @@ def _may_start(player: Player, progress: Progress, rule: Rule, activity: int) ->
             return False
     if _waits_for_a_date(player, progress, rule, activity):
         return False
-    capacity_will_change = player.change < tables.wider.changes.count
+    capacity_will_change = player.change < tables.extensions.changes.count
     if capacity_will_change and not has_room_ahead(player, progress, rule, activity):
         put_off(player, activity)
         return False
@@ -241,9 +241,9 @@ def _start(player: Player, tables: Tables, rule: Rule, activity: int) -> None:
     """Start an activity now: take its resources, open what waits for its start, and schedule the end of its work."""
     mode = rule.mode[activity]
     now = player.now
-    uses = tables.wider.packed_uses
-    end = after(tables.wider.clock, tables.wider.calendar[activity], now, player.ticks[mode])
-    if tables.wider.changes.count > 0:
+    uses = tables.extensions.packed_uses
+    end = after(tables.extensions.clock, tables.extensions.calendar[activity], now, player.ticks[mode])
+    if tables.extensions.changes.count > 0:
         hold(player, tables, mode)
     else:
         for use in range(uses.first[mode], uses.first[mode + 1]):
@@ -254,7 +254,7 @@ def _start(player: Player, tables: Tables, rule: Rule, activity: int) -> None:
     player.start[activity] = now
     player.work_end[activity] = end
     add_event(player, end, 2 * activity + FINISH)
-    if tables.wider.gates.real_dates.are_used:
+    if tables.extensions.gates.real_dates.are_used:
         note_real_start(player, activity)
 
 
@@ -262,14 +262,14 @@ def _start(player: Player, tables: Tables, rule: Rule, activity: int) -> None:
 def _end_work(player: Player, progress: Progress, rule: Rule, activity: int) -> None:
     """Give an activity's resources back, and finish it unless a link holds its finish."""
     tables = progress.tables
-    uses = tables.wider.packed_uses
+    uses = tables.extensions.packed_uses
     player.ended[player.ended_count] = activity
     player.ended_count += 1
     if rule.adapts:
         note_end(player, rule, activity)
     if progress.started[activity]:
         release(player, tables, progress.mode[activity])
-    elif tables.wider.changes.count > 0:
+    elif tables.extensions.changes.count > 0:
         release(player, tables, rule.mode[activity])
     else:
         mode = rule.mode[activity]
@@ -277,7 +277,7 @@ def _end_work(player: Player, progress: Progress, rule: Rule, activity: int) -> 
             word = uses.resource[use]
             player.free[word] += uses.units[use]
             mark_changed(player.waiting, word, 0)
-    if tables.wider.gates.is_simple[activity]:
+    if tables.extensions.gates.is_simple[activity]:
         finish_activity(player, tables, activity, True)
     else:
         count_down(player, 2 * activity + FINISH)

@@ -139,7 +139,7 @@ def _is_affordable(player: Player, tables: Tables, rule: Rule, activity: int, mo
 def has_room(player: Player, progress: Progress, rule: Rule, activity: int, mode: int) -> bool:
     """Whether the resources allow a start in this mode now. It may leave the mode in `rule.mode`."""
     tables = progress.tables
-    uses = tables.wider.packed_uses
+    uses = tables.extensions.packed_uses
     guards = tables.packing.guards
     cleared_guards = 0
     for use in range(uses.first[mode], uses.first[mode + 1]):
@@ -147,7 +147,7 @@ def has_room(player: Player, progress: Progress, rule: Rule, activity: int, mode
         cleared_guards |= ~(player.free[word] - uses.units[use]) & guards[word]
     if cleared_guards:
         return False
-    if player.change == tables.wider.changes.count:  # no change of capacity is to come
+    if player.change == tables.extensions.changes.count:  # no change of capacity is to come
         return True
     rule.mode[activity] = mode
     return has_room_ahead(player, progress, rule, activity)

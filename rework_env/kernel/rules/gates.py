@@ -26,7 +26,7 @@ def count_down(player: Player, node: int) -> None:
 @inlined
 def open_after(player: Player, tables: Tables, node: int) -> None:
     """Tell all that wait for a node that it has happened."""
-    opens = tables.wider.gates.opens
+    opens = tables.extensions.gates.opens
     for link in range(opens.first[node], opens.first[node + 1]):
         count_down(player, opens.other[link])
 
@@ -36,7 +36,7 @@ def finish_activity(player: Player, tables: Tables, activity: int, is_simple: bo
     """Date the finish of an activity whose work has ended. Unless it `is_simple`, a link may hold that back."""
     if is_simple:
         finish = player.work_end[activity]
-    elif tables.wider.gates.real_dates.are_used:
+    elif tables.extensions.gates.real_dates.are_used:
         finish = real_finish(player, tables, activity)
     else:
         finish = held_finish(tables, activity, player.work_end[activity], player.start, player.finish)

@@ -30,7 +30,7 @@ def release(player: Player, tables: Tables, mode: int) -> None:
 @compiled
 def pass_changes(player: Player, tables: Tables) -> None:
     """Apply the changes of capacity that have come by now."""
-    changes = tables.wider.changes
+    changes = tables.extensions.changes
     while instant_of_change(tables, player.change) <= player.now:
         _add_held(player, tables, changes.resource[player.change], -changes.step[player.change])
         player.change += 1

@@ -33,7 +33,7 @@ _MOST_PLAYS = 12
 def prepare(player: Player, progress: Progress) -> None:
     """Settle what is the same in every scenario: all that has started or ended by today."""
     tables = progress.tables
-    gates = tables.wider.gates
+    gates = tables.extensions.gates
     all_modes = tables.first_mode[tables.activities]
     player.needs_resources = tables.uses.first[all_modes] > 0
     player.opened_count = 0
@@ -82,7 +82,7 @@ def play(player: Player, progress: Progress, rule: Rule) -> None:
     are left.
     """
     tables = progress.tables
-    by_real_dates = tables.wider.gates.real_dates.are_used
+    by_real_dates = tables.extensions.gates.real_dates.are_used
     has_choices = player.needs_resources or rule.adapts
     player.ended_count = 0
     for position in range(player.running_count):
@@ -96,7 +96,7 @@ def play(player: Player, progress: Progress, rule: Rule) -> None:
         clear_floors(player, tables)
     for plays in range(1, _MOST_PLAYS + 1):
         player.now = progress.today
-        if by_real_dates or tables.wider.changes.count > 0:  # the play before may have changed modes
+        if by_real_dates or tables.extensions.changes.count > 0:  # the play before may have changed modes
             for activity in range(tables.activities):
                 rule.mode[activity] = rule.given_mode[activity]
         if by_real_dates:
@@ -117,9 +117,9 @@ def play(player: Player, progress: Progress, rule: Rule) -> None:
 def _end_of_running_work(player: Player, progress: Progress, activity: int) -> int:
     if not is_uncertain(progress, activity):
         return progress.attempt_end[activity]
-    wider = progress.tables.wider
+    extensions = progress.tables.extensions
     ticks_left = player.ticks[progress.mode[activity]]
-    return after(wider.clock, wider.calendar[activity], progress.today, ticks_left)
+    return after(extensions.clock, extensions.calendar[activity], progress.today, ticks_left)
 
 
 @inlined
@@ -130,7 +130,7 @@ def _forward_pass(player: Player, progress: Progress, rule: Rule) -> None:
     makespan = 0
     for position in range(tables.activities):
         activity = tables.initial_order[position]
-        is_simple = tables.wider.gates.is_simple[activity]
+        is_simple = tables.extensions.gates.is_simple[activity]
         if is_repeat(tables, activity):
             settle_repeat(player, progress, rule, activity)
         if progress.started[activity]:
@@ -145,7 +145,7 @@ def _forward_pass(player: Player, progress: Progress, rule: Rule) -> None:
             start = _earliest_start(player, progress, rule, activity)
             player.start[activity] = start
             ticks = player.ticks[rule.mode[activity]]
-            end = after(tables.wider.clock, tables.wider.calendar[activity], start, ticks)
+            end = after(tables.extensions.clock, tables.extensions.calendar[activity], start, ticks)
         player.work_end[activity] = end
         finish = end if is_simple else held_finish(tables, activity, end, player.start, player.finish)
         player.finish[activity] = finish
@@ -156,7 +156,7 @@ def _forward_pass(player: Player, progress: Progress, rule: Rule) -> None:
 @compiled
 def _earliest_start(player: Player, progress: Progress, rule: Rule, activity: int) -> int:
     """The first instant at which the links allow a start, by what would be known at that instant."""
-    expected = progress.tables.wider.gates.expected
+    expected = progress.tables.extensions.gates.expected
     start = progress.today
     if expected.first[activity] == expected.first[activity + 1]:
         return next_chance(player, progress, rule, activity, start)

@@ -35,13 +35,13 @@ def complete_rule(rule: Rule, tables: Tables) -> None:
         rule.first_level[resource] = levels
         levels += tables.capacity[resource] + 1
     has_few_resources = tables.packing.words == 1 and levels <= MOST_LEVELS
-    rule.is_small = tables.wider.gates.is_small and has_few_resources and not rule.adapts
+    rule.is_small = tables.extensions.gates.is_small and has_few_resources and not rule.adapts
     if not rule.is_small:
         return
 
     # Enter each activity as too large for one unit less than it needs.
     uses = tables.uses
-    packed_uses = tables.wider.packed_uses
+    packed_uses = tables.extensions.packed_uses
     for entry in range(2 * levels):
         rule.too_large[entry] = 0
     for rank in range(tables.activities):
@@ -185,7 +185,7 @@ def _with_followers(player: Player, tables: Tables, rule: Rule, activity: int, l
 
     They come in groups of a fixed size, so that the loop nearly always runs once.
     """
-    followers = tables.wider.gates.followers
+    followers = tables.extensions.gates.followers
     link = followers.first[activity]
     while True:
         for offset in range(FOLLOWERS_AT_ONCE):

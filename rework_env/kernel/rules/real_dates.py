@@ -49,7 +49,8 @@ def schedule_on_links(player: Player, progress: Progress, rule: Rule) -> None:
             start = _allowed_start(player, tables, rule, activity, progress.today)
             ticks = player.ticks[rule.mode[activity]]
             player.start[activity] = start
-            player.work_end[activity] = after(tables.wider.clock, tables.wider.calendar[activity], start, ticks)
+            calendar = tables.extensions.calendar[activity]
+            player.work_end[activity] = after(tables.extensions.clock, calendar, start, ticks)
         finish = real_finish(player, tables, activity)
         player.finish[activity] = finish
         player.makespan = max(player.makespan, finish)
@@ -71,13 +72,13 @@ def real_bound(player: Player, tables: Tables, mode: Ints, activity: int, link: 
     """The instant to which a link holds its successor."""
     links = tables.predecessors
     date = source_date(links, link, player.start, player.finish)
-    return after(tables.wider.clock, links.calendar[link], date, _real_lag(player, tables, mode, activity, link))
+    return after(tables.extensions.clock, links.calendar[link], date, _real_lag(player, tables, mode, activity, link))
 
 
 @inlined
 def _real_lag(player: Player, tables: Tables, mode: Ints, activity: int, link: int) -> int:
     """A lead that stands for a link to the finish grows with the work of the activity's pieces."""
-    dates = tables.wider.gates.real_dates
+    dates = tables.extensions.gates.real_dates
     lag = tables.predecessors.lag[link]
     if dates.stands_for_finish[link]:
         lag += dates.planned_ticks[activity]
@@ -90,10 +91,10 @@ def _real_lag(player: Player, tables: Tables, mode: Ints, activity: int, link: i
 def _allowed_start(player: Player, tables: Tables, rule: Rule, activity: int, earliest: int) -> int:
     """The first start from `earliest` on that the links allow, by the dates that the player holds."""
     links = tables.predecessors
-    ready = max(earliest, tables.wider.gates.not_before[activity], player.real.floor[2 * activity])
+    ready = max(earliest, tables.extensions.gates.not_before[activity], player.real.floor[2 * activity])
     finish_bound = player.real.floor[2 * activity + FINISH]
     for link in range(links.first[activity], links.first[activity + 1]):
-        if links.lag[link] == 0 and not tables.wider.gates.real_dates.stands_for_finish[link]:
+        if links.lag[link] == 0 and not tables.extensions.gates.real_dates.stands_for_finish[link]:
             bound = source_date(links, link, player.start, player.finish)
         else:
             bound = real_bound(player, tables, rule.mode, activity, link)
@@ -104,8 +105,8 @@ def _allowed_start(player: Player, tables: Tables, rule: Rule, activity: int, ea
     mode = rule.mode[activity]
     if tables.duration[mode] == 0:
         return on_calendar(tables, activity, mode, max(ready, finish_bound))
-    clock = tables.wider.clock
-    calendar = tables.wider.calendar[activity]
+    clock = tables.extensions.clock
+    calendar = tables.extensions.calendar[activity]
     ready_tick = tick_at(clock, calendar, ready)
     just_in_time = tick_at(clock, calendar, finish_bound) - player.ticks[mode]  # so that it ends as its finish may
     return begin_of(clock, calendar, max(ready_tick, just_in_time))
@@ -119,7 +120,7 @@ def next_real_chance(player: Player, progress: Progress, rule: Rule, activity: i
     """
     tables = progress.tables
     start = _allowed_start(player, tables, rule, activity, player.now)
-    if start > player.now or not tables.wider.gates.real_dates.has_look_ahead[activity]:
+    if start > player.now or not tables.extensions.gates.real_dates.has_look_ahead[activity]:
         return start
     return _look_back(player, tables, rule, activity)
 
@@ -158,14 +159,14 @@ def _look_back(player: Player, tables: Tables, rule: Rule, activity: int) -> int
             return NEVER
         _pass_slack_on(player, tables, rule, source, start_slack, start_slack + length, False)
     if int(allowed) > now:
-        return begin_of(tables.wider.clock, PROJECT, int(allowed))
+        return begin_of(tables.extensions.clock, PROJECT, int(allowed))
     return player.now
 
 
 @inlined
 def _length(player: Player, tables: Tables, rule: Rule, activity: int) -> float:
     """An activity's length in the project's ticks, which is only approximate for work on another calendar."""
-    calendar_rate = tables.wider.clock.pace[tables.wider.calendar[activity]]
+    calendar_rate = tables.extensions.clock.rate[tables.extensions.calendar[activity]]
     return player.ticks[rule.mode[activity]] * calendar_rate
 
 
@@ -182,12 +183,12 @@ def _pass_slack_on(
     """Give the sources of an activity's links the slack that its own leaves them, and queue them for a visit."""
     real = player.real
     links = tables.predecessors
-    dates = tables.wider.gates.real_dates
+    dates = tables.extensions.gates.real_dates
     for link in range(links.first[activity], links.first[activity + 1]):
         slack = finish_slack if links.kind[link] & TO_FINISH else start_slack
         if slack >= _NO_LIMIT or (only_look_ahead and not dates.looks_ahead[link]):
             continue
-        calendar_rate = tables.wider.clock.pace[links.calendar[link]]
+        calendar_rate = tables.extensions.clock.rate[links.calendar[link]]
         slack -= _real_lag(player, tables, rule.mode, activity, link) * calendar_rate
         source = links.other[link]
         if real.seen_in[source] != real.search:
@@ -218,7 +219,7 @@ def raise_floors(player: Player, progress: Progress) -> bool:
     """After a play, hold back each date that a negative lag let go too early. True if there was any."""
     tables = progress.tables
     links = tables.predecessors
-    dates = tables.wider.gates.real_dates
+    dates = tables.extensions.gates.real_dates
     is_raised = False
     for activity in range(tables.activities):
         if not dates.has_look_ahead[activity]:

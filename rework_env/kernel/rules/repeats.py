@@ -13,7 +13,7 @@ from rework_env.kernel.rules.state import Player, Rule
 def settle_repeat(player: Player, progress: Progress, rule: Rule, activity: int) -> None:
     """Skip a repeat, or give it the mode of its original. Its trigger must have ended, so that the verdict is known."""
     tables = progress.tables
-    loops = tables.wider.loops
+    loops = tables.extensions.loops
     trigger = loops.trigger[activity]
     if progress.started[trigger]:
         is_judged_from_today = progress.awaits_judgement[trigger]
@@ -23,8 +23,8 @@ def settle_repeat(player: Player, progress: Progress, rule: Rule, activity: int)
 
     skipping_mode = tables.first_mode[activity]
     rule.mode[activity] = skipping_mode
-    if was_sent_back or (is_judged_from_today and player.luck.sent_back[trigger, 0]):
-        original = tables.wider.owner[activity]
+    if was_sent_back or (is_judged_from_today and player.realised.sent_back[trigger, 0]):
+        original = tables.extensions.owner[activity]
         first_working_mode = skipping_mode + 1
         mode = first_working_mode + rule.mode[original] - tables.first_mode[original]
         while not loops.is_repeat[mode]:  # a status may have run the original in a mode that does not fit

@@ -13,7 +13,7 @@ from rework_env.kernel.compiler.heap import Heap, new_heap
 from rework_env.kernel.compiler.structs import Flags, Floats, Int32s, IntGrid, Ints, Struct, floats, ints, zeros
 from rework_env.kernel.compiler.vectors import BLOCK, SHORT
 from rework_env.kernel.core.tables import Sizes
-from rework_env.kernel.scenario.realised import Luck, new_luck
+from rework_env.kernel.scenario.realised import RealisedScenario, new_realised
 
 NOBODY = -1
 FINISH = 1
@@ -125,7 +125,7 @@ class Player(Struct):
 
     now: int = 0
     makespan: int = 0
-    luck: Luck  # sampled, or an episode's own
+    realised: RealisedScenario  # sampled, or an episode's own
     ticks: Ints  # by mode: how long it will really take. Only the events' times depend on it, and no choice
     # By activity:
     start: Ints
@@ -189,7 +189,7 @@ def new_player(sizes: Sizes) -> Player:
     activity_room = count + 1  # some loops write one entry ahead, to do without a branch
     node_room = 2 * activity_room
     return Player(
-        luck=new_luck(sizes),
+        realised=new_realised(sizes),
         ticks=ints(sizes.modes),
         start=ints(activity_room),
         work_end=ints(activity_room),

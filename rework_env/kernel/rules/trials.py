@@ -10,9 +10,9 @@ from rework_env.kernel.compiler.structs import FloatGrid, IntGrid, Ints, Struct
 from rework_env.kernel.core.penalty import penalty_at
 from rework_env.kernel.core.progress import Progress, day_number
 from rework_env.kernel.rules.feedback import SETTINGS
-from rework_env.kernel.rules.futures import Strata, activity_cost, begin_block, imagine_future, realise_luck
 from rework_env.kernel.rules.play import play, prepare
 from rework_env.kernel.rules.play_small import complete_rule
+from rework_env.kernel.rules.sampling import Strata, activity_cost, begin_block, realise_given_scenario, sample_scenario
 from rework_env.kernel.rules.state import Guide, Player, Rule
 
 
@@ -33,7 +33,7 @@ class Trial(Struct):
     # The scenarios:
     seeds: Ints  # by block
     blocks: int
-    imagined: bool  # they are sampled. If not, the only one is that which the player holds
+    is_sampled: bool  # if not, the only scenario is the one that the player holds
     queue: Ints  # the next block that no thread has taken
     is_priced: bool  # some mode has a cost
     # Out, by scenario and rule:
@@ -56,7 +56,7 @@ def try_rules(trial: Trial, worker: TrialWorker) -> None:
     """Play blocks of scenarios by every rule, until the queue is empty."""
     progress = trial.progress
     player = worker.player
-    block_size = worker.strata.size if trial.imagined else 1
+    block_size = worker.strata.size if trial.is_sampled else 1
     prepare(player, progress)
     block = take_ticket(trial.queue)
     while block < trial.blocks:
@@ -64,10 +64,10 @@ def try_rules(trial: Trial, worker: TrialWorker) -> None:
             _load_rule(worker.rules[number], trial, block * trial.stride + number)
         begin_block(worker.strata, progress, trial.seeds[block])
         for sample in range(block_size):
-            if trial.imagined:
-                imagine_future(player, progress, worker.strata, sample)
+            if trial.is_sampled:
+                sample_scenario(player, progress, worker.strata, sample)
             else:
-                realise_luck(player, progress)
+                realise_given_scenario(player, progress)
             row = block * block_size + sample
             for number in range(trial.rules):
                 rule = worker.rules[number]

@@ -9,7 +9,7 @@ import math
 from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.core.progress import Progress, is_uncertain
 from rework_env.kernel.core.tables import Events, Tables
-from rework_env.kernel.scenario.realised import Luck
+from rework_env.kernel.scenario.realised import RealisedScenario
 
 # The column of `Events.impacts` at which each impact's low, likeliest and high begin.
 _DAYS = 0
@@ -18,28 +18,28 @@ _COST = 6
 
 
 @compiled
-def clear_events(tables: Tables, luck: Luck) -> None:
+def clear_events(tables: Tables, realised: RealisedScenario) -> None:
     """Take the effects of all events off the lengths."""
     for activity in range(tables.activities):
-        luck.scale[activity] = 1.0
-        luck.added[activity] = 0.0
+        realised.scale[activity] = 1.0
+        realised.added[activity] = 0.0
 
 
 @compiled
-def imagine_event(events: Events, luck: Luck, event: int, draw: float) -> None:
+def sample_event(events: Events, realised: RealisedScenario, event: int, draw: float) -> None:
     """Add an event to a scenario. One uniform draw says whether it happens and, if so, how hard."""
-    luck.event_cost[event] = 0.0
+    realised.event_cost[event] = 0.0
     if draw >= events.chance[event]:
         return
     quantile = draw / events.chance[event]
     days = _impact(events, event, _DAYS, quantile)
     factor = _impact(events, event, _FACTOR, quantile)
     for link in range(events.scaled.first[event], events.scaled.first[event + 1]):
-        luck.scale[events.scaled.other[link]] *= factor
+        realised.scale[events.scaled.other[link]] *= factor
     for link in range(events.delayed.first[event], events.delayed.first[event + 1]):
         activity = events.delayed.other[link]
-        luck.added[activity] += days * events.share[link] * events.ticks_per_day[activity]
-    luck.event_cost[event] = _impact(events, event, _COST, quantile)
+        realised.added[activity] += days * events.share[link] * events.ticks_per_day[activity]
+    realised.event_cost[event] = _impact(events, event, _COST, quantile)
 
 
 @inlined
@@ -54,18 +54,18 @@ def _impact(events: Events, event: int, column: int, quantile: float) -> float:
 
 
 @inlined
-def total_event_cost(tables: Tables, luck: Luck) -> float:
+def total_event_cost(tables: Tables, realised: RealisedScenario) -> float:
     """What all the events of a scenario cost."""
     cost = 0.0
-    for event in range(tables.wider.events.count):
-        cost += luck.event_cost[event]
+    for event in range(tables.extensions.events.count):
+        cost += realised.event_cost[event]
     return cost
 
 
 @compiled
-def accrued_event_cost(progress: Progress, luck: Luck) -> float:
+def accrued_event_cost(progress: Progress, realised: RealisedScenario) -> float:
     """What events have cost by today. Each is paid when the first of its activities ends."""
-    events = progress.tables.wider.events
+    events = progress.tables.extensions.events
     payers = events.payers
     cost = 0.0
     for event in range(events.count):
@@ -73,6 +73,6 @@ def accrued_event_cost(progress: Progress, luck: Luck) -> float:
             payer = payers.other[link]
             is_due_to_have_ended = progress.started[payer] and progress.attempt_end[payer] <= progress.today
             if is_due_to_have_ended and not is_uncertain(progress, payer):
-                cost += luck.event_cost[event]
+                cost += realised.event_cost[event]
                 break
     return cost

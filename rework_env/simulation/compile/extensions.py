@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from rework_env.kernel.core.clock import Clock
 from rework_env.kernel.core.tables import (
-    NO_LAW,
+    NO_DISTRIBUTION,
     SCORE_REACH,
     SCORE_STEPS,
     TO_FINISH,
     CalendarPenalty,
     Changes,
+    Extensions,
     Tables,
-    Wider,
 )
 from rework_env.model.at_risk import ProjectAtRisk
 from rework_env.model.critical_path import earliest_start
@@ -35,13 +35,13 @@ _SCORES = 1024  # evenly spaced quantiles of the normal distribution, from which
 
 
 @functools.cache
-def no_extensions() -> Wider:
+def no_extensions() -> Extensions:
     """Empty tables, which all the projects that lack a feature share."""
-    return Wider.empty(clock=Clock.empty(pace=np.ones(1)))
+    return Extensions.empty(clock=Clock.empty(rate=np.ones(1)))
 
 
-def build_extensions(lowered: Lowered, tables: Tables, renewables: Renewables) -> Wider:
-    """The `wider` of tables that are complete but for it. Its gates are built only when they are needed."""
+def build_extensions(lowered: Lowered, tables: Tables, renewables: Renewables) -> Extensions:
+    """The `extensions` of tables that are complete but for it. Its gates are built only when they are needed."""
     project = lowered.core
     activities = project.activities
     nothing = no_extensions()
@@ -66,7 +66,7 @@ def build_extensions(lowered: Lowered, tables: Tables, renewables: Renewables) -
     links_to_a_finish = (tables.predecessors.kind & TO_FINISH).nonzero()[0]
     number_of_spread = {spread: number for number, spread in enumerate(project.spreads)}
     distributions = _distribution_tables(list(project.spreads))
-    return Wider(
+    return Extensions(
         clock=_clock(project),
         changes=changes,
         events=events,
@@ -85,7 +85,9 @@ def build_extensions(lowered: Lowered, tables: Tables, renewables: Renewables) -
         at_end=np.array([activity.judged == AT_END for activity in activities]),
         redo=np.array([activity.redo for activity in activities]),
         rounding_loss=np.array([_rounding_loss(activity.redo) for activity in activities]),
-        law=np.array([number_of_spread[activity.spread] if activity.spread else NO_LAW for activity in activities]),
+        distribution=np.array(
+            [number_of_spread[activity.spread] if activity.spread else NO_DISTRIBUTION for activity in activities]
+        ),
         overrun=overrun,
         packed_uses=packed_uses(renewables, may_run),
         factors=distributions.factors,
@@ -174,7 +176,7 @@ def _clock(project: Project) -> Clock:
         shared=True,
         instants=timeline.instants,
         period_instants=timeline.period_instants,
-        pace=np.array([timeline.pace(calendar) for calendar in range(len(timeline.calendars))]),
+        rate=np.array([timeline.rate(calendar) for calendar in range(len(timeline.calendars))]),
         ticks=timeline.ticks,
         period_ticks=timeline.period_ticks,
         ticks_before=timeline.ticks_before,

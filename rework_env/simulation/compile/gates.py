@@ -5,7 +5,7 @@ counts what it still waits for. When it happens, it opens its edges, and each lo
 
 A firm link holds a start until some time after a date that has come, so it is simply an edge. A lead, or a link to a
 finish, asks for a start before a date that is not known yet. It becomes expected links, which count from the dates that
-running work is expected to have. `real_gates.py` builds the other kind of gates, which know a future's real dates.
+running work is expected to have. `real_gates.py` builds the other kind of gates, which know a scenario's real dates.
 """
 
 import heapq
@@ -48,7 +48,7 @@ def build_gates(project: Project, tables: Tables) -> Gates:
     successors = owners_of(given.first)
     is_firm = _firm_flags(given)
     expected: list[list[_Link]] = [[]] * tables.activities
-    not_before = tables.wider.not_before
+    not_before = tables.extensions.not_before
     if not is_firm.all():
         expected, not_before = _expected_links(project, tables)
 
@@ -68,7 +68,7 @@ def build_gates(project: Project, tables: Tables) -> Gates:
     waits[1::2] += 1  # a finish also waits for its own work
 
     is_simple = _simple_flags(tables, successors, is_firm, not_before)
-    is_unchanging = not (tables.wider.changes.count or tables.wider.loops.count)
+    is_unchanging = not (tables.extensions.changes.count or tables.extensions.loops.count)
     expected_rows = np.array([*chain.from_iterable(expected)], dtype=np.int64).reshape(-1, len(_Link._fields))
     source, kind, lag, calendar, ticks_before = expected_rows.T
     followers = [_padded([node // 2 for node in opened], tables.activities) for opened in opens[1::2]]
@@ -90,7 +90,7 @@ def _simple_flags(
 ) -> NDArray[np.bool_]:
     """By activity, whether it may start the moment that its last predecessor ends, with no date to work out."""
     links = tables.predecessors
-    is_simple = (not_before == 0) & (not tables.wider.clock.shared)
+    is_simple = (not_before == 0) & (not tables.extensions.clock.shared)
     has_other_kind_or_lag = (links.kind != FROM_FINISH) | (links.lag != 0)
     is_simple[successors[has_other_kind_or_lag]] = False
     if not is_firm.all():  # a finish that a link holds may come later than the event that opens it
@@ -101,7 +101,7 @@ def _simple_flags(
 
 def turns_on_resources(tables: Tables, modes: list[int], starts: list[float]) -> list[tuple[int, int]]:
     """Each activity after the one that precedes it on each of its resources, in the order of these starts."""
-    gates = tables.wider.gates
+    gates = tables.extensions.gates
     uses = tables.uses
     if gates.real_dates.are_used:
         order = order_along_links(tables, starts)
@@ -132,7 +132,7 @@ def build_dispatch_gates(project: Project, tables: Tables) -> Gates:
     """Gates that may hold no more than RCPSPDispatch-v0 reads: the expected links, and the earliest starts."""
     if not _firm_flags(tables.predecessors).all():
         return build_gates(project, tables)
-    return _NO_GATES.replace(expected=no_links(tables.activities), not_before=tables.wider.not_before)
+    return _NO_GATES.replace(expected=no_links(tables.activities), not_before=tables.extensions.not_before)
 
 
 def _firm_flags(links: Links) -> NDArray[np.bool_]:
@@ -194,11 +194,11 @@ class _Anchors:
     def __init__(self, project: Project, tables: Tables, links: list[list[_Link]]) -> None:
         self._timeline = project.timeline
         self._links = links
-        self._calendar_rate = tables.wider.clock.pace.tolist()  # the project's ticks in one of each calendar's
-        self._calendar = tables.wider.calendar.tolist()
+        self._calendar_rate = tables.extensions.clock.rate.tolist()  # the project's ticks in one of each calendar's
+        self._calendar = tables.extensions.calendar.tolist()
         self._duration = tables.duration[tables.initial_mode].tolist()
         self._needs_resources = (np.diff(tables.uses.first[tables.first_mode]) > 0).tolist()
-        self.not_before: list[int] = tables.wider.not_before.tolist()
+        self.not_before: list[int] = tables.extensions.not_before.tolist()
         self._given_not_before = list(self.not_before)
         self._position = np.argsort(project.order).tolist()  # in the order of precedence
         self._steps_back = 0

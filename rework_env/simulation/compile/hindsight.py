@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rework_env.kernel.core.tables import NO_LAW, Tables
+from rework_env.kernel.core.tables import NO_DISTRIBUTION, Tables
 from rework_env.model.scenario import Scenario
 from rework_env.simulation.compile.events import effects_of
 from rework_env.simulation.compile.ragged import owners_of
@@ -30,8 +30,8 @@ class KnownProblem(NamedTuple):
 def true_lengths(tables: Tables, scenario: Scenario, factors: NDArray[np.float64]) -> NDArray[np.int64]:
     """How long each mode would take under a scenario, rework included."""
     owner = owners_of(tables.first_mode)
-    at_end = tables.wider.at_end[owner] if tables.wide else False
-    redo = tables.wider.redo[owner] if tables.wide else 1.0
+    at_end = tables.extensions.at_end[owner] if tables.wide else False
+    redo = tables.extensions.redo[owner] if tables.wide else 1.0
     length = _first_attempts(tables, scenario, factors, owner)
     ticks = length.copy()
     kept = np.zeros_like(length)  # the work that the verdicts so far have left standing
@@ -49,17 +49,17 @@ def _first_attempts(
     tables: Tables, scenario: Scenario, factors: NDArray[np.float64], owner: NDArray[np.int64]
 ) -> NDArray[np.int64]:
     """By mode, its length with its spread and its events, but without rework. A repeat takes a share of that."""
-    loops = tables.wider.loops
-    scale, added, _ = effects_of(tables.wider.events, tables.activities, scenario.events)
+    loops = tables.extensions.loops
+    scale, added, _ = effects_of(tables.extensions.events, tables.activities, scenario.events)
     duration = loops.whole if loops.count else tables.duration
     exact = factors[owner] * duration * scale[owner] + added[owner]
     length = np.maximum((exact + 0.5).astype(np.int64), 1)
     if loops.count:
         length -= ((1 - loops.share[owner]) * length + 1e-9).astype(np.int64)
-        length = np.where(tables.wider.law[owner] == NO_LAW, tables.duration, length)
+        length = np.where(tables.extensions.distribution[owner] == NO_DISTRIBUTION, tables.duration, length)
     length *= tables.duration > 0
-    if tables.wider.events.count:
-        is_wait = tables.wider.events.is_wait[owner]
+    if tables.extensions.events.count:
+        is_wait = tables.extensions.events.is_wait[owner]
         length[is_wait] = np.maximum(added[owner] + 0.5, 0).astype(np.int64)[is_wait]
     return length
 
@@ -69,14 +69,19 @@ def with_foresight(tables: Tables, scenario: Scenario, factors: NDArray[np.float
     ticks = true_lengths(tables, scenario, factors)
     paid_ticks = np.where(tables.duration > 0, ticks, 1)  # a milestone costs its price once
     cost = tables.cost * paid_ticks / np.maximum(tables.duration, 1)
-    event_costs = effects_of(tables.wider.events, tables.activities, scenario.events).cost
+    event_costs = effects_of(tables.extensions.events, tables.activities, scenario.events).cost
 
     # Spreads, events, loops and rework are all in the lengths now, so they are switched off.
-    wider = tables.wider.replace(law=np.full_like(tables.wider.law, NO_LAW), overrun=0 * tables.wider.overrun)
-    wider.events = wider.events.replace(count=0)
-    wider.loops = wider.loops.replace(count=0)
+    extensions = tables.extensions.replace(
+        distribution=np.full_like(tables.extensions.distribution, NO_DISTRIBUTION),
+        overrun=0 * tables.extensions.overrun,
+    )
+    extensions.events = extensions.events.replace(count=0)
+    extensions.loops = extensions.loops.replace(count=0)
     no_risk = np.zeros_like(tables.probability)
-    known = tables.replace(duration=ticks, cost=cost, probability=no_risk, reworks_to_come=no_risk, wider=wider)
+    known = tables.replace(
+        duration=ticks, cost=cost, probability=no_risk, reworks_to_come=no_risk, extensions=extensions
+    )
     known.usable = _modes_to_come(tables, scenario)
     known.sunk_cost = tables.sunk_cost + event_costs.sum()
     return known
@@ -84,7 +89,7 @@ def with_foresight(tables: Tables, scenario: Scenario, factors: NDArray[np.float
 
 def _modes_to_come(tables: Tables, scenario: Scenario) -> NDArray[np.bool_]:
     """The usable modes, given that a repeat that will be asked for cannot be skipped."""
-    loops = tables.wider.loops
+    loops = tables.extensions.loops
     usable = tables.usable.copy()
     is_worked = np.ones(tables.activities, dtype=bool)
     for piece in range(tables.activities - loops.count, tables.activities):

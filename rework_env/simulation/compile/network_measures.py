@@ -25,7 +25,7 @@ def latest_finishes(project: Project, tables: Tables, modes: Indices) -> Floats:
     """
     links = tables.predecessors
     first = links.first.tolist()
-    lags = links.lag * tables.wider.clock.pace[links.calendar]
+    lags = links.lag * tables.extensions.clock.rate[links.calendar]
     arcs = list(zip(links.other.tolist(), links.kind.tolist(), lags.tolist(), strict=True))
     last_first = [
         (activity, *arc) for activity in reversed(project.order) for arc in arcs[first[activity] : first[activity + 1]]
@@ -49,7 +49,7 @@ def latest_finishes(project: Project, tables: Tables, modes: Indices) -> Floats:
 
 def _lengths(tables: Tables, modes: Indices) -> Floats:
     """Each activity's length in the project's ticks, if each expected rework loses half of its duration."""
-    calendar_rate = tables.wider.clock.pace[tables.wider.calendar]
+    calendar_rate = tables.extensions.clock.rate[tables.extensions.calendar]
     duration = tables.duration[tables.first_mode[:-1] + modes] * calendar_rate
     return duration * (1 + tables.reworks_to_come[:, 0] / 2)
 

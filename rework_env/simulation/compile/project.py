@@ -95,16 +95,16 @@ class CompiledProject:
     def with_gates(self) -> CompiledProject:
         """The same in the wide variant, with the gates that rules need."""
         wide = self if self.wide else self._in_wide_variant
-        if not len(wide.tables.wider.gates.waits):
-            wide.tables.wider.gates = build_gates(self.project, wide.tables)
+        if not len(wide.tables.extensions.gates.waits):
+            wide.tables.extensions.gates = build_gates(self.project, wide.tables)
         return wide
 
     def keeping_order(self, turns: list[tuple[int, int]]) -> CompiledProject:
         """With gates at which the second activity of each pair waits for the start of the first."""
-        return self._with_other(gates=taking_turns(self.with_gates.tables.wider.gates, turns))
+        return self._with_other(gates=taking_turns(self.with_gates.tables.extensions.gates, turns))
 
     def by_real_dates(self, earliest: Sequence[int] | None = None) -> CompiledProject:
-        """With gates at which every link counts from a future's real dates, as the odds have it.
+        """With gates at which every link counts from a scenario's real dates, as the odds have it.
 
         `earliest` may give each piece an instant before which it does not start.
         """
@@ -114,23 +114,23 @@ class CompiledProject:
 
     def with_own_chances(self) -> CompiledProject:
         """With chances of events that may be changed in place."""
-        events = self.with_gates.tables.wider.events
+        events = self.with_gates.tables.extensions.events
         return self._with_other(events=events.replace(chance=events.chance.copy()))
 
     def _with_other(self, **parts: Any) -> CompiledProject:
-        """A copy with gates, in whose `wider` tables these parts are replaced."""
+        """A copy with gates, in whose `extensions` tables these parts are replaced."""
         twin = copy.copy(self.with_gates)
         tables = twin.tables
-        twin.tables = tables.replace(wider=tables.wider.replace(**parts))
+        twin.tables = tables.replace(extensions=tables.extensions.replace(**parts))
         return twin
 
     @property
     def for_dispatch(self) -> CompiledProject:
         """As `with_gates`, but with only as much of the gates as RCPSPDispatch-v0 reads, which is quicker to build."""
         wide = self if self.wide else self._in_wide_variant
-        if not len(wide.tables.wider.gates.not_before):
+        if not len(wide.tables.extensions.gates.not_before):
             # Kept here too, as another thread may still be reading them when `with_gates` replaces them.
-            wide.tables.wider.gates = self._dispatch_gates = build_dispatch_gates(self.project, wide.tables)
+            wide.tables.extensions.gates = self._dispatch_gates = build_dispatch_gates(self.project, wide.tables)
         return wide
 
     @cached_property
@@ -153,7 +153,7 @@ class CompiledProject:
         """What the features of each action need."""
         return build_network(self.project, self.for_dispatch.tables, self.static)
 
-    def draw_luck(self, bits: np.random.BitGenerator, true_rework_scale: ReworkScale = 1.0) -> tuple[int, Scenario]:
+    def draw_scenario(self, bits: np.random.BitGenerator, true_rework_scale: ReworkScale = 1.0) -> tuple[int, Scenario]:
         """Draw the planner's seed, and the scenario of an episode.
 
         The scale changes no random number, only the chance that each is held against. So with a greater one, the same

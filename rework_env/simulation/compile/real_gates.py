@@ -1,4 +1,4 @@
-"""The gates at which the odds let activities through, where every link counts from a future's real dates.
+"""The gates at which the odds let activities through, where every link counts from a scenario's real dates.
 
 Only a link whose date has come by the time it allows anything is a gate here. The others *look ahead*, and
 `kernel/rules/real_dates.py` looks after them.
@@ -36,10 +36,10 @@ def build_real_gates(lowered: Lowered, tables: Tables, earliest: Sequence[int] |
     def any_link(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
         return np.bincount(successor[flags], minlength=count) > 0
 
-    not_before = np.maximum(tables.wider.not_before, 0 if earliest is None else earliest)
+    not_before = np.maximum(tables.extensions.not_before, 0 if earliest is None else earliest)
     can_be_held = any_link(to_finish)
     is_plain = (links.kind == FROM_FINISH) & (links.lag == 0) & ~stands_for_finish & ~can_be_held[links.other]
-    is_simple = ~any_link(~is_plain) & (not_before == 0) & (not tables.wider.clock.shared)
+    is_simple = ~any_link(~is_plain) & (not_before == 0) & (not tables.extensions.clock.shared)
 
     longest = np.maximum.reduceat(tables.duration, tables.first_mode[:-1])
     pieces = [_pieces_in_a_row(lowered, index, longest) for index in lowered.owners]

@@ -65,7 +65,8 @@ def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
     # By activity:
     length_at_pace = length[paces.modes]
     rework = _rework_shares(tables)
-    spread_variance = np.concatenate([tables.wider.variance, [0]])[tables.wider.law]  # NO_LAW is -1, the last
+    variances = np.concatenate([tables.extensions.variance, [0]])  # NO_DISTRIBUTION is -1, and so takes the last
+    spread_variance = variances[tables.extensions.distribution]
     # Each rework loses a uniform share of the duration, and their number is about geometric.
     rework_variance = rework * (0.67 + rework)
     variance = (rework_variance + spread_variance) * (tables.duration[usual] / time_unit) ** 2
@@ -112,7 +113,7 @@ def build_network(project: Project, tables: Tables, static: StaticFeatures) -> N
         penalty=tables.penalty * in_units,
         price=np.array([0.5 * cheap_price, 1.4 * cheap_price, 1.4 * quick_price, 4 * quick_price]) * in_units,
         followers=followers,
-        lag=followers.lag * tables.wider.clock.pace[followers.calendar] / static.time_unit,
+        lag=followers.lag * tables.extensions.clock.rate[followers.calendar] / static.time_unit,
         by_urgency=by_urgency,
         rank=by_urgency.argsort(),
         mode=paces.modes,
@@ -125,10 +126,10 @@ def build_network(project: Project, tables: Tables, static: StaticFeatures) -> N
 
 def expected_ticks_and_costs(tables: Tables) -> tuple[Floats, Floats]:
     """The length and the cost of each mode, with its rework and overrun. The ticks are the project's."""
-    wider = tables.wider
+    extensions = tables.extensions
     owner = owners_of(tables.first_mode)
-    factor = (1 + _rework_shares(tables))[owner] + wider.overrun / np.maximum(tables.duration, 1)
-    calendar_rate = wider.clock.pace[wider.calendar][owner]
+    factor = (1 + _rework_shares(tables))[owner] + extensions.overrun / np.maximum(tables.duration, 1)
+    calendar_rate = extensions.clock.rate[extensions.calendar][owner]
     return tables.duration * factor * calendar_rate, tables.fixed_cost + tables.cost * factor
 
 
@@ -159,12 +160,12 @@ def _capacity_shares(tables: Tables) -> Floats:
 
 def _rework_shares(tables: Tables) -> Floats:
     """For each activity, the work that rework is expected to add, as a share of its duration."""
-    wider = tables.wider
-    done_when_judged = np.where(wider.at_end, 1, 0.5)
-    shares = tables.reworks_to_come[:, 0] * wider.redo * done_when_judged
-    if wider.loops.count:
+    extensions = tables.extensions
+    done_when_judged = np.where(extensions.at_end, 1, 0.5)
+    shares = tables.reworks_to_come[:, 0] * extensions.redo * done_when_judged
+    if extensions.loops.count:
         longest = np.maximum.reduceat(tables.duration, tables.first_mode[:-1])
-        shares += wider.loops.loss / np.maximum(longest, 1)
+        shares += extensions.loops.loss / np.maximum(longest, 1)
     return shares
 
 

@@ -91,10 +91,10 @@ def build_tables(lowered: Lowered, always_wide: bool = False) -> Tables:
         capacity=renewables.peaks,
         budget=np.array([round(budget.capacity * project.unit) for budget in project.budgets], dtype=np.int64),
         packing=renewables.packing,
-        wider=no_extensions(),
+        extensions=no_extensions(),
     )
     if wide:
-        tables.wider = build_extensions(lowered, tables, renewables)
+        tables.extensions = build_extensions(lowered, tables, renewables)
     return tables
 
 

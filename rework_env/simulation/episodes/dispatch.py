@@ -190,7 +190,7 @@ class DispatchSimulator(Slots):
         return progress.today, [row if has_started else None for row, has_started in zip(rows, started, strict=True)]
 
     def constants(self) -> list[object]:
-        empty_parts = (_NO_PLANNER.search, _NO_PLANNER.outlook, _NO_PLANNER.futures, _NO_PLANNER.rollouts)
+        empty_parts = (_NO_PLANNER.search, _NO_PLANNER.outlook, _NO_PLANNER.sampled, _NO_PLANNER.rollouts)
         return [*super().constants(), *empty_parts]
 
 

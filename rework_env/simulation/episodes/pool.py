@@ -7,7 +7,7 @@ from collections.abc import Callable
 from rework_env.kernel import batch as kernel
 from rework_env.kernel.batch import AS_GIVEN, BY_ROLLOUTS, PLAIN, REST, Worker
 from rework_env.kernel.compiler import threads
-from rework_env.kernel.planners.search import Allowance
+from rework_env.kernel.planners.search import SearchBudget
 from rework_env.model import limits
 from rework_env.simulation.episodes.slots import Slots
 
@@ -21,13 +21,13 @@ class PlannerPool:
 
     Attributes:
         workers: The memory of each thread.
-        allowance: The search budget, which all the threads read.
+        budget: The search budget, which all the threads read.
     """
 
     def __init__(self, planner: str, effort: float, slots: Slots) -> None:
         self.planner = planner
         self.effort = limits.positive_number("the effort", effort, limits.MAX_EFFORT)
-        self.allowance = Allowance(effort=self.effort)
+        self.budget = SearchBudget(effort=self.effort)
         self._steps_are_brief = False
         self._allocate(slots)
         slots.batch.samples_buffers = planner == "scenario"
@@ -44,17 +44,17 @@ class PlannerPool:
             if self._steps_are_brief:
                 threads.run_briefly(self._jobs(slots))
             else:
-                threads.run_watched(self._jobs(slots), self.allowance)
+                threads.run_watched(self._jobs(slots), self.budget)
         finally:
             slots.batch.command[:] = REST
         self._steps_are_brief = time.perf_counter() - began < _BRIEF_SECONDS
 
     def plan(self, slots: Slots, seconds: float | None = None) -> None:
         """Run for so many seconds, if they are given, and not for a fixed effort."""
-        self.allowance.timed = seconds is not None
-        self.allowance.seconds = seconds or 0.0
-        threads.run_watched(self._jobs(slots), self.allowance, seconds)
-        self.allowance.timed = False
+        self.budget.timed = seconds is not None
+        self.budget.seconds = seconds or 0.0
+        threads.run_watched(self._jobs(slots), self.budget, seconds)
+        self.budget.timed = False
         slots.batch.command[:] = REST
 
     def first_worker(self, slots: Slots) -> Worker:
@@ -65,7 +65,7 @@ class PlannerPool:
 
     def _allocate(self, slots: Slots) -> None:
         self._sizes = slots.sizes
-        self.workers = [kernel.new_worker(slots.sizes, self.allowance, self.planner) for _ in range(slots.threads)]
+        self.workers = [kernel.new_worker(slots.sizes, self.budget, self.planner) for _ in range(slots.threads)]
 
     def _jobs(self, slots: Slots) -> list[threads.Job]:
         """One job for each thread. This loads or compiles the entry points that they need."""

@@ -33,7 +33,7 @@ def order_without_risk(compiled: CompiledProject) -> PriorityRule:
     effort = min(1, (_QUICK_PLAN_TASKS / compiled.sizes.activities) ** 2)
     kind = BY_ROLLOUTS if is_only_sequencing(compiled.project) else int(compiled.wide)
     slots = Slots(1, compiled, workers=1)
-    slots.load(0, compiled, kind, *compiled.draw_luck(np.random.PCG64(0)))
+    slots.load(0, compiled, kind, *compiled.draw_scenario(np.random.PCG64(0)))
     slots.batch.command[:] = PLAN  # with the multiplier of 0 that loading left
     PlannerPool("scenario", effort, slots).plan(slots)
     return rule_of(compiled, slots.schedule(0))

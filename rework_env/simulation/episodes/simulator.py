@@ -10,7 +10,7 @@ from rework_env.errors import require_choice
 from rework_env.kernel.batch import AS_GIVEN, OWN, PLAIN, PLAN, REST, STEP
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.core.tables import Sizes
-from rework_env.kernel.critic_features import LUCK_FEATURES, write_luck_ahead
+from rework_env.kernel.critic_features import FORESIGHT_FEATURES, write_foresight
 from rework_env.model.scenario import Scenario
 from rework_env.model.schedule import Schedule
 from rework_env.simulation.compile.hindsight import KnownProblem
@@ -94,13 +94,13 @@ class Simulator(Slots):
     def begin_only_to_plan(self, compiled: CompiledProject, bits: np.random.BitGenerator) -> None:
         """Begin in the first slot. Where there is only one plan, this spares compiling a search."""
         if compiled.wide and compiled.has_no_choice:
-            self.load(0, compiled, AS_GIVEN, *compiled.draw_luck(bits))
+            self.load(0, compiled, AS_GIVEN, *compiled.draw_scenario(bits))
         else:
             self.begin(0, compiled, bits)
 
     def begin_as_given(self, compiled: CompiledProject, plan: Schedule) -> None:
         """Begin so that the next `plan` keeps this one's modes and order. The project must be in the wide variant."""
-        self.load(0, compiled, AS_GIVEN, *compiled.draw_luck(np.random.PCG64(0)))
+        self.load(0, compiled, AS_GIVEN, *compiled.draw_scenario(np.random.PCG64(0)))
         rule = rule_as_planned(compiled, plan)
         adopt_plan(self.progress(0), compiled.project, rule.modes, rule.priority)
 
@@ -121,7 +121,7 @@ class Simulator(Slots):
         self.batch.command[:] = REST
         episodes = self.batch.episodes[: len(scenarios)]
         if compiled.wide:
-            return np.array([episode.luck.work_end for episode in episodes])
+            return np.array([episode.realised.work_end for episode in episodes])
         return np.array([episode.progress.attempt_end for episode in episodes])
 
     # Reading the episodes
@@ -143,11 +143,11 @@ class Simulator(Slots):
     def has_plan(self, slot: int) -> bool:
         return slot in self.projects and self.progress(slot).plans_made > 0
 
-    def luck_ahead(self) -> NDArray[np.float32]:
-        """The LUCK_FEATURES of each episode. They come from the future, so no policy or planner may be given them."""
-        features = np.zeros((self.batch.size, len(LUCK_FEATURES)), dtype=np.float32)
+    def foresight(self) -> NDArray[np.float32]:
+        """Each episode's FORESIGHT_FEATURES. They come from the future, so no policy or planner may be given them."""
+        features = np.zeros((self.batch.size, len(FORESIGHT_FEATURES)), dtype=np.float32)
         for wide in {kind != PLAIN for kind in self.kinds}:
-            write = threads.ready(write_luck_ahead, wide=wide)
+            write = threads.ready(write_foresight, wide=wide)
             write(self.batch.replace(summary=features), self.pool.first_worker(self))
         return features
 

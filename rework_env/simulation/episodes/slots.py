@@ -18,7 +18,7 @@ from rework_env.kernel.compiler.structs import floats, ints
 from rework_env.kernel.core.progress import Progress
 from rework_env.kernel.core.tables import Sizes
 from rework_env.kernel.observation import ACTIVITY_FEATURES, SUMMARY_FEATURES
-from rework_env.model.lowering.given_luck import given_scenario
+from rework_env.model.lowering.given_scenario import given_scenario
 from rework_env.model.scenario import Scenario
 from rework_env.model.schedule import Schedule
 from rework_env.model.status import Status
@@ -123,7 +123,7 @@ class Slots:
 
         With `foresight`, the planner is told the scenario, as hindsight needs.
         """
-        planner_seed, drawn = compiled.draw_luck(bits, true_rework_scale)
+        planner_seed, drawn = compiled.draw_scenario(bits, true_rework_scale)
         if scenario is None:
             scenario = drawn
         elif not isinstance(scenario, Scenario):
@@ -229,10 +229,10 @@ class Slots:
     def history(self, slot: int) -> History:
         """What an episode that has ended did."""
         progress = self.progress(slot)
-        luck = self.batch.episodes[slot].luck
+        realised = self.batch.episodes[slot].realised
         count = self.projects[slot].sizes.activities
         modes = progress.mode[:count] - progress.tables.first_mode[:-1]
-        scenario = Scenario(luck.at[:count], luck.sent_back[:count])
+        scenario = Scenario(realised.at[:count], realised.sent_back[:count])
         return History(progress.start[:count].tolist(), modes.tolist(), scenario)
 
     def awaiting(self, slot: int) -> list[NDArray[Any]]:

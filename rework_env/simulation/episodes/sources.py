@@ -66,7 +66,7 @@ class ProjectSource:
         repeats = _most(choice, "loops") * ATTEMPTS * (1 + MOST_SENT_BACK)
         pieces = activities + repeats
         words = max(resources, 1)  # at worst, each resource has a word to itself
-        may_be_wide = self._always_wide or bool(choice.wider_settings) or resources > MOST_PLAIN_RESOURCES
+        may_be_wide = self._always_wide or bool(choice.extension_settings) or resources > MOST_PLAIN_RESOURCES
         return Sizes(
             activities=pieces,
             modes=pieces * _most_modes(choice),

@@ -11,7 +11,7 @@ import numpy as np
 
 from rework_env.kernel.batch import Episode
 from rework_env.kernel.core.progress import Progress
-from rework_env.kernel.core.tables import NO_LAW
+from rework_env.kernel.core.tables import NO_DISTRIBUTION
 from rework_env.model.rework import work_kept
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.compile.remainders import uncertain_ticks
@@ -41,15 +41,15 @@ class KnownEvent(NamedTuple):
 def seen_lengths(progress: Progress, compiled: CompiledProject) -> tuple[SeenLength, ...]:
     """What each piece has shown. Work that had ended before the episode began was not drawn by it, and says nothing."""
     tables = progress.tables
-    wider = tables.wider
+    extensions = tables.extensions
     count = tables.activities
     can_last = tables.duration[progress.mode[:count]] > 0
-    if wider.events.count:
-        can_last |= wider.events.is_wait
+    if extensions.events.count:
+        can_last |= extensions.events.is_wait
     has_begun = progress.started[:count].copy()
-    if wider.remainders.count:  # the work before a pause shows that it takes longer than that
-        has_begun |= (wider.remainders.planned > 0) & ~wider.remainders.is_estimated
-    has_length = has_begun & can_last & (wider.law != NO_LAW)
+    if extensions.remainders.count:  # the work before a pause shows that it takes longer than that
+        has_begun |= (extensions.remainders.planned > 0) & ~extensions.remainders.is_estimated
+    has_length = has_begun & can_last & (extensions.distribution != NO_DISTRIBUTION)
     origin = progress_today(compiled) if compiled.status else None
     if origin:
         has_length &= ~(origin.started & origin.work.length_known)
@@ -63,7 +63,7 @@ def _seen_length(progress: Progress, compiled: CompiledProject, piece: int, orig
     mode = progress.mode[piece]
     if origin and not origin.started[piece]:
         origin = None
-    nominal = int(origin.work.length[piece] if origin else uncertain_ticks(tables, tables.wider.remainders)[mode])
+    nominal = int(origin.work.length[piece] if origin else uncertain_ticks(tables, tables.extensions.remainders)[mode])
     if not progress.started[piece]:
         seen = SeenLength(piece, nominal, _done_before(progress, piece) + 1, math.inf)
     elif work.length_known[piece]:
@@ -76,21 +76,21 @@ def _seen_length(progress: Progress, compiled: CompiledProject, piece: int, orig
     share = compiled.lowered.repeats[piece].share
     least = (seen.least - 1 + 1e-9) // share + 1
     most = (min(seen.most, 2**60) + 1e-9) // share
-    return SeenLength(piece, int(tables.wider.loops.whole[mode]), int(least), most)
+    return SeenLength(piece, int(tables.extensions.loops.whole[mode]), int(least), most)
 
 
 def _done_before(progress: Progress, piece: int) -> int:
     """The work of a remainder's past that counts towards the length that was drawn."""
-    remainders = progress.tables.wider.remainders
+    remainders = progress.tables.extensions.remainders
     return int(remainders.done[piece]) if remainders.count and not remainders.is_estimated[piece] else 0
 
 
 def _running(progress: Progress, compiled: CompiledProject, seen: SeenLength, origin: Progress | None) -> SeenLength:
     """What a running piece has shown, in its attempts since it began, or since the episode did."""
     piece = seen.piece
-    wider = progress.tables.wider
+    extensions = progress.tables.extensions
     timeline = compiled.project.timeline
-    calendar = int(wider.calendar[piece])
+    calendar = int(extensions.calendar[piece])
     if origin:
         since = origin.today
         done = timeline.ticks_done(calendar, since) - int(origin.work.counted_from[piece])
@@ -106,13 +106,13 @@ def _running(progress: Progress, compiled: CompiledProject, seen: SeenLength, or
         done += timeline.ticks_between(calendar, since, verdict)
         least = max(least, done)
         since = verdict
-        done = work_kept(wider.redo[piece], done)
+        done = work_kept(extensions.redo[piece], done)
     has_judgement = progress.tables.probability[piece, progress.attempt[piece]] > 0
     if has_judgement and (origin is None or origin.awaits_judgement[piece]):
         attempts_from.append(done)
     done = timeline.ticks_done(calendar, progress.today) - int(progress.work.counted_from[piece])
     seen = seen._replace(least=max(least, done + 1))
-    if wider.at_end[piece]:
+    if extensions.at_end[piece]:
         return seen
     unjudged_after = done if progress.awaits_judgement[piece] else None
     return seen._replace(attempts_from=tuple(attempts_from), unjudged_after=unjudged_after)
@@ -120,11 +120,11 @@ def _running(progress: Progress, compiled: CompiledProject, seen: SeenLength, or
 
 def known_events(episode: Episode) -> tuple[KnownEvent, ...]:
     """A cost that has been paid was part of a reward. It is all that is read here of the episode's own scenario."""
-    events = episode.progress.tables.wider.events
+    events = episode.progress.tables.extensions.events
     known = [KnownEvent(chance) for chance in events.chance[: events.count].tolist()]
     for event in paid_events(episode.progress):
         low, peak, high = events.impacts[event, -3:].tolist()
-        bill = float(episode.luck.event_cost[event])
+        bill = float(episode.realised.event_cost[event])
         if bill and low != high:
             known[event] = KnownEvent(1, _triangular_quantile(bill, low, peak, high))
         elif low or high:  # an event that costs nothing has no bill that could tell

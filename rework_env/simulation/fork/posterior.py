@@ -79,7 +79,7 @@ class ObservedActivity:
         assert spread is not None
         self._pieces = pieces
         self._spread = spread
-        self._event_tables = compiled.tables.wider.events
+        self._event_tables = compiled.tables.extensions.events
         self._exposures = compiled.lowered.exposures
         self._has_judgements = any(seen.attempts_from for seen in pieces)
         self._common_loading = compiled.project.correlation**0.5

@@ -27,10 +27,10 @@ def redraw(episode: Episode, compiled: CompiledProject, rng: np.random.Generator
     tables = progress.tables
     count, attempts = tables.probability.shape
     scenario = Scenario.draw(tables.probability, rng.bit_generator)
-    episode.luck.at[:count, :attempts] = scenario.at
-    episode.luck.sent_back[:count, :attempts] = scenario.sent_back
+    episode.realised.at[:count, :attempts] = scenario.at
+    episode.realised.sent_back[:count, :attempts] = scenario.sent_back
     progress.random.state = int(rng.integers(2**63))  # the planner's old seed was that of the lengths too
-    if tables.wide and (compiled.project.spreads or tables.wider.events.count):
+    if tables.wide and (compiled.project.spreads or tables.extensions.events.count):
         _redraw_lengths(episode, compiled, scenario, rng)
 
     is_open = progress.awaits_judgement
@@ -43,7 +43,7 @@ def redraw(episode: Episode, compiled: CompiledProject, rng: np.random.Generator
 def _redraw_lengths(episode: Episode, compiled: CompiledProject, scenario: Scenario, rng: np.random.Generator) -> None:
     """Draw what the activities share, and then each activity's factor given that."""
     progress = episode.progress
-    luck = episode.luck
+    realised = episode.realised
     project = compiled.project
     owners = compiled.lowered.owners
     count = len(owners)
@@ -51,24 +51,24 @@ def _redraw_lengths(episode: Episode, compiled: CompiledProject, scenario: Scena
     particle = posterior.draw(rng)
 
     quantile = tied_together(ndtr(particle.common), rng.random(count), project.correlation)[owners]
-    luck.factor[:count] = factors_of(project, scenario._replace(quantile=quantile))
+    realised.factor[:count] = factors_of(project, scenario._replace(quantile=quantile))
     for owner, activity in posterior.observed.items():
         pieces = np.flatnonzero(np.equal(owners, owner))
-        luck.factor[pieces] = activity.draw(particle, rng)
+        realised.factor[pieces] = activity.draw(particle, rng)
 
-    events = progress.tables.wider.events
+    events = progress.tables.extensions.events
     if events.count:
         effects = effects_of(events, count, particle.events[:, 0])
-        luck.scale[:count] = effects.scale
-        luck.added[:count] = effects.added
+        realised.scale[:count] = effects.scale
+        realised.added[:count] = effects.added
         unpaid = unpaid_events(progress)
-        luck.event_cost[unpaid] = effects.cost[unpaid]
+        realised.event_cost[unpaid] = effects.cost[unpaid]
 
 
 def _date_what_is_to_come(episode: Episode, compiled: CompiledProject, piece: int) -> None:
     """Date the end of a running piece's attempt, and its judgement on one of the ticks that are left."""
     progress = episode.progress
-    luck = episode.luck
+    realised = episode.realised
     tables = progress.tables
     project = compiled.project
     timeline = project.timeline
@@ -78,22 +78,22 @@ def _date_what_is_to_come(episode: Episode, compiled: CompiledProject, piece: in
     if tables.wide:
         if not progress.work.length_known[piece]:
             last = max(now + 1, int(progress.work.counted_from[piece]) + _new_length(episode, compiled, piece))
-        luck.work_end[piece] = timeline.end_of(calendar, last)
+        realised.work_end[piece] = timeline.end_of(calendar, last)
 
-    if tables.wide and tables.wider.at_end[piece]:
+    if tables.wide and tables.extensions.at_end[piece]:
         judged = last
     else:
-        judged = now + 1 + int(luck.at[piece, progress.attempt[piece]] * (last - now))
-    luck.judgement_day[piece] = timeline.end_of(calendar, judged)
+        judged = now + 1 + int(realised.at[piece, progress.attempt[piece]] * (last - now))
+    realised.judgement_day[piece] = timeline.end_of(calendar, judged)
 
 
 def _new_length(episode: Episode, compiled: CompiledProject, piece: int) -> int:
     """A running piece's length in ticks, rounded as the kernel does. A repeat takes a share of its original's."""
     progress = episode.progress
-    luck = episode.luck
+    realised = episode.realised
     repeat = compiled.lowered.repeats.get(piece)
-    nominal = progress.tables.wider.loops.whole[progress.mode[piece]] if repeat else progress.work.length[piece]
-    exact = luck.factor[piece] * nominal * luck.scale[piece] + luck.added[piece]
+    nominal = progress.tables.extensions.loops.whole[progress.mode[piece]] if repeat else progress.work.length[piece]
+    exact = realised.factor[piece] * nominal * realised.scale[piece] + realised.added[piece]
     length = max(int(exact + 0.5), 1)
     if repeat:
         length -= int((1 - repeat.share) * length + 1e-9)

@@ -19,7 +19,7 @@ from rework_env.simulation.compile.ragged import owners_of
 from rework_env.simulation.rules.evolution import EvolutionStrategy, Floats, Parameters
 from rework_env.simulation.rules.feedback import build_guide, starts_today
 from rework_env.simulation.rules.fixed_order import rule_of
-from rework_env.simulation.rules.play import FUTURES_IN_A_BLOCK, Feedback, PriorityRule
+from rework_env.simulation.rules.play import SCENARIOS_IN_A_BLOCK, Feedback, PriorityRule
 from rework_env.simulation.rules.tuning import Tuner
 
 
@@ -95,12 +95,12 @@ _WEIGHT_SIGMA = 0.1
 _FULL_NOISE_ACTIVITIES = 64  # among more, too little is seen of each, so its own perturbations shrink
 _STRATEGY = EvolutionStrategy(most_pairs=48, population_divisor=3.5)
 
-# The budget. A schedule is one rule played on one future.
+# The budget. A schedule is one rule played on one scenario.
 _WORK = 14_000_000  # activities played, so that the time taken depends little on the project's size
 _LEAST_SCHEDULES = 2500  # leaves the largest projects about 25 generations
 _MOST_SCHEDULES = 150_000  # keeps small projects quick
-_SCHEDULES_PER_CHECK = 200  # the starts, and the result, are compared on one future for each so many schedules,
-_FEWEST_CHECK_BLOCKS = 2  # but on no fewer blocks of futures than this,
+_SCHEDULES_PER_CHECK = 200  # the starts, and the result, are compared on one scenario for each so many schedules,
+_FEWEST_CHECK_BLOCKS = 2  # but on no fewer blocks of scenarios than this,
 _MOST_CHECK_BLOCKS = 32  # and no more
 
 _LOWEST_PRICE = 1e-3  # of the penalty: where the search for the plan's price of time begins
@@ -140,7 +140,7 @@ class AdaptiveTuner(Tuner):
     def adaptive(self) -> PriorityRule:
         """The tuned rule, or the one that tuning began with if that turns out cheaper."""
         schedules = int(np.clip(_WORK / self._tables.activities, _LEAST_SCHEDULES, _MOST_SCHEDULES))
-        check_blocks = schedules / _SCHEDULES_PER_CHECK / FUTURES_IN_A_BLOCK
+        check_blocks = schedules / _SCHEDULES_PER_CHECK / SCENARIOS_IN_A_BLOCK
         check_seeds = self._draw_seeds(int(np.clip(check_blocks, _FEWEST_CHECK_BLOCKS, _MOST_CHECK_BLOCKS)))
 
         def mean_cost(rule: PriorityRule) -> float:
@@ -163,7 +163,7 @@ class AdaptiveTuner(Tuner):
             return sigmas * self._rng.standard_normal((pairs, len(sigmas)), np.float32)
 
         def costs_of(points: Floats) -> Floats:
-            return self._costs_on_fresh_futures(self._rule_at(points, calibration))
+            return self._costs_on_fresh_scenarios(self._rule_at(points, calibration))
 
         [point] = _STRATEGY.minimise(costs_of, [Parameters(self._first_point(start), draw_noise)], schedules)
         return self._rule_at(point, calibration)

@@ -1,4 +1,4 @@
-"""The one future of a project in which all is certain, though an event or a verdict of rework may be sure to come.
+"""The one scenario of a project in which all is certain, though an event or a verdict of rework may be sure to come.
 
 A planner only sets buffers aside for those. Here they are played as they will be, so that the plan is the odds.
 """
@@ -47,7 +47,7 @@ def _rank(schedule: Schedule) -> tuple[float, int, int]:
 def _played(compiled: CompiledProject, rule: PriorityRule) -> Schedule:
     """All that a piece takes beyond its duration is its buffer. That of a review holds the work that it sends back."""
     trials = RuleTrials(compiled, workers=1)
-    future = trials.one_future(rule)
+    played = trials.on_one_scenario(rule)
     lowered = compiled.lowered
     core = lowered.core
     tables = compiled.tables
@@ -56,9 +56,9 @@ def _played(compiled: CompiledProject, rule: PriorityRule) -> Schedule:
     costs = []
     for piece, activity in enumerate(core.activities):
         calendar = core.calendar_numbers[activity.calendar]
-        mode = future.mode[piece]
-        start = future.start[piece]
-        end = future.work_end[piece]
+        mode = played.mode[piece]
+        start = played.start[piece]
+        end = played.work_end[piece]
         duration = int(tables.duration[mode])
         due = core.timeline.after(calendar, start, duration)
         if trials.progress.started[piece]:
@@ -75,5 +75,5 @@ def _played(compiled: CompiledProject, rule: PriorityRule) -> Schedule:
         spans[piece] = spans[piece]._replace(mode=SKIPPED)
         costs[repeat.judge] += costs[piece]
         costs[piece] = 0.0
-    costs = with_event_costs(lowered, spans, costs, dict(enumerate(future.event_cost)))
+    costs = with_event_costs(lowered, spans, costs, dict(enumerate(played.event_cost)))
     return lift(lowered, spans, costs, float(np.sum(costs)))

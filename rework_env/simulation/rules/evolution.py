@@ -1,8 +1,9 @@
 """The evolution strategy that tunes both `rule:tuned` and `rule:adaptive`.
 
 It minimises a cost that can only be sampled. Each generation draws random perturbations of the parameters, and tries
-each with both signs (antithetic sampling). The two rules of such a pair play the same futures (common random numbers),
-so the difference of their costs says whether that perturbation leads up or down. The parameters then step downhill.
+each with both signs (antithetic sampling). The two rules of such a pair play the same scenarios (common random
+numbers), so the difference of their costs says whether that perturbation leads up or down. The parameters then step
+downhill.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rework_env.simulation.rules.play import FUTURES_IN_A_BLOCK
+from rework_env.simulation.rules.play import SCENARIOS_IN_A_BLOCK
 
 Floats = NDArray[np.float64]
 
-PAIRS_IN_A_BLOCK = 2  # that share one block of futures, which spreads the cost of drawing it
+PAIRS_IN_A_BLOCK = 2  # that share one block of scenarios, which spreads the cost of drawing it
 RULES_IN_A_BLOCK = 2 * PAIRS_IN_A_BLOCK
-_FEWEST_BLOCKS = 2  # in a generation, so that no step rests on one block's futures
+_FEWEST_BLOCKS = 2  # in a generation, so that no step rests on one block's scenarios
 
 
 @dataclass(frozen=True)
@@ -59,15 +60,15 @@ class EvolutionStrategy:
 
         Args:
             costs_of: Takes an array of candidates for each of the vectors, by block, rule and parameter. Plays each
-                block on fresh futures, and returns the mean costs by block and rule.
+                block on fresh scenarios, and returns the mean costs by block and rule.
             vectors: What is tuned.
-            schedules: The budget. One rule played on one future is one schedule.
+            schedules: The budget. One rule played on one scenario is one schedule.
 
         Returns:
             The last values of each vector.
         """
         pairs = self._pairs_in_a_generation(schedules)
-        generations = schedules // (2 * pairs * FUTURES_IN_A_BLOCK)
+        generations = schedules // (2 * pairs * SCENARIOS_IN_A_BLOCK)
         decay = self.last_learning_rate / self.first_learning_rate
         centres = [vector.start for vector in vectors]
         for generation in range(generations):
@@ -86,7 +87,7 @@ class EvolutionStrategy:
         return centres
 
     def _pairs_in_a_generation(self, schedules: int) -> int:
-        affordable_pairs = schedules / FUTURES_IN_A_BLOCK / 2
+        affordable_pairs = schedules / SCENARIOS_IN_A_BLOCK / 2
         blocks = np.sqrt(affordable_pairs) / self.population_divisor
         most_blocks = self.most_pairs // PAIRS_IN_A_BLOCK
         return PAIRS_IN_A_BLOCK * int(np.clip(blocks, _FEWEST_BLOCKS, most_blocks))

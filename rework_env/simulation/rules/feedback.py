@@ -2,7 +2,7 @@
 
 The rule gives each mode a score: its cost, plus a price of time for the delay that it causes. The price rises as the
 project looks later. `build_guide` works out beforehand all that this needs from the plan. `chosen_modes` makes the
-choice in Python, as `kernel/rules/feedback.py` does for whole futures. The two must agree.
+choice in Python, as `kernel/rules/feedback.py` does for whole scenarios. The two must agree.
 """
 
 import math

@@ -64,8 +64,8 @@ def in_order_of(compiled: CompiledProject, order: PriorityRule) -> CompiledProje
 
 
 def on_trial(compiled: CompiledProject, rule: PriorityRule, blocks: int = 8) -> Played:
-    """On futures that are the same for every rule."""
-    return RuleTrials(compiled, workers=1).on_futures(rule, np.arange(blocks))
+    """On scenarios that are the same for every rule."""
+    return RuleTrials(compiled, workers=1).on_sampled_scenarios(rule, np.arange(blocks))
 
 
 def order_beats_rule(compiled: CompiledProject, order: PriorityRule, rule: PriorityRule) -> bool:

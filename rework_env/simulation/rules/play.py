@@ -1,8 +1,8 @@
-"""Playing a project by priority rules, on sampled futures or on given scenarios.
+"""Playing a project by priority rules, on sampled scenarios or on given ones.
 
 A priority rule is the parallel schedule generation scheme, run as the project unfolds: whenever something ends, it goes
 through the eligible activities in order of priority, and starts each that has room. The kernel does the playing.
-`RuleTrials` hands it the rules, and gives several rules the same futures (common random numbers).
+`RuleTrials` hands it the rules, and gives several rules the same scenarios (common random numbers).
 """
 
 import functools
@@ -16,7 +16,7 @@ from rework_env.kernel.compiler import threads
 from rework_env.kernel.compiler.structs import floats, ints
 from rework_env.kernel.core.progress import new_progress
 from rework_env.kernel.rules.feedback import SETTINGS
-from rework_env.kernel.rules.futures import new_strata
+from rework_env.kernel.rules.sampling import new_strata
 from rework_env.kernel.rules.state import NO_GUIDE, Guide, new_player, new_rule
 from rework_env.kernel.rules.trials import Trial, TrialWorker, try_rules
 from rework_env.model import limits
@@ -24,7 +24,7 @@ from rework_env.model.scenario import Scenario
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.state.write import begin_episode, progress_today
 
-FUTURES_IN_A_BLOCK = 8  # that one seed gives. They are stratified together
+SCENARIOS_IN_A_BLOCK = 8  # that one seed gives. They are stratified together
 _MOST_WORKERS = 1024  # a greater number is taken for a mistake
 # A sort key holds an activity's priority above its index.
 _PRIORITY_LEVELS = 2**40
@@ -52,7 +52,7 @@ class PriorityRule(NamedTuple):
 
 
 class Played(NamedTuple):
-    """How some rules did, by future and rule. The makespan is in days."""
+    """How some rules did, by scenario and rule. The makespan is in days."""
 
     activity_cost: NDArray[np.float64]
     penalty_cost: NDArray[np.float64]
@@ -64,8 +64,8 @@ class Played(NamedTuple):
         return self.activity_cost + self.penalty_cost
 
 
-class Future(NamedTuple):
-    """How one future went. Modes are numbered straight through all activities, and times are instants."""
+class PlayedScenario(NamedTuple):
+    """How one scenario went. Modes are numbered straight through all activities, and times are instants."""
 
     mode: list[int]  # by activity
     start: list[int]
@@ -81,7 +81,7 @@ def thread_count(workers: int | None) -> int:
 
 
 class RuleTrials:
-    """Plays up to `most_rules` rules on the same futures, from a status on."""
+    """Plays up to `most_rules` rules on the same scenarios, from a status on."""
 
     def __init__(self, compiled: CompiledProject, most_rules: int = 1, workers: int | None = None) -> None:
         self.compiled = compiled.with_gates
@@ -90,30 +90,30 @@ class RuleTrials:
         self._workers = [
             TrialWorker(
                 player=new_player(sizes),
-                strata=new_strata(sizes, FUTURES_IN_A_BLOCK),
+                strata=new_strata(sizes, SCENARIOS_IN_A_BLOCK),
                 rules=tuple(new_rule(sizes) for _ in range(most_rules)),
             )
             for _ in range(thread_count(workers))
         ]
         self._run = threads.ready(try_rules, wide=True)
 
-    def on_futures(self, rules: PriorityRule, seeds: NDArray[Any]) -> Played:
-        """Each seed gives a block of imagined futures. With two leading axes, the rules are by seed."""
-        trial = self._trial(rules, seeds, len(seeds) * FUTURES_IN_A_BLOCK)
+    def on_sampled_scenarios(self, rules: PriorityRule, seeds: NDArray[Any]) -> Played:
+        """Each seed gives a block of sampled scenarios. With two leading axes, the rules are by seed."""
+        trial = self._trial(rules, seeds, len(seeds) * SCENARIOS_IN_A_BLOCK)
         threads.run_briefly([functools.partial(self._run, trial, worker) for worker in self._workers[: len(seeds)]])
         return self._played(trial.activity_cost, trial.penalty_cost, trial.makespan, trial.end)
 
-    def one_future(self, rule: PriorityRule) -> Future:
-        """The dates of one imagined future: of the only one, if all is certain."""
-        self.on_futures(rule, ints(1))
+    def on_one_scenario(self, rule: PriorityRule) -> PlayedScenario:
+        """The dates of one sampled scenario: of the only one, if all is certain."""
+        self.on_sampled_scenarios(rule, ints(1))
         worker = self._workers[0]
         player = worker.player
         count = self.compiled.sizes.activities
-        return Future(
+        return PlayedScenario(
             mode=worker.rules[0].mode[:count].tolist(),
             start=player.start[:count].tolist(),
             work_end=player.work_end[:count].tolist(),
-            event_cost=player.luck.event_cost.tolist(),
+            event_cost=player.realised.event_cost.tolist(),
         )
 
     def on_scenarios(self, rule: PriorityRule, scenarios: list[Scenario]) -> Played:
@@ -122,8 +122,8 @@ class RuleTrials:
         worker = self._workers[0]
         trial = self._trial(rule, ints(1), 1)
         trial.progress = new_progress(compiled.tables, compiled.sizes)
-        trial.imagined = False
-        episode = Episode(progress=trial.progress, luck=worker.player.luck)
+        trial.is_sampled = False
+        episode = Episode(progress=trial.progress, realised=worker.player.realised)
         costs = floats(len(scenarios), 1)
         penalties = floats(len(scenarios), 1)
         makespans = ints(len(scenarios), 1)
@@ -138,7 +138,7 @@ class RuleTrials:
             ends[row] = trial.end[0]
         return self._played(costs, penalties, makespans, ends)
 
-    def _trial(self, rules: PriorityRule, seeds: NDArray[Any], futures: int) -> Trial:
+    def _trial(self, rules: PriorityRule, seeds: NDArray[Any], scenarios: int) -> Trial:
         """The kernel's input, with room for its results."""
         tables = self.compiled.tables
         progress = self.progress
@@ -162,15 +162,15 @@ class RuleTrials:
             orders=orders_of(priority, tables.duration[modes] == 0).reshape(-1, tables.activities),
             seeds=seeds,
             blocks=len(seeds),
-            imagined=True,
+            is_sampled=True,
             queue=ints(1),
             is_priced=bool(
-                tables.cost.any() or tables.fixed_cost.any() or tables.sunk_cost or tables.wider.events.count
+                tables.cost.any() or tables.fixed_cost.any() or tables.sunk_cost or tables.extensions.events.count
             ),
-            activity_cost=floats(futures, count),
-            penalty_cost=floats(futures, count),
-            makespan=ints(futures, count),
-            end=ints(futures, count),
+            activity_cost=floats(scenarios, count),
+            penalty_cost=floats(scenarios, count),
+            makespan=ints(scenarios, count),
+            end=ints(scenarios, count),
         )
 
     def _played(

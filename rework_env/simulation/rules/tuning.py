@@ -1,7 +1,7 @@
 """Priority rules with fixed modes: `rule:lft`, and `rule:tuned`, which an evolution strategy makes from it.
 
 The latest finish time (LFT) rule starts first what must finish first. Tuning moves each activity's priority and mode,
-so as to lower the mean cost on sampled futures. Effort is counted in schedules: one rule played on one future.
+so as to lower the mean cost on sampled scenarios. Effort is counted in schedules: one rule played on one scenario.
 """
 
 import functools
@@ -17,7 +17,7 @@ from rework_env.model.status import Status
 from rework_env.simulation.compile.network_measures import TRAIT_WEIGHTS, latest_finishes, traits_of
 from rework_env.simulation.compile.project import CompiledProject
 from rework_env.simulation.rules.evolution import RULES_IN_A_BLOCK, EvolutionStrategy, Floats, Parameters
-from rework_env.simulation.rules.play import FUTURES_IN_A_BLOCK, PriorityRule, RuleTrials
+from rework_env.simulation.rules.play import SCENARIOS_IN_A_BLOCK, PriorityRule, RuleTrials
 
 # The budget.
 _WORK = 17_000_000  # activities played by default, which takes a second or so on one core
@@ -25,7 +25,7 @@ _MOST_SCHEDULES = 140_000  # more gain next to nothing
 _GENERAL_PLAYER_COST = 3  # the work of an activity, where the player for small, plain projects cannot be used
 _SEARCH_SHARE = 0.97  # of the schedules. The rest check that the result beats the start,
 _CHECK_SHARE = 0.015  # with this share for each of the two
-_FEWEST_CHECK_BLOCKS = 4  # of futures on which finished rules are compared, however large the project,
+_FEWEST_CHECK_BLOCKS = 4  # of scenarios on which finished rules are compared, however large the project,
 _MOST_CHECK_BLOCKS = 128  # and however small
 
 # The search. Priorities are scaled to a range of 1, and an activity's modes lie 1 apart.
@@ -53,13 +53,13 @@ def tuned_priorities(project: Project, status: Status | None, schedules: int, wo
 def default_schedules(compiled: CompiledProject, effort: float = 1) -> int:
     """How many schedules tuning may play. A larger project gets fewer, so that it takes about as long."""
     tables = compiled.with_gates.tables
-    player_cost = 1 if tables.wider.gates.is_small else _GENERAL_PLAYER_COST
+    player_cost = 1 if tables.extensions.gates.is_small else _GENERAL_PLAYER_COST
     affordable = _WORK / tables.activities / player_cost
     return int(effort * min(affordable, _MOST_SCHEDULES))
 
 
 class Tuner:
-    """Makes priority rules for one project. Its futures come from a fixed seed, so a project always gets the same."""
+    """Makes priority rules for one project. Its scenarios come from a fixed seed, so a project always gets the same."""
 
     def __init__(self, compiled: CompiledProject, workers: int | None = None) -> None:
         self._trials = RuleTrials(compiled, RULES_IN_A_BLOCK, workers)
@@ -82,10 +82,10 @@ class Tuner:
         return self.best_of(rules)
 
     def best_of(self, rules: Sequence[PriorityRule], work: float = _WORK / 100) -> PriorityRule:
-        """The cheapest rule on the same futures. `work` is about how many activities each may play."""
+        """The cheapest rule on the same scenarios. `work` is about how many activities each may play."""
         if len(rules) == 1:
             return rules[0]
-        blocks = work / self._tables.activities / FUTURES_IN_A_BLOCK
+        blocks = work / self._tables.activities / SCENARIOS_IN_A_BLOCK
         seeds = self._draw_seeds(int(np.clip(blocks, _FEWEST_CHECK_BLOCKS, _MOST_CHECK_BLOCKS)))
         return min(rules, key=lambda rule: self._costs(rule, seeds).mean())
 
@@ -118,7 +118,7 @@ class Tuner:
 
         def costs_of(priority: Floats, position: Floats | None = None) -> Floats:
             modes = start.modes if position is None else self._modes_at(position)
-            return self._costs_on_fresh_futures(PriorityRule(modes, priority))
+            return self._costs_on_fresh_scenarios(PriorityRule(modes, priority))
 
         if self._has_modes:
             priority, position = _STRATEGY.minimise(costs_of, [priorities, positions], schedules)
@@ -138,20 +138,20 @@ class Tuner:
         trait_weights = self._rng.standard_normal((pairs, len(traits)))
         return individual + _TRAIT_NOISE * np.einsum("pt,ta->pa", trait_weights, traits)
 
-    def _costs_on_fresh_futures(self, rules: PriorityRule) -> Floats:
-        """The costs of a generation, whose rules are by block. Each block gets futures of its own."""
+    def _costs_on_fresh_scenarios(self, rules: PriorityRule) -> Floats:
+        """The costs of a generation, whose rules are by block. Each block gets scenarios of its own."""
         return self._costs(rules, self._draw_seeds(len(rules.priority)))
 
     def _costs(self, rules: PriorityRule, seeds: NDArray[Any]) -> Floats:
         """What tuning minimises, by seed and rule: the mean cost, raised for slowness and for overdrawn budgets."""
-        played = self._trials.on_futures(rules, seeds)
+        played = self._trials.on_sampled_scenarios(rules, seeds)
         day_price = _EARLINESS * (self._project.penalty_per_day or _TOKEN_PENALTY)
-        by_future = played.total_cost + day_price * played.makespan
-        by_seed = by_future.reshape(len(seeds), FUTURES_IN_A_BLOCK, -1).mean(axis=1)
+        by_scenario = played.total_cost + day_price * played.makespan
+        by_seed = by_scenario.reshape(len(seeds), SCENARIOS_IN_A_BLOCK, -1).mean(axis=1)
         return by_seed * (1 + self._overdraft(rules.modes))
 
     def _draw_seeds(self, count: int) -> NDArray[np.int64]:
-        """Each seed stands for a block of futures."""
+        """Each seed stands for a block of scenarios."""
         return self._rng.integers(2**62, size=count)
 
     def _overdraft(self, modes: NDArray[np.int64]) -> Any:

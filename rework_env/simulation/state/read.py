@@ -63,8 +63,8 @@ def _work_end(progress: Progress, compiled: CompiledProject, piece: int) -> int:
 def _lifted(episode: Episode, compiled: CompiledProject, spans: list[Span]) -> Schedule:
     """Each piece is charged its fixed cost, its pay with that of its buffer, and the events that it is first to pay."""
     progress = episode.progress
-    events = progress.tables.wider.events
-    bills = {event: float(episode.luck.event_cost[event]) for event in paid_events(progress)}
+    events = progress.tables.extensions.events
+    bills = {event: float(episode.realised.event_cost[event]) for event in paid_events(progress)}
     expected = {}
     for event in unpaid_events(progress):
         expected[event] = float(events.chance[event] * events.impacts[event, -3:].mean())
@@ -94,12 +94,12 @@ def _pay(progress: Progress, compiled: CompiledProject, piece: int) -> float:
 def unpaid_events(progress: Progress) -> list[int]:
     """The events whose cost, if they have one, is still to come."""
     paid = set(paid_events(progress))
-    return [event for event in range(progress.tables.wider.events.count) if event not in paid]
+    return [event for event in range(progress.tables.extensions.events.count) if event not in paid]
 
 
 def paid_events(progress: Progress) -> list[int]:
     """The events whose cost has been charged, which happens when the first of an event's payers ends."""
-    events = progress.tables.wider.events
+    events = progress.tables.extensions.events
     if not events.count or not progress.events_are_charged:
         return []
     is_open = progress.awaits_judgement | progress.work.awaits_end | (progress.attempt_end > progress.today)

@@ -47,8 +47,8 @@ def scenario_after_redraw(episode: Episode, compiled: CompiledProject, before: S
         return None
     progress = episode.progress
     count, attempts = before.at.shape
-    at = episode.luck.at[:count, :attempts].copy()
-    sent_back = episode.luck.sent_back[:count, :attempts].copy()
+    at = episode.realised.at[:count, :attempts].copy()
+    sent_back = episode.realised.sent_back[:count, :attempts].copy()
     first_day = today_of(project, compiled.status) if compiled.status else 0
     for piece in np.flatnonzero(progress.started[:count]).tolist():
         attempt = int(progress.attempt[piece])
@@ -59,7 +59,7 @@ def scenario_after_redraw(episode: Episode, compiled: CompiledProject, before: S
         if is_awaited:  # the fork drew a day among those left, and a scenario counts among all of the attempt's
             calendar = project.calendar_numbers[project.activities[piece].calendar]
             began = max(int(progress.attempt_start[piece]), first_day)
-            until_judged = project.timeline.ticks_between(calendar, began, int(episode.luck.judgement_day[piece]))
+            until_judged = project.timeline.ticks_between(calendar, began, int(episode.realised.judgement_day[piece]))
             length = project.timeline.ticks_between(calendar, began, int(progress.attempt_end[piece]))
             at[piece, attempt] = (until_judged - 0.5) / length
     return Scenario(at, sent_back)

@@ -185,10 +185,10 @@ def _datetime_of(timeline: Timeline, instant: int) -> datetime | None:
 
 def _events_told_by_bills(episode: Episode, compiled: CompiledProject) -> dict[str, bool]:
     """An event with a cost shows in the reward whether it happened. One without a cost never tells."""
-    events = episode.progress.tables.wider.events
+    events = episode.progress.tables.extensions.events
     happened = {}
     for event in paid_events(episode.progress):
         highest_cost = events.impacts[event, -1]
         if highest_cost > 0:
-            happened[compiled.lowered.exposures[event].event.id] = bool(episode.luck.event_cost[event])
+            happened[compiled.lowered.exposures[event].event.id] = bool(episode.realised.event_cost[event])
     return happened

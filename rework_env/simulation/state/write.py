@@ -1,7 +1,7 @@
 """Setting an episode up in the kernel's arrays.
 
-An episode has two halves: `progress`, which is what a policy may know, and `luck`, the realised scenario, which is
-hidden from it. `begin_episode` fills both, from day 0 or from a status. It runs at every reset, so it must be quick.
+An episode has two halves: `progress`, which is what a policy may know, and `realised`, its scenario, which is hidden
+from it. `begin_episode` fills both, from day 0 or from a status. It runs at every reset, so it must be quick.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from rework_env.kernel.clearing import clear_episode
 from rework_env.kernel.compiler import threads
 from rework_env.kernel.core.progress import Progress, new_progress
 from rework_env.kernel.core.tables import Sizes, Tables
-from rework_env.kernel.scenario.realised import Luck, new_luck
+from rework_env.kernel.scenario.realised import RealisedScenario, new_realised
 from rework_env.model.parts import AT_END
 from rework_env.model.project import Project
 from rework_env.model.scenario import Scenario
@@ -25,7 +25,7 @@ from rework_env.simulation.compile.project import CompiledProject
 
 def new_episode(tables: Tables, sizes: Sizes) -> Episode:
     """The memory for an episode, which `begin_episode` fills."""
-    return Episode(progress=new_progress(tables, sizes), luck=new_luck(sizes))
+    return Episode(progress=new_progress(tables, sizes), realised=new_realised(sizes))
 
 
 def factors_of(project: Project, scenario: Scenario) -> NDArray[np.float64]:
@@ -58,31 +58,31 @@ def begin_episode(
     if foresight:
         tables = with_foresight(tables, scenario, factors_of(project, scenario))
     progress = episode.progress
-    luck = episode.luck
+    realised = episode.realised
     count, attempts = scenario.at.shape
-    luck.at[:count, :attempts] = scenario.at
-    luck.sent_back[:count, :attempts] = scenario.sent_back
+    realised.at[:count, :attempts] = scenario.at
+    realised.sent_back[:count, :attempts] = scenario.sent_back
     if progress.tables is not tables:
         progress.tables = tables
     progress.random.state = planner_seed
     threads.ready(clear_episode, wide=True)(episode)
     if project.spreads:
-        luck.factor[:count] = factors_of(project, scenario)
+        realised.factor[:count] = factors_of(project, scenario)
     if compiled.lowered.exposures:
-        _set_effects(luck, tables, scenario)
+        _set_effects(realised, tables, scenario)
     if compiled.status is not None:
         _apply_status(episode, project, compiled.status, scenario)
 
 
-def _set_effects(luck: Luck, tables: Tables, scenario: Scenario) -> None:
+def _set_effects(realised: RealisedScenario, tables: Tables, scenario: Scenario) -> None:
     """Write what the scenario's risk events do to each length, and what they cost."""
     count = tables.activities
-    events = tables.wider.events
+    events = tables.extensions.events
     if events.count:
         effects = effects_of(events, count, scenario.events)
-        luck.scale[:count] = effects.scale
-        luck.added[:count] = effects.added
-        luck.event_cost[: events.count] = effects.cost
+        realised.scale[:count] = effects.scale
+        realised.added[:count] = effects.added
+        realised.event_cost[: events.count] = effects.cost
 
 
 def progress_today(compiled: CompiledProject) -> Progress:
@@ -101,18 +101,18 @@ def _apply_status(episode: Episode, project: Project, status: Status, scenario: 
     progress.mode[: tables.activities] = tables.first_mode[:-1] + remaining_modes(project, status)[0]
     for row in status.activities:
         _apply_row(episode, project, row, scenario)
-    remainders = tables.wider.remainders
+    remainders = tables.extensions.remainders
     if remainders.count:
         for index in np.flatnonzero((remainders.planned > 0) & ~remainders.is_estimated).tolist():
             done = int(remainders.done[index])
-            _draw_longer_than(episode.luck, project, scenario, index, done, int(remainders.planned[index]))
+            _draw_longer_than(episode.realised, project, scenario, index, done, int(remainders.planned[index]))
     _set_order(progress, list(project.order))
 
 
 def _apply_row(episode: Episode, project: Project, row: StartedActivity, scenario: Scenario) -> None:
     """Write what is known of a started activity, and date what the scenario has in store for its attempt."""
     progress = episode.progress
-    luck = episode.luck
+    realised = episode.realised
     timeline = project.timeline
     index = project.index[row.id]
     activity = project.activities[index]
@@ -137,27 +137,29 @@ def _apply_row(episode: Episode, project: Project, row: StartedActivity, scenari
         work.length_known[index] = stands.length_known
         work.awaits_end[index] = stands.awaits_end
         if not stands.length_known:
-            _draw_longer_than(luck, project, scenario, index, now - stands.counted_from, stands.length)
-            length = int(luck.factor[index] * stands.length * luck.scale[index] + luck.added[index] + 0.5)
+            _draw_longer_than(realised, project, scenario, index, now - stands.counted_from, stands.length)
+            length = int(realised.factor[index] * stands.length * realised.scale[index] + realised.added[index] + 0.5)
             last = max(now + 1, stands.counted_from + length)
-        luck.work_end[index] = timeline.end_of(calendar, last)
-        step = progress.tables.wider.judgement_ticks
+        realised.work_end[index] = timeline.end_of(calendar, last)
+        step = progress.tables.extensions.judgement_ticks
     judged = last
     if activity.judged != AT_END and last > now:
         # It has not been judged yet, so its judgement falls on one of the attempt's ticks that are still to come.
-        steps_until_judged = 1 + int(luck.at[index, attempt] * (last - now) / step)
+        steps_until_judged = 1 + int(realised.at[index, attempt] * (last - now) / step)
         judged = min(now + step * steps_until_judged, last)
-    luck.judgement_day[index] = timeline.end_of(calendar, judged)
+    realised.judgement_day[index] = timeline.end_of(calendar, judged)
 
 
-def _draw_longer_than(luck: Luck, project: Project, scenario: Scenario, index: int, done: int, planned: int) -> None:
+def _draw_longer_than(
+    realised: RealisedScenario, project: Project, scenario: Scenario, index: int, done: int, planned: int
+) -> None:
     """Take the activity's quantile among those factors with which its work outlasts the `done` ticks."""
     spread = project.activities[index].spread
     if spread is None or scenario.quantile is None or np.isnan(scenario.quantile[index]):
         return
-    least = (done + 0.5 - luck.added[index]) / max(planned * luck.scale[index], 1e-9)
+    least = (done + 0.5 - realised.added[index]) / max(planned * realised.scale[index], 1e-9)
     ruled_out = float(spread.quantile(least)) if done > 0 and least > 0 else 0.0
-    luck.factor[index] = float(spread.factor(ruled_out + scenario.quantile[index] * (1 - ruled_out)))
+    realised.factor[index] = float(spread.factor(ruled_out + scenario.quantile[index] * (1 - ruled_out)))
 
 
 def adopt_plan(progress: Progress, project: Project, modes: NDArray[np.int64], starts: NDArray[np.float64]) -> None:

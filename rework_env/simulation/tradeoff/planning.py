@@ -71,7 +71,7 @@ class TradeOff(Simulator):
         self._compiled = compiled
         self._multipliers = multipliers
         self._search = self.pool.workers[0].search
-        self.load(0, compiled, AS_GIVEN, *compiled.draw_luck(bits))
+        self.load(0, compiled, AS_GIVEN, *compiled.draw_scenario(bits))
         self.plan(multipliers)
 
     @property
@@ -111,7 +111,7 @@ class TradeOff(Simulator):
         self.batch.queues[AS_GIVEN].next[0] = 0
         seconds_left = seconds and max(seconds - (time.perf_counter() - began), 1e-4)
         job = functools.partial(search_in_windows, self.batch, self.pool.workers[0], windows)
-        threads.run_watched([job], self.pool.allowance, seconds_left)
+        threads.run_watched([job], self.pool.budget, seconds_left)
 
         if relaxation and rounded_cost < self._planned_cost():
             self._decode(rounded_modes)

@@ -114,7 +114,7 @@ class Programme:
         predecessor = links.other[rows]
         from_finish = (links.kind[rows] & FROM_FINISH) > 0
         to_finish = (links.kind[rows] & TO_FINISH) > 0
-        lag = links.lag[rows] * self._compiled.tables.wider.clock.pace[links.calendar[rows]]
+        lag = links.lag[rows] * self._compiled.tables.extensions.clock.rate[links.calendar[rows]]
 
         source = np.where(from_finish, self._finish[predecessor], self._start[predecessor])
         target = np.where(to_finish, self._finish[successor], self._start[successor])

@@ -36,29 +36,27 @@ pytestmark = pytest.mark.filterwarnings("ignore::rework_env.errors.ProjectWarnin
 
 def random_schedule(seed):
     """Every other one has several calendars."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
 
     def calendar(name, days, hours):
-        holidays = {date(2027, 3, 2) + timedelta(dice.randrange(60)): "" for _ in range(4)}
+        holidays = {date(2027, 3, 2) + timedelta(rng.randrange(60)): "" for _ in range(4)}
         return Calendar(name, dict.fromkeys(WEEKDAYS[:days], hours), holidays)
 
     calendars = [calendar("Office", 5, OFFICE_HOURS)]
     calendars += [calendar("Site", 6, "07:00-17:00"), calendar("Plant", 7, OFFICE_HOURS)] * (seed % 2)
     activities = []
-    for index in range(dice.randint(5, 25)):
-        earlier = dice.sample(range(index), min(index, dice.randint(0, 3)))
-        links = [
-            Link(f"A{each}", dice.choice(["FS", *LINK_TYPES]), dice.choice([0, 0, 0.5, 2, -1])) for each in earlier
-        ]
-        mode = Mode(dice.choice([0, 0.5, 1, 2, 3.25, 8]), 10, {"Crew": dice.choice([0.5, 1])})
-        wider = {
-            "calendar": dice.choice([None, *(each.name for each in calendars[1:])]),
-            "group": dice.choice([None, "G", "H"]),
+    for index in range(rng.randint(5, 25)):
+        earlier = rng.sample(range(index), min(index, rng.randint(0, 3)))
+        links = [Link(f"A{each}", rng.choice(["FS", *LINK_TYPES]), rng.choice([0, 0, 0.5, 2, -1])) for each in earlier]
+        mode = Mode(rng.choice([0, 0.5, 1, 2, 3.25, 8]), 10, {"Crew": rng.choice([0.5, 1])})
+        extensions = {
+            "calendar": rng.choice([None, *(each.name for each in calendars[1:])]),
+            "group": rng.choice([None, "G", "H"]),
         }
-        wider["not_before"] = datetime(2027, 3, dice.randint(2, 20), 8) if dice.random() < 0.15 else None
-        activities.append(Activity(f"A{index}", [mode], links, name=dice.choice(HOSTILE_NAMES[:-1]), **wider))
-    wider = {"groups": [Group("G", "Outer"), Group("H", "Inner", "G")], "calendars": calendars}
-    return Project(activities, [Resource("Crew", 2)], ticks_per_day=8, start_date=datetime(2027, 3, 1, 8), **wider)
+        extensions["not_before"] = datetime(2027, 3, rng.randint(2, 20), 8) if rng.random() < 0.15 else None
+        activities.append(Activity(f"A{index}", [mode], links, name=rng.choice(HOSTILE_NAMES[:-1]), **extensions))
+    extensions = {"groups": [Group("G", "Outer"), Group("H", "Inner", "G")], "calendars": calendars}
+    return Project(activities, [Resource("Crew", 2)], ticks_per_day=8, start_date=datetime(2027, 3, 1, 8), **extensions)
 
 
 @pytest.fixture(scope="module")

@@ -241,7 +241,7 @@ def test_a_status_in_dates_with_a_remaining_duration(table, tmp_path):
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 @settings(max_examples=60)
 @given(project=wide_projects())
-def test_a_table_holds_the_wider_model(tmp_path_factory, suffix, project):
+def test_a_table_holds_the_extended_model(tmp_path_factory, suffix, project):
     save_project(project, path := tmp_path_factory.getbasetemp() / f"wide{suffix}")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*needs a start date")

@@ -100,12 +100,12 @@ def test_a_broken_or_huge_workbook_is_refused(refusal, data, message):
 
 @pytest.mark.parametrize("name", ["workbook.xls", "workbook.ods"])
 def test_a_damaged_workbook_is_read_or_refused(read, name):
-    data, dice = (DATA / "faults" / name).read_bytes(), random.Random(0)
+    data, rng = (DATA / "faults" / name).read_bytes(), random.Random(0)
     assert read(name, data).project.activities
     for _ in range(150):
-        damaged = bytearray(data[: dice.choice([len(data), dice.randrange(len(data))])] or b"x")
-        for _ in range(dice.choice([1, 3, 20])):
-            damaged[dice.randrange(len(damaged))] = dice.choice([0, 1, 255, dice.randrange(256)])
+        damaged = bytearray(data[: rng.choice([len(data), rng.randrange(len(data))])] or b"x")
+        for _ in range(rng.choice([1, 3, 20])):
+            damaged[rng.randrange(len(damaged))] = rng.choice([0, 1, 255, rng.randrange(256)])
         with suppress(ProjectError):
             read(name, bytes(damaged))
 

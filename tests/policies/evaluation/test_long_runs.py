@@ -26,14 +26,14 @@ import functools
 import numpy as np
 import second
 
-LEVEL, DICE = 1.6, np.random.default_rng()
+LEVEL, RNG = 1.6, np.random.default_rng()
 bound = functools.partial(second.pad, LEVEL)
 
 def act(obs, env):
     return second.pad(LEVEL, obs, env)
 
 def noisy(obs, env):
-    return [DICE.uniform(-1, 0)]
+    return [RNG.uniform(-1, 0)]
 
 def planner(problem):
     return [(task.id, second.MODE) for task in problem.activities]

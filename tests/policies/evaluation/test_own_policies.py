@@ -144,11 +144,11 @@ def test_a_damaged_model_is_refused(tmp_path, content):
         policies.from_spec(f"sb3:{tmp_path / 'model.zip'}")
 
 
-@pytest.mark.parametrize("dice", [np.random.default_rng(), random.Random(), np.random.RandomState(), np.random, random])
-def test_a_policys_own_generator_is_seeded_for_each_episode(dice):
-    act = defined("def act(obs, env): return env.action_for(round(3 * dice.random(), 2))", dice=dice)
+@pytest.mark.parametrize("rng", [np.random.default_rng(), random.Random(), np.random.RandomState(), np.random, random])
+def test_a_policys_own_generator_is_seeded_for_each_episode(rng):
+    act = defined("def act(obs, env): return env.action_for(round(3 * rng.random(), 2))", rng=rng)
     first = score(act)
-    dice.random()
+    rng.random()
     assert first == score(act)
     assert first != score("constant:1.5")
 

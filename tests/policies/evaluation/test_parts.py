@@ -184,7 +184,7 @@ def test_a_policys_generators_are_found_and_not_digested():
 def test_an_episodes_log_says_what_started_and_what_was_judged():
     project = Project([task("A", 2, rework=[1], judged="at_end"), task("B", 3, "A", cost=6)], due_date=99)
     log = log_episode(project, Contender.of("best-constant"), 0, 1, lambda *_: None, keep_plans=True)
-    assert [(step.stops_on, step.started, step.news, step.cost) for step in log.steps] == [
+    assert [(step.stops_on, step.started, step.verdicts, step.cost) for step in log.steps] == [
         (2, [0], [("A", True)], 0),
         (7, [1], [], 6),
     ]

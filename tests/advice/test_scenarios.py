@@ -1,4 +1,4 @@
-"""A future is the schedule that its lengths would give, and a status changes only what it says. All worked by hand."""
+"""A scenario is the schedule that its lengths would give, and a status changes only what it says. All by hand."""
 
 from dataclasses import replace
 

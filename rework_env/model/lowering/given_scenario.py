@@ -12,16 +12,16 @@ from rework_env.model.project import Project
 from rework_env.model.scenario import Scenario
 
 
-def given_scenario(lowered: Lowered, luck: object, shape: tuple[int, ...]) -> Scenario:
+def given_scenario(lowered: Lowered, given: object, shape: tuple[int, ...]) -> Scenario:
     """Under the key "events", an event is true, false, or the quantile of its impacts. One left out does not happen."""
-    if not isinstance(luck, Mapping):
-        return Scenario.from_dict(lowered.core, luck, shape)  # which refuses it
-    _refuse_impossible_rework(lowered.project, luck)
-    by_piece = dict(luck)
+    if not isinstance(given, Mapping):
+        return Scenario.from_dict(lowered.core, given, shape)  # which refuses it
+    _refuse_impossible_rework(lowered.project, given)
+    by_piece = dict(given)
     pieces = lowered.core.activities
     for piece, past in lowered.past.items():  # a remainder begins with the attempt that is in hand
-        if pieces[piece].id in luck:
-            by_piece[pieces[piece].id] = _from_attempt(luck[pieces[piece].id], len(past.span.restarts))
+        if pieces[piece].id in given:
+            by_piece[pieces[piece].id] = _from_attempt(given[pieces[piece].id], len(past.span.restarts))
     if not (lowered.exposures or lowered.repeats):
         return Scenario.from_dict(lowered.core, by_piece, shape)
     events = _events(lowered, {} if "events" in lowered.core.index else by_piece.pop("events", {}))
@@ -45,11 +45,11 @@ def _from_attempt(entry: object, attempt: int) -> object:
     return {**entry, "judgements": judgements[attempt:]} if isinstance(entry, Mapping) else judgements[attempt:]
 
 
-def _refuse_impossible_rework(project: Project, luck: Mapping[object, object]) -> None:
+def _refuse_impossible_rework(project: Project, given: Mapping[object, object]) -> None:
     for activity in project.activities:
         if activity.risks:
             continue
-        for first in _judgements_in(luck.get(activity.id))[:1]:
+        for first in _judgements_in(given.get(activity.id))[:1]:
             verdict = first.get("rework") if isinstance(first, Mapping) else None
             if isinstance(verdict, bool | np.bool_) and verdict:
                 raise ProjectError(

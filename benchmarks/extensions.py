@@ -1,4 +1,4 @@
-"""What the features of the wider model add to a step: python -m benchmarks.wider"""
+"""What the features of the extended model add to a step: python -m benchmarks.extensions"""
 
 from dataclasses import replace
 

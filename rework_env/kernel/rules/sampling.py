@@ -14,12 +14,12 @@ from rework_env.kernel.compiler.compiling import compiled, inlined
 from rework_env.kernel.compiler.structs import Floats, IntGrid, Ints, Struct, floats, ints
 from rework_env.kernel.core.progress import Progress, is_remainder, is_uncertain, pro_rata, ticks_between
 from rework_env.kernel.core.rng import Random, below, uniform
-from rework_env.kernel.core.tables import NO_LAW, Sizes, Tables
+from rework_env.kernel.core.tables import NO_DISTRIBUTION, Sizes, Tables
 from rework_env.kernel.rules.state import Player, Rule
 from rework_env.kernel.scenario.distributions import factor_at, normal_score
-from rework_env.kernel.scenario.events import clear_events, imagine_event, total_event_cost
-from rework_env.kernel.scenario.realised import Luck, realised_ticks, ticks_left, true_length
-from rework_env.kernel.scenario.sample import common_score, imagine
+from rework_env.kernel.scenario.events import clear_events, sample_event, total_event_cost
+from rework_env.kernel.scenario.realised import RealisedScenario, realised_ticks, ticks_left, true_length
+from rework_env.kernel.scenario.sample import common_score, sample_activity
 
 _SHUFFLES = 256  # each is read from any offset, so two variables seldom meet their strata in the same order
 
@@ -32,7 +32,7 @@ class Strata(Struct):
     random: Random
     seed: int = 0  # of the block in hand
     event_random: Random
-    common: float = 0.0  # the normal score that the future in hand has in common
+    common: float = 0.0  # the normal score that the scenario in hand has in common
     # A forecast gives each activity a stream of its own. A search draws for them one after another.
     has_streams: bool
     stream: Ints  # by activity
@@ -40,7 +40,7 @@ class Strata(Struct):
     row: Ints
     offset: Ints
     within: Floats  # where in each stratum
-    score: Floats  # by activity, for the future in hand
+    score: Floats  # by activity, for the scenario in hand
 
 
 @functools.lru_cache(maxsize=8)
@@ -81,73 +81,77 @@ def begin_block(strata: Strata, progress: Progress, seed: int) -> None:
 
 
 @inlined
-def _quantile(strata: Strata, variable: int, future: int, width: float) -> float:
-    stratum = strata.shuffles[strata.row[variable], strata.offset[variable] + future]
+def _quantile(strata: Strata, variable: int, scenario: int, width: float) -> float:
+    stratum = strata.shuffles[strata.row[variable], strata.offset[variable] + scenario]
     return (stratum + strata.within[variable]) * width
 
 
 @inlined
-def _judged_at(strata: Strata, activity: int, future: int) -> float:
+def _judged_at(strata: Strata, activity: int, scenario: int) -> float:
     """How far into its attempt an activity is judged. This is not stratified."""
     if strata.has_streams:
-        strata.random.state = strata.seed ^ strata.stream[activity] ^ (future + 1)
+        strata.random.state = strata.seed ^ strata.stream[activity] ^ (scenario + 1)
     return uniform(strata.random)
 
 
 @compiled
-def imagine_future(player: Player, progress: Progress, strata: Strata, future: int) -> None:
-    """Fill in the player's luck and ticks, for a future of the block in hand."""
+def sample_scenario(player: Player, progress: Progress, strata: Strata, scenario: int) -> None:
+    """Give the player the scenario that has this number in the block in hand, and the ticks that follow from it."""
     tables = progress.tables
-    wider = tables.wider
-    luck = player.luck
+    extensions = tables.extensions
+    realised = player.realised
     width = 1 / strata.size
-    common = common_score(progress, _quantile(strata, 2 * tables.activities, future, width))
+    common = common_score(progress, _quantile(strata, 2 * tables.activities, scenario, width))
     strata.common = common
-    own_share = math.sqrt(1 - wider.correlation)
-    if wider.events.count:
-        _imagine_events(tables, luck, strata, future)
+    own_share = math.sqrt(1 - extensions.correlation)
+    if extensions.events.count:
+        _sample_events(tables, realised, strata, scenario)
     # Most activities have neither started nor any rework. Short loops let the processor overlap several of them.
-    for activity in range(tables.activities if wider.score_count else 0):
-        quantile = _quantile(strata, 2 * wider.owner[activity], future, width)
-        strata.score[activity] = common + own_share * normal_score(wider, quantile)
+    for activity in range(tables.activities if extensions.score_count else 0):
+        quantile = _quantile(strata, 2 * extensions.owner[activity], scenario, width)
+        strata.score[activity] = common + own_share * normal_score(extensions, quantile)
     for activity in range(tables.activities):
-        law = wider.law[activity]
-        luck.factor[activity] = factor_at(wider, law, strata.score[activity]) if law != NO_LAW else 1.0
-    is_spread_alone = wider.events.count == 0 and wider.loops.count == 0
+        distribution = extensions.distribution[activity]
+        factor = 1.0
+        if distribution != NO_DISTRIBUTION:
+            factor = factor_at(extensions, distribution, strata.score[activity])
+        realised.factor[activity] = factor
+    is_spread_alone = extensions.events.count == 0 and extensions.loops.count == 0
     for activity in range(tables.activities):
         has_past = progress.started[activity] or is_remainder(tables, activity)
         is_one_attempt = not has_past and tables.probability[activity, 0] == 0
         if is_one_attempt and is_spread_alone:
             for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
                 duration = tables.duration[mode]
-                player.ticks[mode] = max(int(luck.factor[activity] * duration + 0.5), int(duration > 0))
+                rounded = int(realised.factor[activity] * duration + 0.5)
+                player.ticks[mode] = max(rounded, int(duration > 0))  # only a milestone takes no time
         elif is_one_attempt:
             for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
-                player.ticks[mode] = true_length(tables, luck, activity, mode)
+                player.ticks[mode] = true_length(tables, realised, activity, mode)
         elif is_uncertain(progress, activity) or not progress.started[activity]:
-            quantile = _quantile(strata, 2 * wider.owner[activity], future, width)
-            verdict = _quantile(strata, 2 * activity + 1, future, width)
+            quantile = _quantile(strata, 2 * extensions.owner[activity], scenario, width)
+            verdict = _quantile(strata, 2 * activity + 1, scenario, width)
             may_be_judged = progress.awaits_judgement[activity] or not progress.started[activity]
-            judged_at = _judged_at(strata, activity, future) if may_be_judged else 0.0
-            imagine(progress, luck, activity, common, quantile, verdict, judged_at)
+            judged_at = _judged_at(strata, activity, scenario) if may_be_judged else 0.0
+            sample_activity(progress, realised, activity, common, quantile, verdict, judged_at)
             _realise(player, progress, activity)
 
 
 @compiled
-def _imagine_events(tables: Tables, luck: Luck, strata: Strata, future: int) -> None:
-    """Each from a stream of its own, so that no other draw depends on which events there are."""
+def _sample_events(tables: Tables, realised: RealisedScenario, strata: Strata, scenario: int) -> None:
+    """Sample each event from a stream of its own, so that no other draw depends on which events there are."""
     random = strata.event_random
-    clear_events(tables, luck)
-    for event in range(tables.wider.events.count):
-        random.state = strata.seed ^ tables.wider.events.stream[event]
+    clear_events(tables, realised)
+    for event in range(tables.extensions.events.count):
+        random.state = strata.seed ^ tables.extensions.events.stream[event]
         row = below(random, _SHUFFLES)
         offset = below(random, strata.size)
-        draw = (strata.shuffles[row, offset + future] + uniform(random)) / strata.size
-        imagine_event(tables.wider.events, luck, event, draw)
+        draw = (strata.shuffles[row, offset + scenario] + uniform(random)) / strata.size
+        sample_event(tables.extensions.events, realised, event, draw)
 
 
 @compiled
-def realise_luck(player: Player, progress: Progress) -> None:
+def realise_given_scenario(player: Player, progress: Progress) -> None:
     """Work out the player's ticks from a scenario that it was given."""
     for activity in range(progress.tables.activities):
         _realise(player, progress, activity)
@@ -158,9 +162,9 @@ def _realise(player: Player, progress: Progress, activity: int) -> None:
     tables = progress.tables
     if not progress.started[activity]:
         for mode in range(tables.first_mode[activity], tables.first_mode[activity + 1]):
-            player.ticks[mode] = realised_ticks(tables, player.luck, activity, mode)
+            player.ticks[mode] = realised_ticks(tables, player.realised, activity, mode)
     elif is_uncertain(progress, activity):
-        player.ticks[progress.mode[activity]] = ticks_left(progress, player.luck, activity)
+        player.ticks[progress.mode[activity]] = ticks_left(progress, player.realised, activity)
 
 
 @inlined
@@ -174,7 +178,7 @@ def ticks_worked(player: Player, progress: Progress, rule: Rule, activity: int) 
 @compiled
 def activity_cost(player: Player, progress: Progress, rule: Rule) -> float:
     tables = progress.tables
-    cost = tables.sunk_cost + total_event_cost(tables, player.luck)
+    cost = tables.sunk_cost + total_event_cost(tables, player.realised)
     for activity in range(tables.activities):
         mode = rule.mode[activity]
         paid = tables.fixed_cost[mode]
