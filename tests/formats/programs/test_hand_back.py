@@ -22,6 +22,8 @@ from rework_env import (
     Project,
     Resource,
     Spread,
+    StartedActivity,
+    Status,
     load_project,
     plan,
     save_project,
@@ -38,7 +40,7 @@ from tests.formats.programs.test_mpxj import SCRIPT, needs_java, random_schedule
 from tests.formats.programs.test_mspdi_writer import rows
 from tests.support import run
 from tests.support.files import hours, march
-from tests.support.mixed import mixed_project, mixed_status
+from tests.support.mixed import SEVEN_DAYS, mixed_project, mixed_status
 from tests.support.samples import CREW, MONDAY, task
 
 PLANS = int(os.environ.get("REWORK_PLANS", 60))
@@ -155,6 +157,38 @@ def test_a_task_whose_buffer_meets_a_link_to_its_finish_lasts_until_then(hand_ba
     assert notes == [
         "these tasks last longer than their work, as a link holds their finish and MS Project would start them later: B"
     ]
+
+
+def test_finished_work_keeps_its_dates_though_a_link_holds_its_finish(hand_back):
+    status = Status(2, [StartedActivity("A", 1, 0, remaining=2), StartedActivity("B", 1, 0, finish=1)])
+    root, notes = hand_back(Project([task("A", 4), task("B", 1, Link("A", "FF"))], start_date=MONDAY, status=status))
+    assert (rows(root, "Tasks/Task", "Finish ActualFinish")[2], notes) == ((march(1, 17), march(1, 17)), [])
+
+
+def test_what_follows_a_finish_that_is_held_over_a_weekend_is_constrained(hand_back):
+    activities = [task("A", 7, calendar="Site"), task("B", 1, Link("A", "FF")), task("C", 1, "B", calendar="Site")]
+    root, _ = hand_back(Project(activities, calendars=[Calendar(), Calendar("Site", SEVEN_DAYS)], start_date=MONDAY))
+    assert rows(root, "Tasks/Task", "Finish ConstraintDate")[2:] == [(march(5, 17), None), (march(8, 17), march(8))]
+
+
+def test_a_calendar_that_begins_earlier_in_the_day(hand_back):
+    """The project starts with it, and a lag that begins within a tick would end sooner in MS Project."""
+    calendars = [Calendar(), Calendar("Early", dict.fromkeys(WEEKDAYS[:5], "06:00-14:00"))]
+    activities = [task("A", 1, calendar="Early"), task("B", 1, Link("A", "SS", 1)), task("C", 1, Link("A", "FS", 1))]
+    root, _ = hand_back(Project(activities, calendars=calendars, start_date=date(2027, 3, 1)))
+    assert root.findtext("StartDate") == march(1, 6)
+    assert rows(root, "Tasks/Task", "Start ConstraintType")[1:] == [
+        (march(1, 6), "0"),
+        (march(2), "0"),
+        (march(3), "4"),
+    ]
+
+
+def test_a_lead_on_another_calendar_grows_so_that_it_moves_nothing(hand_back):
+    """Three days before Wednesday are Friday in the office, but only Sunday on the site."""
+    activities = [task("A", 1, not_before=7), task("B", 1, Link("A", "SS", -3, "Standard"), calendar="Site")]
+    root, _ = hand_back(Project(activities, calendars=[Calendar(), Calendar("Site", SEVEN_DAYS)], start_date=MONDAY))
+    assert rows(root, "Tasks/Task", "Start ConstraintType PredecessorLink/LinkLag")[2] == (march(5), "0", "-24000")
 
 
 def test_a_split_shows_though_one_part_holds_no_resource(hand_back):

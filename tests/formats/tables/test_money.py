@@ -69,6 +69,11 @@ def test_the_fixed_cost_of_a_summary_is_its_own_unless_it_is_the_sum(read, summa
     assert (costs(project), notes) == ([first, (20, 2)], [note] * bool(note))
 
 
+def test_an_inactive_summary_counts_for_nothing_in_the_sum(read):
+    table = "ID,Duration,After,Level,Active,Fixed cost\nS,,,1,yes,1\nA,1,,2,yes,1\nT,,,2,no,\nB,1,A,3,yes,2"
+    assert costs(read("a.csv", table).project) == [(0, 1)]
+
+
 def test_level_of_effort_is_paid_with_the_work(read):
     table = "ID,Duration,Activity type,Cost,Fixed cost\nA,1,,,\nB,3,,,\nL,4,Level of Effort,40,5"
     assert costs(read("a.csv", table).project) == [(10, 5), (30, 0)]
