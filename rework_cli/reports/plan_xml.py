@@ -28,7 +28,7 @@ def plan_xml(subject: Subject, odds: OddsView | None, path: Path) -> bytes:
     return data
 
 
-def _percentiles(odds: OddsView) -> list[float]:
+def _percentiles(odds: OddsView) -> list[int]:
     return sorted({*USUAL_PERCENTILES, odds.forecast.percentile})
 
 
