@@ -30,6 +30,7 @@ from rework_env.model.schedule import Schedule, ScheduledActivity
 from rework_env.model.spread import Spread
 from rework_env.model.status import StartedActivity, Status
 from rework_env.model.subproblem import Subproblem
+from rework_env.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from rework_env.advice.forecast.odds import Forecast, forecast
@@ -40,7 +41,6 @@ if TYPE_CHECKING:
     from rework_env.simulation.episodes.dispatch import dispatch_tables
     from rework_env.simulation.features import ACTIVITY_FEATURES, SUMMARY_FEATURES
 
-__version__ = "0.4.0.dev0"
 __all__ = [
     "ACTION_FEATURES",
     "ACTIVITY_FEATURES",

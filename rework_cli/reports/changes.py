@@ -6,23 +6,16 @@
 from pathlib import Path
 from typing import Any
 
-from rework_cli.console import Table, amount, say, say_table, share, with_currency
+from rework_cli.console import Table, say, say_table, share
 from rework_cli.reports.cells import when_cell
+from rework_cli.reports.changes_words import TITLES, Money, days_moved, later_or_sooner, points_moved
 from rework_cli.reports.days import due_date, today_date
 from rework_cli.reports.page import Fact, Section, render_page
-from rework_env.advice.comparison.bridge import UNEXPLAINED, Bridge, Headline, Step
+from rework_env.advice.comparison.bridge import UNEXPLAINED, Bridge, Headline
 from rework_env.advice.comparison.ranking import Change
-from rework_env.advice.comparison.stages import PROGRESS, RISKS, SCHEDULE, SETTINGS
-from rework_env.advice.comparison.words import LEAST_DAYS, number_text
+from rework_env.advice.comparison.words import LEAST_DAYS
 from rework_env.model.result import Result
 
-_TITLES = {
-    PROGRESS: "Progress",
-    SCHEDULE: "Changes to the schedule",
-    RISKS: "Changes to the risks",
-    SETTINGS: "Settings",
-    UNEXPLAINED: "Not split by cause",
-}
 # By its key in the JSON, each field of a `Headline`.
 _MEASURES = {"finish": "finish", "cost": "cost", "expected_cost": "expected_cost", "on_time_probability": "on_time"}
 _METHOD = (
@@ -42,7 +35,6 @@ class ChangesView:
         bridge: The two runs and the steps between them.
         level: The name of the percentile, such as "P80".
         has_money: Whether either run speaks of money. If not, the comparison speaks of time alone.
-        currency: That of the new run, if it has one.
     """
 
     def __init__(self, bridge: Bridge) -> None:
@@ -50,7 +42,7 @@ class ChangesView:
         self.level = f"P{bridge.percentile}"
         told = [result for result in (bridge.old, bridge.new) if result.inputs]  # earlier releases do not say
         self.has_money = not told or any(result.has_money for result in told)
-        self.currency = bridge.new.inputs.project.currency if bridge.new.inputs else ""
+        self._money = Money(bridge)
         self._old = bridge.headline(bridge.old.figures)
         self._new = bridge.headline(bridge.new.figures)
         self._difference = self._new.minus(self._old)
@@ -94,26 +86,10 @@ class ChangesView:
         """The HTML page for `--report`."""
         from rework_cli.reports.changes_pictures import changes_pictures
 
-        sections = [*changes_pictures(self), *self._behind_the_steps(most=None), *self._basis()]
+        sections = [*changes_pictures(self.bridge, self.has_money), *self._behind_the_steps(most=None), *self._basis()]
         title = f"{self.bridge.new.name}: what changed"
         runs = self._runs()
         return render_page(title, runs[0].upper() + runs[1:], self._what_changed(), self._facts(), sections)
-
-    def title_of(self, step: Step) -> str:
-        """The name of a step's cause."""
-        return _TITLES[step.cause]
-
-    def days_moved(self, days: float) -> str:
-        """Such as "+2.5", or "0"."""
-        return _signed(number_text(abs(round(days, 1))), days)
-
-    def money_moved(self, change: float) -> str:
-        """Such as "+1,200 EUR", or "0"."""
-        return _signed(self._money(abs(change)), change)
-
-    def _money(self, value: float) -> str:
-        """All amounts get the decimals that suit the greater cost."""
-        return with_currency(amount(value, like=max(abs(self._old.cost), abs(self._new.cost))), self.currency)
 
     def _runs(self) -> str:
         return f"from {_run_text(self.bridge.old)} to {_run_text(self.bridge.new)}"
@@ -125,42 +101,31 @@ class ChangesView:
     def _facts(self) -> list[Fact]:
         moved = self._difference
         finishes = f"from {self._finish(self.bridge.old)} to {self._finish(self.bridge.new)}"
-        facts = [Fact(f"Finish at {self.level}", _later_or_sooner(moved.finish), finishes)]
+        facts = [Fact(f"Finish at {self.level}", later_or_sooner(moved.finish), finishes)]
         if self._has_due_date:
             before = f"it was {share(self._old.on_time)}"
             facts.append(Fact("Chance of being on time", share(self._new.on_time), before))
         if self.has_money:
             for label, measure in (f"Cost at {self.level}", "cost"), ("Expected cost", "expected_cost"):
-                old, new = (self._money(getattr(headline, measure)) for headline in (self._old, self._new))
-                facts.append(Fact(label, self._more_or_less(getattr(moved, measure)), f"from {old} to {new}"))
+                old, new = (self._money.text(getattr(headline, measure)) for headline in (self._old, self._new))
+                facts.append(Fact(label, self._money.more_or_less(getattr(moved, measure)), f"from {old} to {new}"))
         return facts
-
-    def _more_or_less(self, change: float) -> str:
-        if self.money_moved(change) == "0":
-            return "unchanged"
-        return f"{self._money(abs(change))} {'more' if change > 0 else 'less'}"
 
     def _what_changed(self) -> Section:
         """The story in a few sentences, and the table of the steps."""
-        columns = {f"Finish at {self.level}": [self._finish(self.bridge.old), self._finish(self.bridge.new)]}
         moves = [step.moves for step in self.bridge.steps]
-        columns[f"Finish at {self.level}"][1:1] = [self._days_cell(move.finish) for move in moves]
+        days = [days_moved(move.finish) for move in moves]
+        columns = {f"Finish at {self.level}": [self._finish(self.bridge.old), *days, self._finish(self.bridge.new)]}
         if self._has_due_date:
-            columns["On time"] = [share(self._old.on_time), *map(_points, moves), share(self._new.on_time)]
+            columns["On time"] = [share(self._old.on_time), *map(points_moved, moves), share(self._new.on_time)]
         if self.has_money:
             for heading, measure in (f"Cost at {self.level}", "cost"), ("Expected cost", "expected_cost"):
-                steps = [self.money_moved(getattr(move, measure)) for move in moves]
-                old, new = (self._money(getattr(headline, measure)) for headline in (self._old, self._new))
+                steps = [self._money.moved(getattr(move, measure)) for move in moves]
+                old, new = (self._money.text(getattr(headline, measure)) for headline in (self._old, self._new))
                 columns[heading] = [old, *steps, new]
-        labels = ["Before", *map(self.title_of, self.bridge.steps), "After"]
+        labels = ["Before", *(TITLES[step.cause] for step in self.bridge.steps), "After"]
         rows = [list(row) for row in zip(labels, *columns.values(), strict=True)]
         return Section("What changed", " ".join([*self._story(), *self.bridge.notes]), Table(["", *columns], rows))
-
-    def _days_cell(self, days: float) -> str:
-        moved = self.days_moved(days)
-        if moved == "0":
-            return moved
-        return f"{moved} day" if moved[1:] == "1" else f"{moved} days"
 
     def _story(self) -> list[str]:
         """A sentence for each cause that moves a figure, the greatest first, with its weightiest change."""
@@ -169,7 +134,7 @@ class ChangesView:
         sentences = []
         for step in steps:
             if effects := self._effects(step.moves):
-                sentence = f"{self.title_of(step)}: {effects}"
+                sentence = f"{TITLES[step.cause]}: {effects}"
                 if step.changes:
                     first = step.changes[0]
                     sentence += f". {'Above all, ' if len(step.changes) > 1 else ''}{_label(first)}: {first.what}"
@@ -183,11 +148,11 @@ class ChangesView:
         """What a step does, such as "3 working days later, and costs 500 more". Empty if nothing would show."""
         effects = []
         if abs(moves.finish) >= LEAST_DAYS:
-            effects.append(_later_or_sooner(moves.finish))
-        if self.has_money and self.money_moved(moves.cost) != "0":
-            effects.append(f"costs {self._more_or_less(moves.cost)}")
-        if not effects and self._has_due_date and _points(moves) != "0":
-            effects.append(f"{_points(moves)} on the chance of being on time")
+            effects.append(later_or_sooner(moves.finish))
+        if self.has_money and self._money.moved(moves.cost) != "0":
+            effects.append(f"costs {self._money.more_or_less(moves.cost)}")
+        if not effects and self._has_due_date and points_moved(moves) != "0":
+            effects.append(f"{points_moved(moves)} on the chance of being on time")
         return ", and ".join(effects)
 
     def _behind_the_steps(self, most: int | None) -> list[Section]:
@@ -204,7 +169,7 @@ class ChangesView:
             if len(shown) < len(step.changes):
                 text += f" These are {len(shown)} of {len(step.changes):,}; --all prints the rest."
             rows = [[_label(change), change.what] for change in shown]
-            sections.append(Section(self.title_of(step), text, Table(["What", "How it changed"], rows, labels=2)))
+            sections.append(Section(TITLES[step.cause], text, Table(["What", "How it changed"], rows, labels=2)))
         return sections
 
     def _basis(self) -> list[Section]:
@@ -248,26 +213,3 @@ def _status_day(result: Result) -> str:
 
 def _label(change: Change) -> str:
     return " ".join(part for part in (change.id, change.name) if part)
-
-
-def _later_or_sooner(days: float) -> str:
-    if abs(days) < LEAST_DAYS:
-        return "unchanged"
-    number = number_text(abs(round(days, 1)))
-    unit = "working day" if number == "1" else "working days"
-    return f"{number} {unit} {'later' if days > 0 else 'sooner'}"
-
-
-def _points(moves: Headline) -> str:
-    """How far a step moves the chance of being on time, in percentage points."""
-    points = round(100 * (moves.on_time or 0))
-    if points == 0:
-        return "0"
-    return f"{points:+} point" if abs(points) == 1 else f"{points:+} points"
-
-
-def _signed(text: str, value: float) -> str:
-    """The text of a size, with the sign of the value. One that was rounded to nothing is a plain "0"."""
-    if not any(digit in text for digit in "123456789"):
-        return "0"
-    return f"{'+' if value > 0 else '-'}{text}"

@@ -1,54 +1,49 @@
 """The charts that only the page of `rework compare` has: the steps as bars, and the two runs' S-curves."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from rework_cli.reports.changes_words import TITLES, Money, days_moved
 from rework_cli.reports.charts.bars import BarChart, Row
 from rework_cli.reports.charts.s_curves import Curve, cost_chart, finish_chart
 from rework_cli.reports.days import due_date
 from rework_cli.reports.page import Section
+from rework_env.advice.comparison.bridge import Bridge
 from rework_env.model.result import PERCENTS, Result
-
-if TYPE_CHECKING:
-    from rework_cli.reports.changes import ChangesView
 
 _SAMPLE = PERCENTS[1:]  # a hundred equally likely outcomes, which have the run's own percentiles
 
 
-def changes_pictures(view: ChangesView) -> list[Section]:
-    """Those of the two sections for which the results hold enough."""
-    sections = _s_curves(view), _steps(view)
+def changes_pictures(bridge: Bridge, has_money: bool) -> list[Section]:
+    """Those of the two sections for which the results hold enough. Without money, no chart shows a cost."""
+    sections = _s_curves(bridge, has_money), _steps(bridge, has_money)
     return [section for section in sections if section]
 
 
-def _steps(view: ChangesView) -> Section | None:
-    steps = view.bridge.steps
-    moving = [step for step in steps if step.moves.finish or (view.has_money and step.moves.cost)]
+def _steps(bridge: Bridge, has_money: bool) -> Section | None:
+    moving = [step for step in bridge.steps if step.moves.finish or (has_money and step.moves.cost)]
     if len(moving) < 2:  # one bar would say no more than the headline
         return None
-    days = [Row(view.title_of(step), [step.moves.finish], [view.days_moved(step.moves.finish)]) for step in steps]
-    charts = [BarChart(f"Working days added to the {view.level}", days)]
-    if view.has_money:
-        costs = [Row(view.title_of(step), [step.moves.cost], [view.money_moved(step.moves.cost)]) for step in steps]
-        charts.append(BarChart(f"Cost added to the {view.level}", costs, is_money=True))
+    moves = {TITLES[step.cause]: step.moves for step in bridge.steps}
+    days = [Row(title, [move.finish], [days_moved(move.finish)]) for title, move in moves.items()]
+    charts = [BarChart(f"Working days added to the P{bridge.percentile}", days)]
+    if has_money:
+        money = Money(bridge)
+        costs = [Row(title, [move.cost], [money.moved(move.cost)]) for title, move in moves.items()]
+        charts.append(BarChart(f"Cost added to the P{bridge.percentile}", costs, is_money=True))
     return Section("By cause", charts=charts)
 
 
-def _s_curves(view: ChangesView) -> Section | None:
-    bridge = view.bridge
+def _s_curves(bridge: Bridge, has_money: bool) -> Section | None:
     runs = {"Before": bridge.old, "After": bridge.new}
     if any(len(result.figures.finish) < len(PERCENTS) for result in runs.values()):
         return None
     has_dates = all(result.figures.finish_date for result in runs.values())
     finishes = [_finish_curve(result, label, has_dates) for label, result in runs.items()]
     charts = [finish_chart(finishes, bridge.percentile)]
-    if view.has_money:
+    if has_money:
         costs = [
             Curve([result.figures.cost[percent] for percent in _SAMPLE], label, result.settings.budget)
             for label, result in runs.items()
         ]
-        charts.append(cost_chart(costs, bridge.percentile, view.currency))
+        charts.append(cost_chart(costs, bridge.percentile, Money(bridge).currency))
     return Section("Before and after", "A curve that lies further to the right is later, or dearer.", charts=charts)
 
 

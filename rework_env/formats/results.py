@@ -14,7 +14,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-import rework_env
 from rework_env.errors import ProjectError, quoted
 from rework_env.formats import project_json
 from rework_env.formats.draft import Overrides
@@ -22,6 +21,7 @@ from rework_env.formats.files import StrPath, decode_text, naming, read_bytes
 from rework_env.formats.json_entries import parse_json
 from rework_env.model.result import PERCENTS, Figures, Inputs, PlannedDays, Result, Settings
 from rework_env.model.status import Status
+from rework_env.version import __version__
 
 FORMAT = 1
 _HOW_TO_MAKE_ONE = "make one with `rework plan PROJECT --out FILE.json`"
@@ -34,7 +34,7 @@ def result_entry(inputs: Inputs, figures: Figures, unique_ids: Mapping[str, str]
     project_file = project_json.write(replace(inputs.project, status=status))
     return {
         "format": FORMAT,
-        "version": rework_env.__version__,
+        "version": __version__,
         "settings": asdict(inputs.settings),
         "has_money": has_money,
         "on_time_probability": figures.on_time,

@@ -27,6 +27,8 @@ INTERNAL = {
 INTERNAL |= {"first_modes", "affordable_modes", "slot", "network", "timeline", "ticks"}
 INTERNAL |= {"arcs", "calendar_numbers", "members", "resolution", "spreads", "unit", "extension_settings", "work_end"}
 INTERNAL |= {"shifts_on", "usual_day_minutes", "week_minutes"}
+INTERNAL |= {"in_force", "is_responded_to", "events_in_force", "is_certain"}
+INTERNAL |= {"due_instant", "late_dates", "penalty_at", "penalty_per_working_day"}
 
 
 def parameters(function):

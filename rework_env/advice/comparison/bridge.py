@@ -13,7 +13,6 @@ import warnings
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-import rework_env
 from rework_env.advice.analysis import Analysis, check_settings
 from rework_env.advice.comparison.changes import Changes
 from rework_env.advice.comparison.day_numbers import count_alike, day_in
@@ -26,6 +25,7 @@ from rework_env.errors import ProjectError, ProjectWarning, quoted
 from rework_env.formats.files import naming
 from rework_env.model.project import Project
 from rework_env.model.result import Figures, Inputs, Result
+from rework_env.version import __version__
 
 UNEXPLAINED = "unexplained"  # the one step from, or to, a result that does not hold its project
 
@@ -245,7 +245,7 @@ class _Builder:
 
 def _is_ours(result: Result) -> bool:
     """Whether this release made it, and so would give the same figures again."""
-    return result.version == rework_env.__version__
+    return result.version == __version__
 
 
 def _as_far_as_it_goes(bridge: Bridge) -> Bridge:
