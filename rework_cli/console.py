@@ -143,17 +143,6 @@ def _decimals_for(size: float) -> int:
     return 1 if size >= 10 else 2
 
 
-def with_currency(text: str, currency: str) -> str:
-    """An amount with its unit. A symbol goes between the sign and the digits, as in -$5; a code follows: -5 EUR."""
-    if not currency:
-        return text
-    if currency[-1].isalnum() or currency.endswith("."):
-        return f"{text} {currency}"
-    digits = text.lstrip("+-")
-    sign = text.removesuffix(digits)
-    return f"{sign}{currency}{digits}"
-
-
 def share(value: float | None) -> str:
     """A percentage that reads 0% or 100% only when it is."""
     if value is None:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rework_cli.console import Table, with_currency
+from rework_cli.console import Table
 from rework_cli.reports.cells import NOTHING, Cell, chance_cell, named_cell, number_cell, when_cell
 from rework_cli.reports.page import Section
 from rework_cli.reports.tables import has_content, table_of
 from rework_env.errors import some_of
 from rework_env.model.project import CALENDAR_DAYS
+from rework_env.plots.text import with_currency
 
 _FILE_TITLES = {"project": "Project file", "risks": "Risk file", "status": "Status file"}
 _LAW_TITLES = {"pert": "PERT", "skewed": "Skewed, from P10 to P90"}

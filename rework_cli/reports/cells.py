@@ -11,6 +11,7 @@ from typing import Self
 
 from rework_cli import console
 from rework_env.model.project import Project
+from rework_env.plots.text import with_currency
 
 _WHOLE_FROM = 100  # days; from here on, a fraction of one says nothing
 _ROUNDING = 1e-6
@@ -116,10 +117,10 @@ def money_cell(
         return NOTHING
     digits = console.amount(value, like=like, sign="z")
     number_format = "#,##0.00" if "." in digits else "#,##0"
-    cell = Cell(console.with_currency(digits, currency), round(value, 2), number_format)
+    cell = Cell(with_currency(digits, currency), round(value, 2), number_format)
     if ci95 is None:
         return cell
-    text = console.with_currency(console.amount(value, ci95, like=like, sign="z"), currency)
+    text = with_currency(console.amount(value, ci95, like=like, sign="z"), currency)
     return _with_interval(cell, Cell(str(ci95), round(ci95, 2), number_format), text)
 
 

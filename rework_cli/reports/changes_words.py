@@ -1,9 +1,10 @@
 """How `rework compare` writes its causes, and the days, the money and the chance by which they move the figures."""
 
-from rework_cli.console import amount, with_currency
+from rework_cli.console import amount
 from rework_env.advice.comparison.bridge import UNEXPLAINED, Bridge, Headline
 from rework_env.advice.comparison.stages import PROGRESS, RISKS, SCHEDULE, SETTINGS
 from rework_env.advice.comparison.words import LEAST_DAYS, number_text
+from rework_env.plots.text import with_currency
 
 TITLES = {
     PROGRESS: "Progress",

@@ -2,13 +2,13 @@
 
 import math
 
-from rework_cli.console import with_currency
 from rework_cli.reports.cells import Cells, when_cell
 from rework_cli.reports.days import due_date, today_date
 from rework_cli.reports.page import Fact
 from rework_cli.reports.subject import Subject
 from rework_env.errors import some_of
 from rework_env.model.project import CALENDAR_DAYS
+from rework_env.plots.text import with_currency
 
 _LOOSE_GAP = 0.1  # a bound that lies further under the cost says more about itself than about the plan
 

@@ -34,6 +34,17 @@ def _printable_letter(letter: str) -> str:
     return letter
 
 
+def with_currency(text: str, currency: str) -> str:
+    """An amount with its unit. A symbol goes between the sign and the digits, as in -$5; a code follows: -5 EUR."""
+    if not currency:
+        return text
+    if currency[-1].isalnum() or currency.endswith("."):
+        return f"{text} {currency}"
+    digits = text.lstrip("+-")
+    sign = text.removesuffix(digits)
+    return f"{sign}{currency}{digits}"
+
+
 def days(number: float) -> str:
     """A day number or a duration, to two decimals at most."""
     return f"{number:.2f}".rstrip("0").rstrip(".")

@@ -381,7 +381,7 @@ def test_each_setting_is_named():
     settings = {"planner": "paper", "multiplier": 2, "effort": 0.02, "episodes": 1200, "method": "auto"}
     bridge = between(june(currency="USD"), june(penalty_per_day=2500, currency="EUR"), **settings)
     assert told(bridge)["settings"] == [
-        "Penalty: 2,500 for each working day, and was 10 for each working day",
+        "Penalty: 2,500 EUR for each working day, and was 10 EUR for each working day",
         "Planner: paper, and was improved",
         "Multiplier of the buffers: 2, and was the usual",
         "Effort: 0.02, and was 0.01",

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from rework_cli.console import with_currency
 from rework_cli.reports.cells import added_days_cell, days_between, days_cell, money_cell, when_cell, working_days
+from rework_env.plots.text import with_currency
 
 
 @pytest.mark.parametrize(

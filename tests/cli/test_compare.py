@@ -70,7 +70,7 @@ def test_the_terminal_and_the_page_tell_the_story(store, compare):
         "What changed. Changes to the risks: 4 working days later, and costs 80.0 EUR more. "
         "R1 Rain: its chance is 60%, and was 40%; its delay is 8 days, and was 4 days. "
         "Changes to the schedule: 3 working days later, and costs 90.0 EUR more. "
-        "2 Frame: its estimate is 13 days, and was 10 days; its cost is 260, and was 200. "
+        "2 Frame: its estimate is 13 days, and was 10 days; its cost is 260 EUR, and was 200 EUR. "
         "Progress: 2 working days later, and costs 30.0 EUR more. "
         "Above all, 1 Dig: took 12 days, where the plan allowed 10. "
         "Settings: costs 20.0 EUR less. Due date: 2027-04-13, and was 2027-04-09."

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rework_cli.console import share, with_currency
+from rework_cli.console import share
 from rework_cli.reports.charts.axes import Axis, MoneyAxis, Value, Values, finish_axis_for, to_number, to_numbers
 from rework_cli.reports.charts.parts import KeyEntry, Rule, cost_title, from_top, staircase
 from rework_env.estimates import percentile as percentile_of
+from rework_env.plots.text import with_currency
 
 _USUAL_LEVELS = (10, 50, 90)  # a single curve has a dot at each, beside that of the chosen percentile
 _LEAST_GAP = 7  # in percentage points; the labels of dots that are closer would collide

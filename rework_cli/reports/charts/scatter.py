@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rework_cli.console import share, with_currency
+from rework_cli.console import share
 from rework_cli.reports.charts.axes import MoneyAxis, Value, Values, finish_axis_for, to_number, to_numbers
 from rework_cli.reports.charts.parts import KeyEntry, Rule, cost_title, from_top, staircase
+from rework_env.plots.text import with_currency
 
 _MOST_DOTS = 1000  # more show nothing new, and each makes the page larger
 

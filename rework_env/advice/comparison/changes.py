@@ -97,9 +97,9 @@ class Changes:
         new = {event.id: event for event in after.project.events}
         for key, event in (new | old).items():
             if key not in old:
-                phrases = [f"was added: {differences.event_text(event)}"]
+                phrases = [f"was added: {differences.event_text(event, after.project)}"]
             elif key not in new:
-                phrases = [f"was removed: {differences.event_text(event)}"]
+                phrases = [f"was removed: {differences.event_text(event, after.project)}"]
             else:
                 phrases = differences.in_event(old[key], new[key], after.project)
             if phrases:

@@ -4,15 +4,17 @@ A phrase gives the new value first: "takes 12 days, and took 10".
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
-from rework_env.advice.comparison.words import day_text, days_text, number_text, percent_text
+from rework_env.advice.comparison.words import day_text, days_text, money_text, number_text, percent_text
 from rework_env.advice.forecast.odds import USUAL_EPISODES
 from rework_env.errors import some_of
 from rework_env.model.events import Event
 from rework_env.model.parts import Activity, Link, Mode, When, as_link
 from rework_env.model.project import Project
 from rework_env.model.result import Inputs
+from rework_env.plots.text import with_currency
 
 _MOST_NAMED = 3  # activities in one phrase
 _METHODS = {"auto": "chosen by a trial", "replan": "replanning", "dispatch": "by priority"}
@@ -40,7 +42,7 @@ def _labels(project: Project, keys: Sequence[str]) -> str:
 
 def in_work(before: Activity, after: Activity, old: Project, new: Project) -> list[str]:
     """In an activity's estimates, links, dates and calendar."""
-    phrases = _in_modes(before.modes, after.modes)
+    phrases = _in_modes(before.modes, after.modes, new)
     if (before.parts, before.side_by_side) != (after.parts, after.side_by_side):
         phrases.append("its work is split in another way")
     phrases += in_links(before.predecessors, after.predecessors, old, new)
@@ -65,15 +67,16 @@ def _date_or_none(project: Project, when: When | None, ending: bool) -> str:
     return "none" if when is None else day_text(project, when, ending)
 
 
-def _in_modes(before: Sequence[Mode], after: Sequence[Mode]) -> list[str]:
+def _in_modes(before: Sequence[Mode], after: Sequence[Mode], project: Project) -> list[str]:
+    money = partial(money_text, project=project)
     if len(before) != len(after):
         return _if_changed("its number of modes", len(before), len(after))
     phrases = []
     for number, (old, new) in enumerate(zip(before, after, strict=True), start=1):
         where = f" in mode {number}" if len(after) > 1 else ""
         phrases += _if_changed(f"its estimate{where}", old.duration, new.duration, days_text)
-        phrases += _if_changed(f"its cost{where}", old.cost, new.cost, number_text)
-        phrases += _if_changed(f"its fixed cost{where}", old.fixed_cost, new.fixed_cost, number_text)
+        phrases += _if_changed(f"its cost{where}", old.cost, new.cost, money)
+        phrases += _if_changed(f"its fixed cost{where}", old.fixed_cost, new.fixed_cost, money)
         changed = [name for name in {**old.demands, **new.demands} if old.demands.get(name) != new.demands.get(name)]
         if changed:
             phrases.append(f"its need{where} of {some_of(changed, _MOST_NAMED)} has changed")
@@ -177,19 +180,20 @@ def _chances_text(chances: Sequence[float]) -> str:
 
 def in_event(before: Event, after: Event, project: Project) -> list[str]:
     """In a risk event, as it is played: with its response, if that has been taken."""
+    money = partial(money_text, project=project)
     phrases = []
     if after.is_responded_to and not before.is_responded_to:
-        phrases.append(f"its response is taken, at a price of {number_text(_price(after))}")
+        phrases.append(f"its response is taken, at a price of {money(_price(after))}")
     elif before.is_responded_to and not after.is_responded_to:
         phrases.append("its response is no longer taken")
     else:
-        phrases += _if_changed("the price of its response", _price(before), _price(after), number_text)
+        phrases += _if_changed("the price of its response", _price(before), _price(after), money)
     old = before.in_force
     new = after.in_force
     phrases += _if_changed("its chance", old.chance, new.chance, percent_text)
     phrases += _if_changed("its delay", old.corners("days"), new.corners("days"), _delay_text)
     phrases += _if_changed("its factor", old.corners("factor"), new.corners("factor"), _factor_text)
-    phrases += _if_changed("its cost", old.corners("cost"), new.corners("cost"), _corners_text)
+    phrases += _if_changed("its cost", old.corners("cost"), new.corners("cost"), partial(_corners_text, text=money))
     if added := [key for key in new.activities if key not in old.activities]:
         phrases.append(f"now hits {_labels(project, added)}")
     if removed := [key for key in old.activities if key not in new.activities]:
@@ -199,7 +203,7 @@ def in_event(before: Event, after: Event, project: Project) -> list[str]:
     return phrases
 
 
-def event_text(event: Event) -> str:
+def event_text(event: Event, project: Project) -> str:
     """Such as "a chance of 30%, 5 to 20 days"."""
     event = event.in_force
     parts = [f"a chance of {percent_text(event.chance)}"]
@@ -208,7 +212,8 @@ def event_text(event: Event) -> str:
     if event.factor is not None:
         parts.append(f"a factor of {_factor_text(event.corners('factor'))}")
     if event.cost is not None:
-        parts.append(f"a cost of {_corners_text(event.corners('cost'))}")
+        cost = _corners_text(event.corners("cost"), partial(money_text, project=project))
+        parts.append(f"a cost of {cost}")
     return ", ".join(parts)
 
 
@@ -243,9 +248,10 @@ def in_settings(before: Inputs, after: Inputs) -> Iterator[tuple[str, str]]:
 def _settings_text(inputs: Inputs) -> dict[str, str]:
     project, _, settings = inputs
     simulations = USUAL_EPISODES if settings.episodes is None else settings.episodes
+    penalty = with_currency(f"{project.penalty_per_day:,.12g}", project.currency)
     return {
         "Due date": str(project.due_on or day_text(project, project.due_date, ending=True)),
-        "Penalty": f"{project.penalty_per_day:,.12g} for each {project.penalty_days} day",
+        "Penalty": f"{penalty} for each {project.penalty_days} day",
         "Planner": settings.planner,
         "Multiplier of the buffers": "the usual" if settings.multiplier is None else f"{settings.multiplier:g}",
         "Effort": f"{settings.effort:g}",

@@ -5,6 +5,7 @@ from datetime import datetime
 from rework_env.model.parts import When
 from rework_env.model.project import Project
 from rework_env.model.timeline import last_worked
+from rework_env.plots.text import with_currency
 
 LEAST_DAYS = 0.05  # a smaller difference reads as none
 
@@ -24,6 +25,11 @@ def days_text(days: float) -> str:
 def sooner_or_later(days: float) -> str:
     """Such as "3 days later"."""
     return f"{days_text(abs(days))} {'later' if days > 0 else 'sooner'}"
+
+
+def money_text(amount: float, project: Project) -> str:
+    """Such as "1,200 EUR"."""
+    return with_currency(number_text(amount), project.currency)
 
 
 def percent_text(chance: float) -> str:
