@@ -30,7 +30,7 @@ _NEVER_MUTATED = "rework_env.kernel"  # it imports nothing else of ours, so it c
 _LIBRARIES = (
     "scipy.special scipy.stats scipy.optimize matplotlib.figure matplotlib.backends.backend_svg openpyxl holidays"
 )
-_PYTEST_OPTIONS = ["-qq", "--tb=no", "--capture=sys", "--disable-warnings", "-p", "no:cacheprovider"]
+_PYTEST_OPTIONS = ["-qq", "--tb=no", "--capture=sys", "--disable-warnings", "-pno:cacheprovider", "-pno:faulthandler"]
 
 # A test hangs once it has used this much CPU time, plus a multiple of its usual time. A busy machine adds none.
 _SECONDS_OF_A_HANG = 5
