@@ -18,6 +18,7 @@ _LONGEST_TEXT = 200
 _BETWEEN = re.compile(
     r"\s*(?:[/;|~]|\.\.+|,\s|\b(?:to|bis)\b|(?<=[\w%€£$])(?<!\de)[-–—]|(?<=[\w%€£$]\s)[-–—]\s)\s*", re.IGNORECASE
 )
+_SIGN_AFTER_CURRENCY = re.compile(r"(?<!\w)(?<!\d )([€£$])-(?=\d)")  # as in "$-5", but not in "2 €-5 €"
 _ABOUT = re.compile(r"^([~≈]|approx\.?|about|around|ca\.|c\.)\s*", re.IGNORECASE)
 _AT_MOST = re.compile(r"^(<=?|≤|up to|less than|under)\s*", re.IGNORECASE)
 _AT_LEAST = re.compile(r"^(>=?|≥|over|more than|at least)\s*|(?<=[\w%])\+", re.IGNORECASE)
@@ -100,6 +101,7 @@ def pieces_of(cell: Any) -> list[Any]:
     if re.fullmatch(r"\(\W{0,2}[\d.,' ]+\w{0,4}\)", text) and ", " not in text:  # an accountant's negative number
         return [f"-{text[1:-1]}"]
     text = _AT_MOST.sub("0 to ", _AT_LEAST.sub("", text.strip("[]() ")))
+    text = _SIGN_AFTER_CURRENCY.sub(r"-\1", text)
     pieces = [piece for piece in _BETWEEN.split(text) if piece] or [text]
     unit = re.search(r"(?<=\d)\D*$", pieces[-1])
     return [piece + unit[0] if unit and piece[-1].isdigit() else piece for piece in pieces]
