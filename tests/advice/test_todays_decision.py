@@ -98,3 +98,10 @@ def test_what_starts_now_has_begun_in_its_planned_mode_before_any_replanning():
     assert decision.pieces(compiled).tolist() == [False, True, True, True, False, False]
     begun = decision.taken(compiled).status.activities
     assert [(row.id, row.mode, row.start) for row in begun] == [("Old", 1, 0), ("M", 1, 2), ("A", 2, 2), ("B", 1, 2)]
+
+
+def test_on_day_zero_what_starts_now_has_begun_on_day_zero():
+    project = Project([task("A", 2), task("B", 1, not_before=1)])
+    decision = decision_of(project, Status(0), plan(project), project)._replace(starts_now=[0, 1])
+    begun = decision.taken(CompiledProject(project)).status.activities
+    assert [(row.id, row.start) for row in begun] == [("A", 0)]

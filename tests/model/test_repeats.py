@@ -16,7 +16,7 @@ from rework_env import (
     StartedActivity,
     Status,
 )
-from rework_env.model.lowering.given_luck import given_scenario
+from rework_env.model.lowering.given_scenario import given_scenario
 from rework_env.model.lowering.lower import lower
 from rework_env.model.lowering.repeats import unrolled
 from rework_env.model.spread import expected_overrun

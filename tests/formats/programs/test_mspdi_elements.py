@@ -7,8 +7,10 @@ import pytest
 from rework_env import CapacityChange
 from tests.support.files import hours, march, ms_task, mspdi
 
+FIRST_DAY = {"Type": 1, "Start": march(1), "Finish": march(1, 17), "Value": hours(8)}
 
-def days_off(read, last="2027-05-31", **exception):
+
+def exceptions_of(read, last="2027-05-31", **exception):
     """The month and day of each exception from Wednesday 3 March 2027 on. They are made short working days."""
     period = {"FromDate": march(3), "ToDate": f"{last}T23:59:00"}
     shift = {"WorkingTime": {"FromTime": "09:30:00", "ToTime": "10:30:00"}}
@@ -39,7 +41,7 @@ def days_off(read, last="2027-05-31", **exception):
     ],
 )
 def test_an_exception_recurs(read, exception, days):
-    assert days_off(read, **exception) == days
+    assert exceptions_of(read, **exception) == days
 
 
 def test_of_exceptions_on_one_day_the_rarer_holds(read):
@@ -98,6 +100,7 @@ def test_a_resource_is_there_until_the_end_of_its_last_period_unless_that_is_for
         ({"Work": hours(64), "RemainingOvertimeWork": hours(8)}, 1.75),
         ({"Work": hours(8), "RemainingOvertimeWork": hours(9)}, None),
         ({"Work": hours(8), "ActualWork": hours(9)}, None),
+        ({"Work": hours(64), "WorkContour": 8, "TimephasedData": FIRST_DAY}, 2),
         ({}, 1),
     ],
 )
@@ -157,3 +160,9 @@ def test_where_actual_dates_only_copy_the_plan_the_percentage_tells_and_a_past_m
     ]
     status = read("a.xml", mspdi(*tasks, StatusDate=march(3))).project.status
     assert {row.id: row.finish for row in status.activities} == {"1": 1, "2": None, "4": 1}
+
+
+def test_durations_that_are_all_zero_come_from_the_dates(read):
+    project, notes = read("a.xml", mspdi(ms_task(1, 0, Start=march(1), Finish=march(2, 17))))
+    assert project.activities[0].modes[0].duration == 2
+    assert "the dates gave these tasks' lengths, as their durations are 0: 1" in notes

@@ -83,6 +83,7 @@ def test_a_number_as_people_write_it(method, cell, value):
         ("count", True, "is not a number"),
         ("units", "2 days", "is not a number of units"),
         ("money", "5 days", "is not an amount of money"),
+        ("money", "5 thousand days", "is not an amount of money"),
         ("money", "(5)", "is negative"),
         ("money", "5-", "is negative"),
         ("money", -0.5, "is negative"),
