@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TextIO
 
 import typer
 
+_INTERRUPTED = 130  # the exit code that shells give for Ctrl-C
 _warning_records: list[list[str]] = []  # one for each `recorded_warnings` that is open
 
 
@@ -83,7 +84,10 @@ def recorded_warnings() -> Iterator[list[str]]:
 
 
 class _StandardError:
-    """If it cannot be written there is nobody to tell, and the work goes on."""
+    """Standard error as a stream that never fails.
+
+    If it cannot be written there is nobody to tell, and the work goes on.
+    """
 
     def __init__(self) -> None:
         self._stream = sys.stderr
@@ -106,7 +110,10 @@ def _print(line: str) -> None:
 
 @contextlib.contextmanager
 def _writing_results() -> Iterator[None]:
-    """A reader may have seen enough, as `head` does, but the files are still to be written."""
+    """Go on if standard output has been closed.
+
+    A reader may have seen enough, as `head` does, but the files are still to be written.
+    """
     from rework_env.formats.files import writing
 
     with writing("standard output"):
@@ -196,4 +203,4 @@ def progress_bar(how_to_resume: str = "") -> Iterator[Callable[[str, int, int], 
                 bar.stop()
     except KeyboardInterrupt:
         tell(f"Stopped. {how_to_resume}".strip())
-        raise typer.Exit(130) from None
+        raise typer.Exit(_INTERRUPTED) from None

@@ -126,13 +126,16 @@ class Run:
 
     @property
     def chances_left(self) -> Sequence[float]:
-        """Those of the judgements that may still come. A milestone is never judged."""
+        """The chances of rework at the judgements that may still come. A milestone is never judged."""
         if self.passed or self.mode.duration == 0:
             return ()
         return self.activity.risks[len(self.restarts) :]
 
     def planned_finish(self, multiplier: float) -> float:
-        """As in the paper, the buffer takes no account of the days that the attempt has already lasted."""
+        """Its finish with its buffer.
+
+        As in the paper, the buffer takes no account of the days that the attempt has already lasted.
+        """
         return self.attempt_end + buffer_days(multiplier * expected_rework(self.mode.duration, self.chances_left))
 
     def cost_until(self, day: float) -> float:
@@ -155,7 +158,7 @@ class Simulation:
 
     @property
     def unstarted(self) -> list[Activity]:
-        """With predecessors before successors."""
+        """The activities that have not started, with predecessors before successors."""
         in_order = [self.project.activities[index] for index in self.project.order]
         return [activity for activity in in_order if activity.id not in self.runs]
 
@@ -229,7 +232,7 @@ class Simulation:
         return run.attempt_start + 1 + math.floor(self._judgement(run)["at"] * run.mode.duration)
 
     def _judgement(self, run: Run) -> Mapping[str, Any]:
-        """That of the run's present attempt. One that the scenario leaves out passes on the last day."""
+        """The judgement of the run's present attempt. One that the scenario leaves out passes on the last day."""
         listed = self._scenario.get(run.activity.id, ())
         attempt = len(run.restarts)
         return listed[attempt] if attempt < len(listed) else {"at": 1 - 1e-9, "rework": False}

@@ -106,7 +106,7 @@ class Settings:
         return defaults._replace(**{name: value for name, value in given.items() if value is not None})
 
     def to_dict(self) -> dict[str, Any]:
-        """As plain data, with the name of a planner in place of the function."""
+        """The settings as plain data, with the name of a planner in place of the function."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         if callable(self.planner):
             values["planner"] = _import_name(self.planner)

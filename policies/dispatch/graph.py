@@ -20,7 +20,10 @@ _POOLS = [ACTIVITY.index(name) for name in ("unfinished", "running", "ready")]
 
 
 class GraphPolicy(NetworkDispatcher):
-    """It waits if that is likelier than all the starts together. If not, it starts the likeliest activity."""
+    """The graph network as a policy.
+
+    It waits if that is likelier than all the starts together. If not, it starts the likeliest activity.
+    """
 
     def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         observations = dispatch_tables(episodes.observations(slots))

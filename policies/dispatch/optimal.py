@@ -42,7 +42,7 @@ class Optimal(DispatchPolicy):
 
 
 def _state_of(optimum: Optimum, today: int, started: list[tuple[int, int, int] | None]) -> State:
-    """From what the simulator knows: each started activity's mode, attempt and end."""
+    """The dynamic programme's state, from each started activity's mode, attempt and end."""
     done = 0
     running = []
     budgets = optimum.first.budgets

@@ -28,6 +28,8 @@ Values = NDArray[np.float64]  # by tick
 
 
 class Running(NamedTuple):
+    """An activity that is under way."""
+
     activity: int
     mode: int
     attempt: int  # its number if it is still to be judged, or else PASSED
@@ -35,6 +37,8 @@ class Running(NamedTuple):
 
 
 class State(NamedTuple):
+    """A state of the dynamic programme, apart from the day."""
+
     done: int  # a bit for each activity
     running: tuple[Running, ...]
     budgets: tuple[float, ...]  # what is left of them
@@ -92,7 +96,7 @@ class Optimum:
         return self._at(self._values(state), today)
 
     def value_of_waiting(self, state: State, today: int) -> float:
-        """The same, if nothing more starts before the next event."""
+        """The value of a state if nothing more starts before the next event."""
         if not state.running:
             return self.value(state, today)
         return self._at(self._values_of_waiting(state), today)
@@ -203,7 +207,7 @@ class Optimum:
         return np.correlate(self._extended(after, len(chances) - 1), chances)
 
     def _extended(self, values: Any, ticks: int) -> Values:
-        """With so many more ticks. Past the due date, each adds the penalty."""
+        """The values for so many more ticks. Past the due date, each tick adds the penalty."""
         return np.concatenate([values, values[-1] + self._penalty_per_tick * np.arange(1, ticks + 1)])
 
     def _outcomes(self, state: State, ticks: int) -> Iterator[tuple[float, Values]]:
@@ -252,7 +256,7 @@ class Optimum:
 
 
 def _expected_costs(activity: Activity, durations: list[int]) -> list[float]:
-    """Of each mode, whose duration is given in ticks."""
+    """Each mode's expected cost with its rework, given its duration in ticks."""
     costs = []
     for mode, duration in zip(activity.modes, durations, strict=True):
         expected_length = duration + expected_extra_days(duration, activity.risks)

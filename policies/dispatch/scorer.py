@@ -28,7 +28,10 @@ _MODE_WEIGHT = 1e-6  # so small that a mode's own probability decides only among
 
 
 class ScorerPolicy(NetworkDispatcher):
-    """It waits if that is likelier than all the starts together. If not, it starts the likeliest activity."""
+    """The scorer network as a policy.
+
+    It waits if that is likelier than all the starts together. If not, it starts the likeliest activity.
+    """
 
     def actions(self, episodes: DispatchBatch, slots: NDArray[np.int64], seeds: range, step: int) -> NDArray[np.int64]:
         table = episodes.simulator.action_table(slots)
@@ -74,6 +77,8 @@ def _activity_probs(table: ActionTable, probs: NDArray[Any], width: int) -> NDAr
     activity = (table.action - 1) // width
     # The rows of one activity in one state lie together. Number those groups.
     begins_group = np.ones(len(probs), dtype=bool)
-    begins_group[1:] = (activity[1:] != activity[:-1]) | (table.state[1:] != table.state[:-1])
+    is_new_activity = activity[1:] != activity[:-1]
+    is_new_state = table.state[1:] != table.state[:-1]
+    begins_group[1:] = is_new_activity | is_new_state
     group = np.cumsum(begins_group)
     return np.bincount(group, probs)[group]

@@ -131,7 +131,7 @@ class Chunk:
         return EpisodeBatch(size, projects, settings, workers, true_rework_scale=scale)
 
     def _piece_size(self) -> int:
-        """In episodes. A stored run is found by its pieces, so these sizes must stay as they are."""
+        """The episodes in one piece. A stored run is found by its pieces, so these sizes must stay as they are."""
         policy = self.contender.policy
         activities = self.testbed.most_activities
         if activities > _MEDIUM or isinstance(policy, LowerBound) or self.contender.own_planner:

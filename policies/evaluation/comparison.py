@@ -111,7 +111,7 @@ def evaluate(
     scale = checked_rework_scale(true_rework_scale)
     require_choice("kind of hindsight", hindsight, (False, True, "heuristic", "exact"))
 
-    testbeds = [replace(testbed_of(each), true_rework_scale=scale) for each in as_list(project)]
+    testbeds = [replace(testbed_of(source), true_rework_scale=scale) for source in as_list(project)]
     warn_of_links_that_look_ahead(testbeds)
     rows = [] if policies is None else rows_of(policies, planner, effort)
     rows = rows or rows_of(PAPER_BASELINES, planner, effort)
@@ -227,7 +227,7 @@ class _Comparison:
             return [summariser.result(row) for row in shown]
 
         overall_label, *labels = distinct(
-            [f"all {len(self.testbeds)} projects", *(each.name for each in self.testbeds)]
+            [f"all {len(self.testbeds)} projects", *(testbed.name for testbed in self.testbeds)]
         )
         results = []
         for project, (label, testbed) in enumerate(zip(labels, self.testbeds, strict=True)):
@@ -287,7 +287,10 @@ def _hindsight_rows(kind: bool | str, testbeds: list[Testbed]) -> list[Row]:
 def _is_gap_wanted(testbeds: list[Testbed], contenders: list[Contender], store: Store | None) -> bool:
     """Whether to play the last contender, the paper's method. On a large project it must have been asked for."""
     *shown, papers = contenders
-    is_shown = any((each.fingerprint, each.env_settings) == (papers.fingerprint, papers.env_settings) for each in shown)
+    is_shown = any(
+        contender.fingerprint == papers.fingerprint and contender.env_settings == papers.env_settings
+        for contender in shown
+    )
     is_stored = store is not None and store.version.startswith(_RELEASES_THAT_ALWAYS_PLAYED_IT)
     return is_shown or is_stored or max(testbed.most_activities for testbed in testbeds) <= _MOST_FOR_THE_GAP
 

@@ -63,7 +63,7 @@ def widened(over_episodes: Estimate, scores: Floats, over_projects: bool) -> Est
 def widened_difference(
     over_episodes: Estimate, scores: Floats, reference_scores: Floats, over_projects: bool
 ) -> Estimate:
-    """The same for the difference of two rows."""
+    """Widen the interval of the difference of two rows by how much their runs, and perhaps their projects, differ."""
     half_widths = [_jackknife(np.mean, scores), _jackknife(np.mean, reference_scores)]
     if over_projects:
         by_project = scores.mean(axis=0) - reference_scores.mean(axis=0)

@@ -157,7 +157,7 @@ def _state_of(item: Any) -> Iterable[Any]:
 
 
 def _globals_read_by(function: FunctionType) -> Iterator[Any]:
-    """Those that it names, or that a function or comprehension inside it names."""
+    """The global values that a function names, or that a function or comprehension inside it names."""
     waiting = deque([function.__code__])
     while waiting:
         code = waiting.popleft()

@@ -69,7 +69,7 @@ class MultiplierLog:
 
 
 def _multipliers_that_count(episodes: EpisodeBatch, slots: NDArray[np.intp]) -> NDArray[np.bool_]:
-    """Of a multiplier for each activity, only those of unstarted work: what a policy says of the rest is arbitrary."""
+    """Which multipliers have an effect: those of unstarted work. What a policy says of the rest is arbitrary."""
     if episodes.multipliers_each == 1:
         return np.ones((len(slots), 1), dtype=bool)
     counts_in = np.zeros((len(slots), episodes.multipliers_each), dtype=bool)
@@ -80,7 +80,7 @@ def _multipliers_that_count(episodes: EpisodeBatch, slots: NDArray[np.intp]) -> 
 
 
 def known_multipliers(policy: ClockPolicy) -> NDArray[np.float32]:
-    """The same for a policy that follows the clock, which need not be watched."""
+    """The multiplier at each stage for a policy that follows the clock, which need not be watched."""
     return policy.at(_STAGES)[np.newaxis].astype(np.float32)
 
 

@@ -136,5 +136,5 @@ class Result:
 
 def figures_of(result: Result) -> dict[str, Any]:
     """The attributes that hold one value."""
-    names = [each.name for each in fields(result) if each.name not in ("by_run", "outcomes", "_is_study")]
+    names = [entry.name for entry in fields(result) if entry.name not in ("by_run", "outcomes", "_is_study")]
     return {name: getattr(result, name) for name in names}

@@ -59,7 +59,7 @@ class Store:
 
     @property
     def version(self) -> str:
-        """That of the release that began the run."""
+        """The version of the release that began the run."""
         return self._manifest["versions"]["rcpsp-rework"]
 
     def as_filed(self, contenders: Sequence[Contender]) -> list[Contender]:
@@ -142,7 +142,7 @@ def _arrays(outcomes: Outcomes) -> dict[str, Any]:
 
 
 def _checksum(chunk: Chunk, outcomes: Outcomes) -> str:
-    """It covers the key too, so that a file under another chunk's name is noticed."""
+    """A digest of a chunk's outcomes. It covers the key too, so that a file under another chunk's name is noticed."""
     digest = hashlib.sha256(chunk.key.encode())
     for part in _arrays(outcomes).values():
         digest.update(np.asarray(part).tobytes())

@@ -1,4 +1,8 @@
-"""From the episodes that a row played to its `Result`."""
+"""From the episodes that a row played to its `Result`.
+
+A *row* is one line of the table of results: a policy, or several training runs of one. It has a `Cell` for each run and
+project, and `Summariser` turns those into means and intervals.
+"""
 
 from __future__ import annotations
 

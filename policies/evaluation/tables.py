@@ -84,7 +84,7 @@ def _table(view: View) -> _Table:
 
 
 def _decimals_for(cost: float) -> int:
-    """As many as give a cost of this size at least three digits."""
+    """How many decimals give a cost of this size at least three digits."""
     if abs(cost) >= 1000:
         return 0
     return 1 if abs(cost) >= 10 else 2

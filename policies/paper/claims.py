@@ -66,7 +66,7 @@ def _shown(difference: Estimate) -> str:
 
 
 def _zero_is_worst(constants: list[Result]) -> tuple[str, str]:
-    """It holds if M = 0 is clearly dearer than every other M."""
+    """The claim that M = 0 is worst. It holds if that is clearly dearer than every other M."""
     zero, *others = constants
     margins = {row.multiplier: estimate(zero.total_costs - row.total_costs, len(others)) for row in others}
     directions = {_direction(margin) for margin in margins.values()}
@@ -76,7 +76,10 @@ def _zero_is_worst(constants: list[Result]) -> tuple[str, str]:
 
 
 def _trend(constants: list[Result], cost: str, direction: int) -> tuple[str, str]:
-    """It holds if the cost moves that way from end to end, and no step clearly goes against it."""
+    """The claim that a cost rises, or falls, with M.
+
+    It holds if the cost moves that way from end to end, and no step clearly goes against it.
+    """
 
     def change(low: Result, high: Result) -> Estimate:
         return estimate(getattr(high.outcomes, cost) - getattr(low.outcomes, cost), len(constants))
@@ -91,7 +94,10 @@ def _trend(constants: list[Result], cost: str, direction: int) -> tuple[str, str
 
 
 def _best_differs(constants: dict[str, list[Result]]) -> tuple[str, str]:
-    """It holds if every M is clearly beaten on some project, and fails if one clearly beats the rest on all."""
+    """The claim that the best M depends on the project.
+
+    It holds if every M is clearly beaten on some project, and fails if one clearly beats the rest on all.
+    """
     unbeaten = {}
     for project, rows in constants.items():
         leader = min(rows, key=lambda row: row.mean_total_cost)
@@ -105,7 +111,10 @@ def _best_differs(constants: dict[str, list[Result]]) -> tuple[str, str]:
 
 
 def _some_schedule_wins(results: list[Result]) -> tuple[str, str]:
-    """It holds if one of the six is clearly cheaper than the best constant, and fails if all are clearly dearer."""
+    """The claim that some F(t) beats every constant.
+
+    It holds if one of the six is clearly cheaper than the best constant, and fails if all are clearly dearer.
+    """
     best = next(row for row in results if row.policy == BEST_CONSTANT)
     schedules = [row for row in results if row.policy in PAPER_SHAPES]
     margins = {row.policy: estimate(row.total_costs - best.total_costs, len(schedules)) for row in schedules}

@@ -78,7 +78,7 @@ def _table_of_constants(constants: Sequence[Result], paper: Published) -> Table:
 
 
 def _table_of_schedules(results: Sequence[Result], paper: Published) -> Table:
-    """As in the paper, it has the six F(t), the best constant and M = 0."""
+    """The paper's table of the six F(t), the best constant and M = 0, with our figures beside its own."""
     our_figures = ["total_cost", "ci95", "minus_best_constant", "difference_ci95"]
     table: Table = [["project", "policy", "M", *our_figures, "published_M", "published_total_cost"]]
     for row in results:

@@ -30,7 +30,8 @@ from rework_env.model import limits
 from rework_env.simulation.settings import DISPATCH
 
 _MOST_BYTES = 2**31
-_CORE, _CONTRIB = "stable_baselines3", "sb3_contrib"
+_CORE = "stable_baselines3"
+_CONTRIB = "sb3_contrib"
 # A file does not name its algorithm, but each algorithm saves attributes that those after it here do not all have.
 _ALGORITHMS = (
     (_CONTRIB, "RecurrentPPO", {"_last_lstm_states"}),

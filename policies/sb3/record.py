@@ -76,7 +76,7 @@ def saw_other_observations(model: Any) -> bool:
 
 
 def _checksum(observations: Any) -> int:
-    """Of the first environment's observation."""
+    """A checksum of the first environment's observation."""
     if not isinstance(observations, Mapping):
         return zlib.crc32(observations[0].tobytes())
     return zlib.crc32(b"".join(observations[key][0].tobytes() for key in sorted(observations)))

@@ -153,7 +153,7 @@ def _event(event: Event, has_happened: bool | None) -> dict[str, Any]:
 
 
 def _with_lists(values: dict[str, Any]) -> dict[str, Any]:
-    """As it will be read back from JSON, which has no tuples."""
+    """The values as they will be read back from JSON, which has no tuples."""
     plain = dict(values)
     for key, value in values.items():
         if isinstance(value, tuple):

@@ -12,7 +12,7 @@ _SAMPLE = PERCENTS[1:]  # a hundred equally likely outcomes, which have the run'
 
 
 def changes_pictures(bridge: Bridge, has_money: bool) -> list[Section]:
-    """Those of the two sections for which the results hold enough. Without money, no chart shows a cost."""
+    """The S-curves and the steps, each if the results hold enough for it. Without money, no chart shows a cost."""
     sections = _s_curves(bridge, has_money), _steps(bridge, has_money)
     return [section for section in sections if section]
 

@@ -42,7 +42,7 @@ def page(report: Report, timing: bool) -> bytes:
 
 
 def _views(report: Report) -> list[View]:
-    """That of each project, and last that over all the projects, if there are several."""
+    """A view of each project, and last one over all the projects, if there are several."""
     projects = dict.fromkeys(row.project for row in (*report.results, *report.overall))
     return [view_of(report, project) for project in projects]
 

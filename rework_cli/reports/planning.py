@@ -180,7 +180,7 @@ class PlanView:
         return [record | self.odds.activities.schedule_columns(record["Activity"]) for record in records]
 
     def _basis(self) -> dict[str, Any]:
-        """It is gathered anew each time, so that it has every warning so far."""
+        """The basis of the analysis. It is gathered anew each time, so that it has every warning so far."""
         return basis_of(self.run, self.subject, self.explanation.health, self.odds.figures if self.odds else None)
 
     def _basis_sections(self) -> list[Section]:

@@ -35,7 +35,9 @@ class FinishStep:
 def finish_steps(
     project: Project, status: Status, listing: TaskList | None, early: Schedule, plan: Schedule
 ) -> list[FinishStep]:
-    """Each step is on top of the one before, and the last is the plan. `early` is the plan's modes on links alone.
+    """How the finish comes about, step by step.
+
+    Each step is on top of the one before, and the last is the plan. `early` is the plan's modes on links alone.
 
     There is a step for acceleration only if the plan takes other modes than the usual ones.
     """

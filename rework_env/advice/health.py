@@ -132,7 +132,7 @@ class _OpenWork:
         return remaining or mode.duration
 
     def loose_ends(self) -> set[int]:
-        """Those without a predecessor or a successor. The project may have one first activity, and one last."""
+        """The activities without a predecessor or a successor. The project may have one first, and one last."""
         rows = self._early.activities
         predecessors = self._project.predecessors
         has_successor = set().union(*predecessors)

@@ -184,7 +184,10 @@ def _checked_multipliers(project: Project, multiplier: float | Sequence[float]) 
 
 
 def _by_piece(multipliers: list[float], owners: Sequence[int]) -> list[float]:
-    """Each piece takes its activity's multiplier. A repeat that the status tells of has none, and takes the largest."""
+    """The multiplier of each piece, which is its activity's.
+
+    A repeat that the status tells of has none, and takes the largest.
+    """
     largest = max(multipliers)
     return [multipliers[owner] if owner < len(multipliers) else largest for owner in owners]
 

@@ -253,7 +253,7 @@ def _inputs(entry: _Result) -> Inputs:
 
 
 def _check_percentiles(key: str, values: list[float], reported: Mapping[int, float]) -> None:
-    """They must rise, and agree with the few that the forecast itself reports."""
+    """Refuse percentiles that do not rise, or that disagree with the few that the forecast itself reports."""
     if any(later < earlier for earlier, later in pairwise(values)):
         raise _damaged(f"the percentiles in 'result.{key}' do not rise")
     for percent, value in reported.items():

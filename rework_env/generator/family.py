@@ -296,18 +296,23 @@ def _draw_modes(rng: StableRandom, count: int, resources: Sequence[Resource]) ->
     base_demands = {resource.name: rng.integer(2, 6) for resource in resources}
     modes = [Mode(slowest, float(round(base_cost)), base_demands)]
 
-    # Most of a project's draws are made here, so these spell `uniform` out.
+    # Most of a project's draws are made here, so `uniform(low, high)` is spelt out as low + (high - low) * random().
     random = rng.random
-    durations = [round(slowest * (0.35 + (0.95 - 0.35) * random())) for _ in range(count - 1)]
+    durations = []
+    for _ in range(count - 1):
+        share_of_slowest = 0.35 + (0.95 - 0.35) * random()
+        durations.append(round(slowest * share_of_slowest))
     durations.sort(reverse=True)
     for duration in durations:
         speed = slowest / duration
         crowding = speed**0.5
         demands = {}
         for name, base_units in base_demands.items():
-            units = round(base_units * crowding * (0.85 + (1.15 - 0.85) * random()))
+            demand_noise = 0.85 + (1.15 - 0.85) * random()
+            units = round(base_units * crowding * demand_noise)
             demands[name] = units if units < _CAPACITY else _CAPACITY
-        cost = round(base_cost * speed**steepness * (0.95 + (1.05 - 0.95) * random()))
+        cost_noise = 0.95 + (1.05 - 0.95) * random()
+        cost = round(base_cost * speed**steepness * cost_noise)
         modes.append(Mode(duration, float(cost), demands))
     return tuple(modes)
 

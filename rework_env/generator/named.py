@@ -12,6 +12,7 @@ from rework_env.model.project import Project
 from rework_env.model.spread import Spread
 
 MIXED = "random-mixed"
+# The paper's model, at many sizes and levels of risk.
 _VARIED = ProjectGenerator(
     activities=(10, 40),
     modes=(3, 5),
@@ -21,9 +22,11 @@ _VARIED = ProjectGenerator(
     tightness=(0.35, 0.75),
     penalty_per_day=(20, 100),
 )
+# With what real schedules add: lags, spreads, inspections and partial rework.
 _REAL = replace(
     _VARIED, lag_share=(0, 0.6), spread_share=(0, 0.9), inspection_share=(0, 0.7), redo=(0.3, 1), correlation=(0, 0.7)
 )
+# With dates, calendars, risk events and loops as well.
 _DATED = replace(
     _REAL, activities=(10, 30), resources=(0, 2), date_share=(0, 0.15), calendars=(0, 3), events=(0, 3), loops=(0, 1)
 )

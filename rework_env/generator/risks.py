@@ -36,7 +36,7 @@ def with_events(project: Project, count: int, rng: StableRandom) -> Project:
 
 
 def _draw_event(event_id: str, project: Project, work: list[int], rng: StableRandom) -> Event:
-    """It hits a few activities, by days or by a factor. Half of all events have a response."""
+    """Draw a risk event. It hits a few activities, by days or by a factor. Half of all events have a response."""
     hit = [project.activities[index] for index in rng.sample(work, rng.integer(1, _MOST_HIT))]
     mode = hit[0].modes[0]
     size = rng.uniform(0.2, 0.6)  # its likeliest impact, as a share of that mode's duration and cost

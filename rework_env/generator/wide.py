@@ -62,7 +62,10 @@ def _resource(name: str, strength: float, modes: list[Mode], early_spans: list[r
 
 
 def _draw_network(rng: StableRandom, count: int, links: int) -> list[set[int]]:
-    """Each activity gets a predecessor and then a successor, and further links are drawn until there are enough."""
+    """Draw the links.
+
+    Each activity gets a predecessor and then a successor, and further links are drawn until there are enough.
+    """
     network = _Network(count)
 
     def draw_later_than(source: int) -> int:

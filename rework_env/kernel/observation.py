@@ -143,7 +143,7 @@ def _measure_floats(search: Search, progress: Progress, outlook: Outlook) -> Non
 
 @inlined
 def _measure_floats_wide(search: Search, progress: Progress, outlook: Outlook) -> None:
-    """The same with kinds of link and lags. With several calendars, a float is an estimate."""
+    """Measure the floats with kinds of link and lags. With several calendars, a float is an estimate."""
     problem = search.problem
     decoder = search.decoder
     tables = progress.tables

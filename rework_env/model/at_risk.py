@@ -103,7 +103,8 @@ def _brings_fractions(project: Project, event: Event) -> bool:
         factor = version.corners("factor")
         if days[0] < days[-1] or factor[0] < factor[-1]:
             return True
-        is_whole = float(days[0] * project.ticks_per_day).is_integer() and factor[0] == 1 and not version.shared
+        ticks = float(days[0] * project.ticks_per_day)
+        is_whole = ticks.is_integer() and factor[0] == 1 and not version.shared
         if 0 < version.chance < 1 and not is_whole:
             return True
     return False

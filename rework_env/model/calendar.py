@@ -101,7 +101,7 @@ def _clock_text(minutes: int) -> str:
 
 
 def _merged(shifts: Iterable[tuple[int, int]]) -> Shifts:
-    """In order, with those that touch or overlap made one."""
+    """The shifts in order, with those that touch or overlap made one."""
     merged: list[tuple[int, int]] = []
     for begin, end in sorted(shifts):
         if merged and begin <= merged[-1][1]:

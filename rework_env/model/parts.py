@@ -11,7 +11,8 @@ from itertools import takewhile
 from rework_env.model.spread import Spread
 
 LINK_TYPES = ("FS", "SS", "FF", "SF")
-DURING, AT_END = "during", "at_end"
+DURING = "during"
+AT_END = "at_end"
 
 When = float | datetime
 """A day number, or a date and time in a project that has a start date."""

@@ -106,5 +106,5 @@ class Result:
 
     @property
     def settings(self) -> Settings:
-        """Those of the run, or else the usual ones."""
+        """The settings of the run, or else the usual ones."""
         return self.inputs.settings if self.inputs else Settings()

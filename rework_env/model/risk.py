@@ -56,7 +56,7 @@ def _judgements_to_come(project: Project, status: Status) -> dict[int, tuple[flo
 
 
 def _events_to_come(project: Project, status: Status) -> list[Event]:
-    """Those that may happen, and name work that is open. One that names none is about the whole project."""
+    """The events that may happen, and name work that is open. One that names none is about the whole project."""
     finished = _finished(project, status)
     everything = range(len(project.activities))
     possible = [event for event in project.events_in_force if status.events.get(event.id, event.chance > 0)]

@@ -147,14 +147,14 @@ def draw_events(events: Sequence[Event], seed: int, count: int = 1) -> NDArray[n
     return drawn
 
 
-def tied_together(common: Any, own: NDArray[np.float64], correlation: float) -> NDArray[np.float64]:
+def tied_together(common: Any, independent: NDArray[np.float64], correlation: float) -> NDArray[np.float64]:
     """Correlated quantiles, from independent ones and one that they have in common: a one-factor Gaussian copula."""
     if correlation == 0:
-        return own
+        return independent
     from scipy.special import ndtr, ndtri
 
     common_score = ndtri(np.maximum(common, _LEAST_QUANTILE))
-    own_scores = ndtri(np.maximum(own, _LEAST_QUANTILE))
+    own_scores = ndtri(np.maximum(independent, _LEAST_QUANTILE))
     return ndtr(correlation**0.5 * common_score + (1 - correlation) ** 0.5 * own_scores)
 
 

@@ -1,4 +1,8 @@
-"""The state of a project that is under way."""
+"""The state of a project that is under way.
+
+A `Status` gives the day, and a `StartedActivity` for each activity that has begun. Plans, forecasts and episodes can
+all go on from one.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -11,7 +15,10 @@ from rework_env.model.parts import Activity, When
 from rework_env.model.timeline import Resolution
 from rework_env.model.validation import clean_datetime
 
-OVERRIDDEN, ACTUAL_DATES, RETAINED = LOGICS = ("overridden", "actual_dates", "retained")
+OVERRIDDEN = "overridden"
+ACTUAL_DATES = "actual_dates"
+RETAINED = "retained"
+LOGICS = (OVERRIDDEN, ACTUAL_DATES, RETAINED)
 """P6's three rules for work that began before its links allowed. Those links no longer count; or the rest of the work
 waits for them; or finished work also passes them on."""
 
@@ -111,7 +118,7 @@ class Status:
     def __post_init__(self) -> None:
         object.__setattr__(self, "day", _days("the day", self.day, limits.MAX_DAY))
         require_choice("logic", self.logic, LOGICS)
-        if not isinstance(self.events, Mapping) or not all(isinstance(each, bool) for each in self.events.values()):
+        if not isinstance(self.events, Mapping) or not all(isinstance(flag, bool) for flag in self.events.values()):
             raise ProjectError(f"the events of a status map each id to true or false, unlike {quoted(self.events)}")
         object.__setattr__(self, "events", dict(self.events))
         clean: dict[str, StartedActivity] = {}

@@ -272,7 +272,8 @@ class SharedTimeline(Timeline):
 
     def _look_up(self, table: NDArray[np.int64], calendar: int, tick: int) -> int:
         periods = _periods_past(tick, self.ticks[calendar], self.period_ticks[calendar])
-        return int(table[calendar, tick - periods * self.period_ticks[calendar]] + periods * self.period_instants)
+        within = tick - periods * self.period_ticks[calendar]
+        return int(table[calendar, within] + periods * self.period_instants)
 
     def _instant_near(self, moment: int, ending: bool) -> int:
         periods = _periods_past(moment, self._repeats_from + self._period, self._period)

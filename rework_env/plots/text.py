@@ -90,7 +90,7 @@ def gantt_text(project: Project, schedule: Schedule | None, today: int) -> str:
 
 
 def _text_row(project: Project, row: ScheduledActivity, today: int, column_width: float) -> str:
-    """Each column shows the bar that covers its middle."""
+    """One row of the chart. Each column shows the bar that covers its middle."""
     row_bars = bars.bars_of(project, row, today)
     symbols = [_symbol_at(row_bars, (column + 0.5) * column_width) for column in range(_COLUMNS)]
     if set(symbols) == {" "}:

@@ -19,6 +19,8 @@ _MASKED_LOGIT = -1e9
 
 
 class GraphImitation(Dagger):
+    """Teaches the graph network the teacher's choices, in the states that play leads to."""
+
     def __init__(self, network: GraphNetwork, episodes: DispatchBatch, total_steps: int, seed: int) -> None:
         optimizer = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY)
         super().__init__(network, optimizer, episodes, seed)

@@ -14,7 +14,7 @@ from sb3_contrib import MaskablePPO
 
 from rework_env.simulation.episodes.dispatch import DispatchBatch
 
-GROUP_SIZE = 8
+GROUP_SIZE = 8  # the episodes that share one project and scenario, and so one baseline
 _MASKED_LOGIT = -1e8  # as in sb3-contrib, whose update must find the same probabilities
 
 

@@ -19,6 +19,8 @@ AFTER_IMITATION = FROM_SCRATCH._replace(learning_rate=3e-4)  # slower, so as not
 
 
 class GraphTrainer(DispatchRun):
+    """One training run of the graph network on RCPSPDispatch-v0."""
+
     def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: OnProgress | None) -> None:
         super().__init__(state, folder, workers, progress)
         settings = self.settings
@@ -75,7 +77,10 @@ class GraphTrainer(DispatchRun):
         self.write_zip(self._model, exclude=["lr_schedule", "_last_obs"])  # the schedule would take this run along
 
     def _learning_rate(self, progress_remaining: float) -> float:
-        """It falls linearly over all the rounds. stable-baselines3's own progress is that of one round."""
+        """The learning rate, which falls linearly over all the rounds.
+
+        stable-baselines3's own progress is that of one round.
+        """
         remaining = 1 - self.ppo_share_done(self._model.num_timesteps)
         return self._ppo_settings.learning_rate * max(remaining, 0)
 

@@ -16,6 +16,8 @@ _FIRST_SEED = 2**64  # above those of validation and of `evaluate`
 
 
 class TrainingBatch(BatchVecEnv):
+    """A batch whose episodes no other run, and no evaluation, meets."""
+
     def seed(self, seed: int | None = None) -> Sequence[int | None]:
         # Not seed + i, with which runs 0 and 1 would share nearly all their episodes, and an evaluation's too.
         draws = np.random.SeedSequence(seed).generate_state(self.num_envs, np.uint64).tolist()

@@ -34,7 +34,7 @@ from train.run import Run
 from train.settings import PpoSettings, Settings
 from train.validation import Validation
 
-ROLLOUT_STEPS = 64
+ROLLOUT_STEPS = 64  # of each environment, between two updates
 MINIBATCHES = 4  # of a rollout
 # One multiplier changes so little that a faster rate learns noise, and a lower lambda learns the critic's errors.
 LEARNING_RATES = {"scalar": 1.5e-4, "discrete": 1e-3, "per_activity": 5e-4}
@@ -44,6 +44,8 @@ _EPISODES_DRAWN = 200  # in the figure of the multipliers
 
 
 class MultiplierTrainer(Run):
+    """One training run of a policy that picks the multiplier. It begins afresh, or goes on from a checkpoint."""
+
     def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: OnProgress | None) -> None:
         super().__init__(state, folder, workers, progress)
         settings = self.settings

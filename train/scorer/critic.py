@@ -61,6 +61,8 @@ def critic_inputs(outlooks: NDArray[np.float32], foreseen: NDArray[np.float32]) 
 
 
 class Critic(nn.Module):
+    """A small multilayer perceptron that corrects the first guess at the cost to come."""
+
     def __init__(self) -> None:
         super().__init__()
         self.layers = nn.Sequential(

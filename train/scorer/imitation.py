@@ -33,6 +33,8 @@ _LEAST_PROB = 1e-4  # bounds the loss of a label that the network finds absurd
 
 
 class ScorerImitation(Dagger):
+    """Teaches the scorer the teacher's choices, in the states that play leads to."""
+
     def __init__(
         self,
         network: Scorer,

@@ -60,6 +60,8 @@ class Rollout(NamedTuple):
 
 
 class ScorerPpo:
+    """Plays rollouts with the scorer, and updates it and its critic from them."""
+
     def __init__(self, network: Scorer, episodes: DispatchBatch, settings: PpoSettings, seed: int) -> None:
         self.critic = Critic()
         self.optimizer = torch.optim.Adam(

@@ -29,6 +29,8 @@ CRITIC_WARM_UP = 0.04  # of PPO's steps: the critic must know something before i
 
 
 class ScorerTrainer(DispatchRun):
+    """One training run of the scorer on RCPSPDispatch-v0."""
+
     network: Scorer
 
     def __init__(self, state: Checkpoint, folder: Path, workers: int | None, progress: OnProgress | None) -> None:

@@ -50,7 +50,7 @@ def to_number(value: Value) -> float:
 
 
 def to_numbers(values: Values) -> NDArray[np.float64]:
-    """The same for the values of all the simulations."""
+    """`to_number` for the values of all the simulations."""
     if isinstance(values[0], date):
         return np.array([to_number(value) for value in values], dtype=float)
     return np.round(np.asarray(values, dtype=float), _DECIMALS)
@@ -192,7 +192,7 @@ class MoneyAxis(Axis):
     _least_span = 1
 
     def text(self, number: float) -> str:
-        """With the decimals that suit the expected cost, as in the tables."""
+        """A cost, with the decimals that suit the expected cost, as in the tables."""
         return amount(number, like=self._mean)
 
     def _label(self, number: float, step: float) -> str:

@@ -86,7 +86,7 @@ class ScatterChart:
         return self.finish_axis.place(finish), from_top(self.cost_axis.place(cost))
 
     def _frontier_path(self, frontier: Sequence[tuple[Value, float]]) -> str:
-        """It comes down from the top, as no budget is enough for a date before its first."""
+        """The frontier as an SVG path. It comes down from the top, as no budget is enough for a date before its first."""
         corners = [self._place(to_number(finish), cost) for finish, cost in frontier]
         if not corners:
             return ""

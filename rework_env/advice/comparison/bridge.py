@@ -80,7 +80,7 @@ class Bridge:
     notes: list[str] = field(default_factory=list)
 
     def headline(self, figures: Figures) -> Headline:
-        """Those of a run's figures that are bridged."""
+        """The figures of a run that the bridge explains."""
         level = self.percentile
         return Headline(figures.finish[level], figures.cost[level], figures.expected_cost, figures.on_time)
 
@@ -249,7 +249,7 @@ def _is_ours(result: Result) -> bool:
 
 
 def _as_far_as_it_goes(bridge: Bridge) -> Bridge:
-    """Without both projects there is only the difference, and the activities whose planned days moved."""
+    """The bridge without both projects, which has only the difference and the activities whose planned days moved."""
     old = bridge.old
     new = bridge.new
     shared = old.plan.keys() & new.plan.keys()

@@ -33,7 +33,7 @@ def day_in(target: Project, source: Project, day: float, ending: bool = True) ->
 
 
 def day_on_ticks(target: Project, source: Project, day: float, ending: bool = True) -> float:
-    """The same as `day_in`, but a day that the target can hold: on one of its ticks, and not before its start."""
+    """As `day_in`, but a day that the target can hold: on one of its ticks, and not before its start."""
     exact = max(day_in(target, source, day, ending), 0)
     return target.resolution.days(target.resolution.ticks(exact))
 

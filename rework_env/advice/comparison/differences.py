@@ -41,7 +41,7 @@ def _labels(project: Project, keys: Sequence[str]) -> str:
 
 
 def in_work(before: Activity, after: Activity, old: Project, new: Project) -> list[str]:
-    """In an activity's estimates, links, dates and calendar."""
+    """Say what changed in an activity's estimates, links, dates and calendar."""
     phrases = _in_modes(before.modes, after.modes, new)
     if (before.parts, before.side_by_side) != (after.parts, after.side_by_side):
         phrases.append("its work is split in another way")
@@ -84,7 +84,7 @@ def _in_modes(before: Sequence[Mode], after: Sequence[Mode], project: Project) -
 
 
 def in_links(before: Sequence[str | Link], after: Sequence[str | Link], old: Project, new: Project) -> list[str]:
-    """In the predecessors of an activity or a group."""
+    """Say what changed in the predecessors of an activity or a group."""
     old_links = _links_by_id(before)
     new_links = _links_by_id(after)
     added = [key for key in new_links if key not in old_links]
@@ -112,7 +112,7 @@ def _links_text(links: set[Link]) -> str:
 
 
 def in_time_and_resources(before: Inputs, after: Inputs) -> Iterator[tuple[str, str]]:
-    """In the project's start, calendars and resources: what each change is about, and a phrase."""
+    """Say what changed in the project's start, calendars and resources: each change's subject, and a phrase."""
     old = before.project
     new = after.project
     if old.start_date != new.start_date:
@@ -145,7 +145,7 @@ def in_time_and_resources(before: Inputs, after: Inputs) -> Iterator[tuple[str, 
 
 
 def in_risks(before: Activity, after: Activity, project: Project) -> list[str]:
-    """In an activity's range and its rework."""
+    """Say what changed in an activity's range and its rework."""
     phrases = []
     if before.spread != after.spread:
         phrases += _if_changed("its range", before, after, _range_text)
@@ -179,7 +179,7 @@ def _chances_text(chances: Sequence[float]) -> str:
 
 
 def in_event(before: Event, after: Event, project: Project) -> list[str]:
-    """In a risk event, as it is played: with its response, if that has been taken."""
+    """Say what changed in a risk event, as it is played: with its response, if that has been taken."""
     money = partial(money_text, project=project)
     phrases = []
     if after.is_responded_to and not before.is_responded_to:
@@ -223,7 +223,9 @@ def _price(event: Event) -> float:
 
 def _corners_text(corners: Sequence[float], text: Callable[[float], str] = number_text) -> str:
     """A number, or the low, the likeliest and the high, as "5 / 10 / 20"."""
-    return text(corners[0]) if len(set(corners)) == 1 else " / ".join(map(text, corners))
+    if len(set(corners)) == 1:
+        return text(corners[0])
+    return " / ".join(map(text, corners))
 
 
 def _delay_text(corners: Sequence[float]) -> str:
@@ -238,7 +240,7 @@ def _factor_text(corners: Sequence[float]) -> str:
 
 
 def in_settings(before: Inputs, after: Inputs) -> Iterator[tuple[str, str]]:
-    """In the terms of the contract and the flags of the run: what each change is about, and a phrase."""
+    """Say what changed in the contract's terms and the run's flags: each change's subject, and a phrase."""
     old = _settings_text(before)
     for name, value in _settings_text(after).items():
         if value != old[name]:

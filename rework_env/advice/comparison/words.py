@@ -11,7 +11,7 @@ LEAST_DAYS = 0.05  # a smaller difference reads as none
 
 
 def number_text(value: float) -> str:
-    """With a decimal at most, or two for a small number, and no zeros at the end."""
+    """A number with one decimal at most, or two if it is small, and no zeros at the end."""
     decimals = 2 if abs(value) < 1 else 1
     return f"{value:z,.{decimals}f}".rstrip("0").removesuffix(".")
 

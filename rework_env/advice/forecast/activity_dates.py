@@ -102,7 +102,7 @@ def _percentiles(blocks: list[NDArray[np.int64]], percents: Sequence[float], col
 
 
 def _finish_at(project: Project, activity: Activity, end: int) -> Finish:
-    """It is dated as a row of a plan is, so that the two agree where all is certain."""
+    """The finish at an instant. It is dated as a row of a plan is, so that the two agree where all is certain."""
     timeline = project.timeline
     day = float(timeline.day_of(end))
     if project.start_date is None:

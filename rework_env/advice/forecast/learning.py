@@ -146,7 +146,8 @@ class _Explained:
 
 def _with_a_tail(explained: _Explained, row: StartedActivity, settings: Learning) -> StartedActivity:
     """Work that has outlasted what its spread and its events explain, and has no estimate of its own, is given one."""
-    project, today = explained.project, explained.today
+    project = explained.project
+    today = explained.today
     activity = project.activities[project.index[row.id]]
     spread = activity.spread
     if spread is None or spread.is_certain or row.finish is not None or row.remaining or activity.parts:
@@ -163,7 +164,10 @@ def _with_a_tail(explained: _Explained, row: StartedActivity, settings: Learning
 
 
 def _real_days(project: Project, row: StartedActivity, today: int) -> float:
-    """Without its rework and its pause. Of running work, with the days that are said to remain."""
+    """How long an activity really took, without its rework and its pause.
+
+    For running work, that includes the days that are said to remain.
+    """
     activity = project.activities[project.index[row.id]]
     until = worked_until(project, row, today)
     stands = standing(project, replace(row, remaining=None), until)

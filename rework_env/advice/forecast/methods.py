@@ -158,7 +158,10 @@ def adapting(compiled: CompiledProject, plan: Schedule, workers: int | None) -> 
 
 
 def dispatching(compiled: CompiledProject, plan: Schedule | None, episodes: int, workers: int | None) -> Dispatching:
-    """In the plan's modes, if there is one. By the best rule that is found, or in a plan's order if that is better."""
+    """Choose the rule that plays a forecast's scenarios.
+
+    It is the best that is found, or a plan's order if that is better. It takes the plan's modes, if there is a plan.
+    """
     if compiled.has_no_choice or (plan is None and not compiled.sizes.resources):
         rule = PriorityRule(np.array(compiled.project.first_modes), np.zeros(compiled.sizes.activities))
         return Dispatching(rule, "rule:lft", "In each, an activity starts as soon as its links allow.")

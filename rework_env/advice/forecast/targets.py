@@ -35,5 +35,5 @@ class Targets:
 
     @property
     def percentiles(self) -> list[int]:
-        """Those that every forecast gives, and the chosen one, in order."""
+        """The percentiles that every forecast gives, and the chosen one, in order."""
         return sorted({*PERCENTILES, self.percentile})

@@ -207,7 +207,7 @@ class _Trial:
         return self.project.activities[index].modes[mode].duration
 
     def _cheapest(self, index: int) -> int:
-        """Of modes that cost the same, the slowest."""
+        """An activity's cheapest mode. Of modes that cost the same, it is the slowest."""
         modes = self.project.activities[index].modes
         return min(self.project.usable_modes[index], key=lambda mode: (modes[mode].total_cost, -modes[mode].duration))
 

@@ -115,13 +115,14 @@ def _by_its_cells(column: Column) -> Column:
     if not column.cells:
         return column
     if guess.kind == "response_taken":  # a register of one's own may say there what was done, in words
-        is_yes_or_no = any(plain_word(str(cell)) in YES_OR_NO or len(str(cell)) == 1 for cell in column.cells)
+        texts = [str(cell) for cell in column.cells]
+        is_yes_or_no = any(plain_word(text) in YES_OR_NO or len(text) == 1 for text in texts)
         return column if is_yes_or_no else column.reread(kind="")
     if guess.kind not in ("chance", "note", "status") and _is_of_types(column):
         return column.reread(kind="type")
     if guess.kind in MEASURES and not guess.text.endswith("grade"):
         ratings = sum(has_number(cell) or grade_in(cell) is not None for cell in column.cells)
-        sentences = sum(len(str(cell).split()) > 2 and not has_number(cell) for cell in column.cells)
+        sentences = sum(_count_words(cell) > 2 and not has_number(cell) for cell in column.cells)
         # The chance stays, so that a risk whose chance is "unknown" is named for that.
         is_something_else = not ratings or sentences > ratings
         return column.reread(kind="") if is_something_else and guess.kind != "chance" else column
@@ -131,14 +132,19 @@ def _by_its_cells(column: Column) -> Column:
     return column
 
 
+def _count_words(cell: object) -> int:
+    return len(str(cell).split())
+
+
 def _is_of_types(column: Column) -> bool:
+    """Tell whether a column says of each risk that it is a threat or an opportunity."""
     words = {plain_word(str(cell)) for cell in column.cells}
     says_type = any(word in column.guess.text for word in ("type", "opp", "t/o", "o/t", "r/o"))
     if says_type and words <= {"t", "r", "o"}:
         return True
     is_title = column.guess.kind in ("id", "name", "activities", "activity_names")
     # A lone O may stand for "open", and a sentence may begin with "Opportunity".
-    labels = [text for text in map(str, column.cells) if len(text) > 1 and len(text.split()) <= 3]
+    labels = [text for text in map(str, column.cells) if len(text) > 1 and _count_words(text) <= 3]
     return words <= _OPPORTUNITY | _THREAT or (not is_title and any(map(is_opportunity, labels)))
 
 

@@ -70,7 +70,7 @@ def _event(risk: Risk, meanings: Meanings, notes: Notes) -> Event | None:
 
 
 def _closed_event(risk: Risk, notes: Notes) -> Event | None:
-    """It can no longer happen, but what was spent on its response stays spent."""
+    """What is left of a closed risk. It can no longer happen, but what was spent on its response stays spent."""
     if not (risk.response_taken and risk.response_cost):
         notes.leave_out("these events were not used, as they are closed", risk.id)
         return None

@@ -1,4 +1,7 @@
-"""A table together with what its cells mean: its columns by role, their units, and how it writes numbers and dates."""
+"""A table together with what its cells mean: its columns by role, their units, and how it writes numbers and dates.
+
+A *role* is what a column holds, such as "duration" or "cost", whatever its heading calls it.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Sequence

@@ -181,7 +181,10 @@ class _Judge:
         return fits if is_borne_out else 0
 
     def merit(self, reading: _Reading) -> tuple[int, int, int]:
-        """Of readings that fit alike, the best has no dates on its days off, and works no day that it need not."""
+        """A key that is greatest for the best reading.
+
+        Of readings that fit alike, the best has no dates on its days off, and works no day that it need not.
+        """
         moments = [task.start for task in self._dated]
         if not reading.ends_day_before:
             moments += [task.finish for task in self._dated]

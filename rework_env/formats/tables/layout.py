@@ -199,7 +199,10 @@ class Layout:
         return cell if is_remark and not looks_numeric(cell) and not self._may_head_a_group(row, column) else None
 
     def _may_head_a_group(self, row: Row, column: int) -> bool:
-        """Without an id, a summary may have nothing but its name, however long that is."""
+        """Whether a lone cell may be a summary's name.
+
+        Without an id, a summary may have nothing but its name, however long that is.
+        """
         is_name = column == self.columns.get("name", self.columns.get("activity"))
         return is_name and bool(row.group_level or row.indents)
 

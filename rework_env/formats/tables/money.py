@@ -48,15 +48,15 @@ def read_costs_beyond_work(listing: TaskList, cells: Cells, rows: TaskRows) -> N
         of_its_tasks = sums.get(task.id, Cost())
         if task.id in rows.modes and task.kind in (Kind.SUMMARY, Kind.LEVEL_OF_EFFORT):
             stated = _stated_cost(cells, rows.first(task.id))
-            own = stated if task.kind is Kind.LEVEL_OF_EFFORT else _own_fixed_cost(stated, of_its_tasks)
-            charge(task, own, listing.notes)
-            unexplained = (stated.total - own.total) - of_its_tasks.total
+            charged = stated if task.kind is Kind.LEVEL_OF_EFFORT else _own_fixed_cost(stated, of_its_tasks)
+            charge(task, charged, listing.notes)
+            unexplained = (stated.total - charged.total) - of_its_tasks.total
             if task.id in sums and unexplained > _rounding(of_its_tasks.total):
                 message = "what summaries cost beyond the sum of their tasks was left out"
                 listing.notes.leave_out(message, f"{task.id} ({unexplained:,.2f})")
         if task.parent is not None and task.kind is not Kind.INACTIVE:
-            own = Cost(task.modes[0].total_cost, task.modes[0].fixed_cost) if task.modes else Cost()
-            sums[task.parent] = sums.get(task.parent, Cost()) + of_its_tasks + own
+            own_cost = Cost(task.modes[0].total_cost, task.modes[0].fixed_cost) if task.modes else Cost()
+            sums[task.parent] = sums.get(task.parent, Cost()) + of_its_tasks + own_cost
 
 
 def _stated_cost(cells: Cells, row: Row) -> Cost:

@@ -129,7 +129,7 @@ def rework_text(chances: Sequence[float]) -> str:
 
 
 def _percent_text(chance: float) -> str:
-    """It goes by the decimal digits, since 100 * 0.07 is 7.000000000000001."""
+    """A chance as a percentage. It goes by the decimal digits, since 100 * 0.07 is 7.000000000000001."""
     percent = Decimal(repr(chance)).scaleb(2).normalize()
     text = f"{percent:g}"
     return f"{percent:f}%" if "+" in text else f"{text}%"  # 30, and not 3e+1

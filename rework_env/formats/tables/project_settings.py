@@ -114,7 +114,10 @@ def _moment(cells: Cells, label: Heading, ending: bool, cell: Any) -> When:
 
 
 def _tell_of_bare_due_date(listing: TaskList, given: _Settings, cells: Cells) -> None:
-    """It is a day number, as documented, but its author may have meant the unit of the durations."""
+    """Note how a due date with no unit was read.
+
+    It is a day number, as documented, but its author may have meant the unit of the durations.
+    """
     is_bare = given.value("due_date", lambda cell: looks_numeric(cell) and as_text(cell)[-1].isdigit())
     if is_bare and listing.due_date and not given.label("due_date").unit and not cells.usual_unit.endswith("days"):
         unit = cells.usual_unit

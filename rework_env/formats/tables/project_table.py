@@ -64,7 +64,9 @@ class _Reader:
         self.rows = TaskRows()
 
     def read(self) -> TaskList:
-        listing, layout, cells = self.listing, self.layout, self.cells
+        listing = self.listing
+        layout = self.layout
+        cells = self.cells
         apply_settings(listing, layout.settings, cells, self.overrides)
         self._order_resources()
         screen_columns(layout, cells, self.notes)
@@ -84,7 +86,10 @@ class _Reader:
         return listing
 
     def _order_resources(self) -> None:
-        """Those with columns come first. A capacity that only the user gives is filled in with the other overrides."""
+        """Put the resources that have columns first.
+
+        A capacity that only the user gives is filled in with the other overrides.
+        """
         declared = {resource.name: resource for resource in self.listing.resources}
         with_columns = [declared.pop(name, Resource(name, 0)) for name in self.layout.resource_columns]
         self.listing.resources = [*with_columns, *declared.values()]
@@ -132,7 +137,8 @@ class _Reader:
                 task.holds_start = True
 
     def _read_resources(self) -> None:
-        listing, cells = self.listing, self.cells
+        listing = self.listing
+        cells = self.cells
         sheet = self.side_tables.assignments()
         resources = self.side_tables.resources()
         terms = assignments.read_terms(*resources) if resources else {}

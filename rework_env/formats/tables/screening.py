@@ -1,4 +1,8 @@
-"""Before a task list is read: its cells check what its headings say, and what a heading leaves open is asked about."""
+"""Before a task list is read: its cells check what its headings say, and what a heading leaves open is asked about.
+
+A heading gives a column its *role*, such as "duration". It can mislead, so a column whose cells do not fit loses that
+role here.
+"""
 
 from collections.abc import Callable
 from typing import Any

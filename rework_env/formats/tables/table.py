@@ -1,4 +1,8 @@
-"""Finding a table in a file: its header, the rows above it, and its columns by role."""
+"""Finding a table in a file: its header, the rows above it, and its columns by role.
+
+A *role* is what a column holds, such as "duration", whatever its heading calls it. The header need not be the first
+row, so `find_table` looks for the one that has the roles that its caller needs.
+"""
 
 import contextlib
 import itertools
@@ -65,7 +69,10 @@ class Table:
         return columns
 
     def _ornament(self, column: int, heading: Heading) -> tuple[bool, bool]:
-        """Of headings with one name, the plainest is meant: "Cost", and not "Cost (baseline)" or "Cost 2"."""
+        """A key that is least for the plainest heading.
+
+        Of headings with one name, the plainest is meant: "Cost", and not "Cost (baseline)" or "Cost 2".
+        """
         return bool(heading.words), plain_heading(self.header.cells[column]) != heading.name
 
     def _refuse_twins(self, first: int, second: int, headings: Sequence[Heading]) -> None:

@@ -1,4 +1,9 @@
-"""The links of a task list: from any number of columns, from further rows of a task, or from a sheet of their own."""
+"""The links of a task list: from any number of columns, from further rows of a task, or from a sheet of their own.
+
+`predecessors.py` parses one cell. This module finds the cells, and works out which task each name in them means: a link
+may give an id, a name, an outline number or the number of a row. A *role* is what a column holds, such as
+"predecessors" (`columns.py`), and a *key* is a task's id.
+"""
 
 import bisect
 import re
@@ -18,6 +23,8 @@ from rework_env.formats.tasks.task_list import TaskList
 from rework_env.model.parts import Link
 
 _TYPE_IN_HEADING = re.compile(r"(fs|ss|ff|sf)predecessors?")
+# The task that each link of a cell names, before any type or lag: the 3 and the 7 of "3FS+2d; 7".
+_NAMED_TASK = re.compile(r"(?:^|[,;])\s*([^\s,;+-]+?)(?:[FS][FS])?(?=$|[\s,;+-])")
 
 
 class TaskLinks:
@@ -115,7 +122,10 @@ class TaskLinks:
         return aliases
 
     def _take_unheaded_columns(self) -> None:
-        """A heading may span several columns, each with one link."""
+        """Take in the columns with no heading that follow the predecessors.
+
+        A heading may span several columns, each with one link.
+        """
         columns = self._cells.columns
         if len(self._roles("predecessors")) != 1:
             return
@@ -129,13 +139,16 @@ class TaskLinks:
             column += 1
 
     def _count_rows_if_meant(self) -> None:
-        """Smartsheet's links are row numbers, even in a sheet whose tasks have codes or outline numbers."""
+        """Read the links as numbers of rows, if only that makes sense of them.
+
+        Smartsheet's links are row numbers, even in a sheet whose tasks have codes or outline numbers.
+        """
         role = id_role(self._layout)
         if role is None or (role != "wbs" and any(key.isdigit() for key in self._tasks)):
             return
         written = set()
         for cell in self._layout.cells_of("predecessors"):
-            written.update(re.findall(r"(?:^|[,;])\s*([^\s,;+-]+?)(?:[FS][FS])?(?=$|[\s,;+-])", shown_text(cell)))
+            written.update(_NAMED_TASK.findall(shown_text(cell)))
         known = {text for text in written if text in self._tasks or text in self._reader.aliases}
         if known == written or not all(text.isdigit() for text in written):
             return
@@ -151,7 +164,7 @@ class TaskLinks:
             self._reader = replace(self._reader, ids=(), aliases=by_number)
 
     def _links_of(self, key: str, side: str) -> list[Link]:
-        """They may stand on any row of a task's modes, but those must agree."""
+        """A task's predecessors or successors. They may stand on any row of its modes, but those rows must agree."""
         roles = self._roles(side)
         links: list[Link] = []
         source = None
@@ -170,6 +183,7 @@ class TaskLinks:
         return [self._to_nearest_namesake(link, row) for role in roles for link in self.in_cell(row, role)]
 
     def _with_details(self, links: list[Link], cells: Cells, row: Row, type_role: str, lag_role: str) -> list[Link]:
+        """Give links the type and the lag that stand in columns of their own."""
         lag = cells.raw(row, lag_role)
         if not links:
             if not is_blank(lag) and re.search("[1-9]", str(lag)):
@@ -182,7 +196,10 @@ class TaskLinks:
         return cells.table.read(row, cells.columns[lag_role], lambda cell: self._reader.with_lags(typed, cell, unit))
 
     def _minding_lost_zeros(self, links: list[Link], row: Row, role: str) -> list[Link]:
-        """A lone 1.1 may have lost its zero as the tenth task's own number did. Above that task, it is the first."""
+        """Settle a link that a spreadsheet has stored as a number, or refuse it if it could mean two tasks.
+
+        A lone 1.1 may have lost its zero as the tenth task's own number did. Above that task, it is the first.
+        """
         number = str(self._cells.raw(row, role))
         tenth_row = self._lost_zeros.get(number)
         if tenth_row is None:
@@ -193,7 +210,7 @@ class TaskLinks:
         return self._reader.read(number)
 
     def _to_nearest_namesake(self, link: Link, row: Row) -> Link:
-        """Of tasks that had one id, the nearest above is meant."""
+        """Point a link at the nearest task above, if several tasks had the id that it names."""
         namesakes = self._rows.namesakes.get(link.id)
         if not namesakes:
             return link

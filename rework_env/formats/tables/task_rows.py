@@ -88,7 +88,10 @@ def read_dates(cells: Cells, task: Task, row: Row) -> None:
 
 
 def _complete_dates(cells: Cells, task: Task, row: Row) -> None:
-    """In a to-do list, a task with one date takes place on that day, or needs as many days as its effort."""
+    """Give a task with only one date the other.
+
+    In a to-do list, a task with one date takes place on that day, or needs as many days as its effort.
+    """
     if bool(task.start) == bool(task.finish):
         return
     effort = cells.length(row, "effort")
@@ -165,5 +168,6 @@ def state_of(cell: Any) -> int:
 
 def is_in_fractions(cells: Iterable[Any]) -> bool:
     """Tell whether a column of progress has 0.3 for 30%, as MS Project's export does."""
-    bare = [str(cell).replace(",", ".") for cell in cells if not isinstance(cell, Percent) and "%" not in str(cell)]
-    return all(_FRACTION.fullmatch(text) for text in bare)
+    texts = [str(cell) for cell in cells if not isinstance(cell, Percent)]
+    bare = [text for text in texts if "%" not in text]
+    return all(_FRACTION.fullmatch(text.replace(",", ".")) for text in bare)

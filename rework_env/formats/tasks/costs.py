@@ -93,20 +93,22 @@ def _work_spanned(
     """Give the work under a row or, with none, that in the nearest summary above it which goes on at the same time."""
     if row.id in work_under:
         return work_under[row.id]
-    for tasks in (*(work_under.get(summary.id, []) for summary in ancestors(row, by_id)), all_work):
+    of_summaries = [work_under.get(summary.id, []) for summary in ancestors(row, by_id)]
+    for tasks in (*of_summaries, all_work):
         if meanwhile := [task for task in tasks if task.duration and _overlap(row, task)]:
             return meanwhile
     return all_work
 
 
 def _overlap(one: Task, other: Task) -> bool:
-    """Without dates, nothing says that they do not."""
+    """Whether two tasks go on at the same time. Without dates, nothing says that they do not."""
     if one.start and one.finish and other.start and other.finish:
         return one.start < other.finish and other.start < one.finish
     return True
 
 
 def _share_out(price: Mode, tasks: Sequence[Task]) -> None:
+    """Add a fixed cost to the task that starts first, and a cost by the day to all, by their durations."""
     first = min(tasks, key=lambda task: task.start or datetime.max)
     days = sum(task.duration for task in tasks)
     if not days:

@@ -1,4 +1,8 @@
-"""The outline: which tasks are work, and what becomes of the links of the others."""
+"""The outline: which tasks are work, and what becomes of the links of the others.
+
+A program's file has rows that are no work: summaries, inactive tasks and level-of-effort activities. `settle_outline`
+drops the last two kinds, and moves the links that a summary cannot keep as they are.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -8,6 +12,7 @@ from rework_env.formats.tasks.task_list import Kind, Task, TaskList
 from rework_env.model import limits
 from rework_env.model.parts import Link, Mode
 
+_MOST_ROWS = 3 * limits.MAX_ACTIVITIES  # leaves room for the summaries, and for the rows that are dropped
 _NOT_WORK = {
     Kind.INACTIVE: "inactive tasks are not work, and were left out with their costs",
     Kind.LEVEL_OF_EFFORT: "level-of-effort activities are not work, and were left out of the schedule",
@@ -30,7 +35,7 @@ def settle_outline(listing: TaskList) -> None:
     Raises:
         ProjectError: An id is taken twice, or the outline is circular or too deep.
     """
-    limits.check_count("tasks", len(listing.tasks), 3 * limits.MAX_ACTIVITIES)
+    limits.check_count("tasks", len(listing.tasks), _MOST_ROWS)
     by_id = _by_id(listing.tasks)
     for task in listing.tasks:
         for ancestor in ancestors(task, by_id):
@@ -70,6 +75,7 @@ def _by_id(tasks: list[Task]) -> dict[str, Task]:
 
 
 def _drop_what_is_not_work(listing: TaskList, by_id: Mapping[str, Task]) -> None:
+    """Take those rows out, and close the gaps that they leave in the outline and in the links."""
     dropped = {task.id: task for task in listing.tasks if task.kind in _NOT_WORK}
     if not dropped:
         return
@@ -77,13 +83,17 @@ def _drop_what_is_not_work(listing: TaskList, by_id: Mapping[str, Task]) -> None
         listing.notes.leave_out(_NOT_WORK[task.kind], f"{task.id} ({task.places[0]})")
     listing.tasks = [task for task in listing.tasks if task.id not in dropped]
     for task in listing.tasks:
-        task.parent = next((above.id for above in ancestors(task, by_id) if above.id not in dropped), None)
+        kept_ancestors = (above.id for above in ancestors(task, by_id) if above.id not in dropped)
+        task.parent = next(kept_ancestors, None)
         bridges = [link for link in _through_inactive(task, dropped) if not _contradicts(by_id.get(link.id), task)]
         task.links = [link for link in task.links if link.id not in dropped] + bridges
 
 
 def _through_inactive(task: Task, dropped: Mapping[str, Task]) -> Iterator[Link]:
-    """MS Project keeps a chain of finish-to-start links whole when a task in it is made inactive."""
+    """Give the links that stand in for a task's links through inactive ones.
+
+    MS Project keeps a chain of finish-to-start links whole when a task in it is made inactive.
+    """
     waiting = [link for link in task.links if link.id in dropped]
     seen = {task.id}
     while waiting:
@@ -102,9 +112,10 @@ def _contradicts(earlier: Task | None, later: Task) -> bool:
 
 
 def _settle_summary_links(listing: TaskList) -> None:
+    """Drop the links between a summary and its own tasks, and let those from its start count from its first task."""
     by_id = _by_id(listing.tasks)
     summaries_of = {task.id: {above.id for above in ancestors(task, by_id)} for task in listing.tasks}
-    first_under: dict[str, str] = {}
+    first_under: dict[str, str] = {}  # by summary: the task under it that starts first
     dated = [task for task in listing.work if task.start]
     for task in sorted(dated, key=lambda task: task.start or 0):
         for summary in summaries_of[task.id]:

@@ -140,7 +140,10 @@ def status_of(listing: TaskList, project: Project, today: When) -> Status:
 def _started_activity(
     project: Project, index: int, task: Task, done: Actuals, day: float, planned_start: float
 ) -> StartedActivity:
-    """With no actual start, running work began as late as it can have, and finished work no later than planned."""
+    """The status row of a task that has begun.
+
+    With no actual start, running work began as late as it can have, and finished work no later than planned.
+    """
     timeline = project.timeline
     duration = project.activities[index].modes[0].duration
     remaining = _on_ticks(project, done.remaining or 0, task.calendar)

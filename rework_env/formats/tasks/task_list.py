@@ -1,4 +1,8 @@
-"""A schedule as its program sees it. Every reader of a scheduling file or a table makes one."""
+"""A schedule as its program sees it. Every reader of a scheduling file or a table makes one.
+
+A `TaskList` knows no file format, and still has what a `Project` has not: summaries, constraints, assignments and
+dates. The other modules of this folder turn it into a project.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -160,7 +164,7 @@ class Task:
 
     @property
     def duration(self) -> float:
-        """That of its first mode."""
+        """The duration of its first mode."""
         return self.modes[0].duration if self.modes else 0
 
 

@@ -218,7 +218,7 @@ def prefetch(value: Any) -> None:
 
 
 def prefetch_rows(grid: Any, first: int, count: int) -> None:
-    """The same for some rows of an array of two dimensions."""
+    """`prefetch` for some rows of an array of two dimensions."""
 
 
 @instructions_for(prefetch, AS_PASSED, gives=types.none)

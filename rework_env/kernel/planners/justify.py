@@ -61,7 +61,10 @@ def reverse_by_finish(search: Search, plan: Plan, direction: Direction) -> None:
 
 @inlined
 def _reverse_along_links(search: Search, plan: Plan, direction: Direction) -> None:
-    """With leads, a task may finish before one that it waits for. It is then sorted as if it did not."""
+    """The wide variant of `reverse_by_finish`.
+
+    With leads, a task may finish before one that it waits for. It is then sorted as if it did not.
+    """
     tasks = search.problem.tasks
     old_order = search.queue
     keys = search.marks

@@ -124,7 +124,7 @@ def _end_of_running_work(player: Player, progress: Progress, activity: int) -> i
 
 @inlined
 def _forward_pass(player: Player, progress: Progress, rule: Rule) -> None:
-    """With no resources no activity waits for a choice, and one pass along the links gives every date."""
+    """Date every activity in one pass along the links. With no resources, none waits for a choice."""
     tables = progress.tables
     links = tables.predecessors
     makespan = 0

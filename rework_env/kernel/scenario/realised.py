@@ -75,7 +75,7 @@ def true_length(tables: Tables, realised: RealisedScenario, activity: int, mode:
 
 @inlined
 def first_attempt_ticks(tables: Tables, realised: RealisedScenario, activity: int, mode: int) -> int:
-    """From an activity's start until its work ends, if it is not sent back."""
+    """The ticks from an activity's start until its work ends, if it is not sent back."""
     if is_remainder(tables, activity):
         return _ticks_of_remainder(tables, realised, activity, mode)
     return true_length(tables, realised, activity, mode)
@@ -102,7 +102,7 @@ def stretched(realised: RealisedScenario, activity: int, ticks: int) -> int:
 
 @inlined
 def ticks_to_judgement(tables: Tables, realised: RealisedScenario, activity: int, attempt: int, rest: int) -> int:
-    """From now until the judgement of an attempt with `rest` ticks to go."""
+    """The ticks from now until the judgement of an attempt with `rest` ticks to go."""
     if WIDE and tables.extensions.at_end[activity]:
         return rest
     if WIDE and tables.extensions.judgement_ticks > 1:
@@ -116,7 +116,7 @@ def ticks_to_judgement(tables: Tables, realised: RealisedScenario, activity: int
 def ticks_of_attempts(
     tables: Tables, realised: RealisedScenario, activity: int, attempt: int, length: int, kept: int
 ) -> int:
-    """From the beginning of an attempt, with `kept` ticks of work standing, until the work ends."""
+    """The ticks from the beginning of an attempt, with `kept` ticks of work standing, until the work ends."""
     ticks = 0
     while realised.sent_back[activity, attempt] and kept < length:
         until_judged = ticks_to_judgement(tables, realised, activity, attempt, length - kept)

@@ -33,7 +33,10 @@ def with_events(lowered: Lowered) -> Lowered:
 
 
 def _response_costs(project: Project) -> dict[int, float]:
-    """Each price goes with the first activity that its event names or, if it names none, the project's first."""
+    """The prices of the responses that are taken, by activity.
+
+    Each price goes with the first activity that its event names or, if it names none, the project's first.
+    """
     costs: dict[int, float] = {}
     for event in project.events:
         if event.response is not None and event.response.taken:

@@ -1,4 +1,8 @@
-"""The one step out: from the instants of the core's activities to the rows of the user's."""
+"""The one step out: from the instants of the core's activities to the rows of the user's.
+
+Lowering has cut a user's activities into the *pieces* that the kernel can play, and those are the *core*. Lifting is
+the way back: it joins each activity's pieces into one row of a `Schedule`, with days and dates in place of instants.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -32,7 +36,7 @@ def early_schedule(project: Project, status: Status | None = None, plan: Schedul
 
 
 def early_schedule_around(project: Project, fixed: Mapping[int, tuple[int, int]]) -> Schedule:
-    """The same with no status, where some activities keep the instants that are given."""
+    """The early schedule with no status, where some activities keep the instants that are given."""
     lowered = lower(project)
     by_piece = {piece: span for index, span in fixed.items() for piece in lowered.pieces_of(index)}
     return _as_early_as_possible(lowered, lowered.core.first_modes, 0, by_piece)
@@ -179,7 +183,7 @@ def _with_its_past(lowered: Lowered, piece: int, span: Span) -> list[Span]:
 
 
 def _together(spans: Sequence[Span]) -> list[Span]:
-    """Of work that goes side by side, the stretches in which any of it goes on."""
+    """The stretches in which any of some side-by-side work goes on."""
     first, *others = sorted(spans, key=lambda span: span.start)
     joined = [first]
     for span in others:

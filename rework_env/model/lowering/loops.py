@@ -50,7 +50,8 @@ def _add_loops(
     lowered: Lowered, judge: int, activities: list[Activity], arcs: list[list[Arc]], repeats: dict[int, Repeat]
 ) -> int:
     """Append a round of repeats for each chance of rework, and return the piece of the judge's last attempt."""
-    project, status = lowered.project, lowered.status
+    project = lowered.project
+    status = lowered.status
     risks = activities[judge].risks
     loop = loop_of(project, judge)
     shares = dict.fromkeys(loop, project.activities[judge].redo) | {judge: 1}

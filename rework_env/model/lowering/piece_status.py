@@ -26,7 +26,8 @@ def status_of_pieces(
         if activity.is_split and not activity.side_by_side:
             begun = list(_in_turn(project, row, [piece.id for piece in its_pieces], today))
             if begun[-1].finish is not None and is_paused(project, row, today):
-                pieces[places[index][len(begun)]] = replace(its_pieces[len(begun)], not_before=row.resume)
+                next_part = len(begun)
+                pieces[places[index][next_part]] = replace(its_pieces[next_part], not_before=row.resume)
             rows += begun
             continue
         rows.append(row)
@@ -37,7 +38,7 @@ def status_of_pieces(
 
 
 def ticks_in_gaps(project: Project, row: StartedActivity, today: int) -> int:
-    """Of an activity whose parts follow each other: the time between those that have begun, and in its pause."""
+    """The idle ticks of an activity whose parts follow each other: between those begun, and in its pause."""
     activity = project.activities[project.index[row.id]]
     calendar = project.calendar_numbers[activity.calendar]
     idle = 0

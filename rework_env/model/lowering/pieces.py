@@ -33,8 +33,9 @@ def in_pieces(project: Project, status: Status | None) -> Lowered:
     activities = list(project.activities)
     further = {}
     for index, pieces in split.items():
-        further[index] = range(len(activities), len(activities) + len(pieces) - 1)
+        first_further = len(activities)
         activities += [piece.activity for piece in pieces[1:]]
+        further[index] = range(first_further, len(activities))
         activities[index] = pieces[0].activity
     places = {index: [index, *later] for index, later in further.items()}
     core_status = status and status_of_pieces(project, status, places, activities)

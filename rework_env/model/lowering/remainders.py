@@ -32,7 +32,8 @@ from rework_env.model.status import OVERRIDDEN, RETAINED, StartedActivity, Statu
 
 def with_remainders(lowered: Lowered) -> Lowered:
     """Set aside the past of the work that is paused, or that its links hold back."""
-    project, status = lowered.core, lowered.core_status
+    project = lowered.core
+    status = lowered.core_status
     if status is None:
         return lowered
     today = today_of(project, status)

@@ -105,7 +105,7 @@ def sent_back_repeats(project: Project, status: Status) -> set[int]:
 
 
 def repeat_ids(project: Project, index: int) -> Iterator[str]:
-    """Those that are free for an activity's repeats, in turn."""
+    """The ids that are free for an activity's repeats, in turn."""
     first = first_id(project, index)
     ids = (f"{first} ({number})" for number in itertools.count(2))
     return (key for key in ids if key not in project.index and key not in project.members)
@@ -175,7 +175,8 @@ def _with_loop(project: Project, status: Status, day: float, judge: int) -> tupl
     ]
     again = replace(repeated(project, ended, judge, 1), id=ids[judge], predecessors=links([*map(Arc, kept)]))
     activities = [
-        _waiting_for(each, arcs, judge, again.id) for each, arcs in zip(project.activities, project.arcs, strict=True)
+        _waiting_for(activity, arcs, judge, again.id)
+        for activity, arcs in zip(project.activities, project.arcs, strict=True)
     ]
     activities[judge] = replace(activity, sends_back=(), redo=0, rework=activity.risks[:1], deadline=None)
     again = replace(again, judged=AT_END, redo=activity.redo, rework=activity.risks[1:], deadline=activity.deadline)
@@ -195,7 +196,7 @@ def _waiting_for(activity: Activity, arcs: tuple[Arc, ...], judge: int, key: str
 
 
 def activity_of(project: Project, key: str) -> Activity:
-    """That of a row in a schedule. A repeat's is its original, under the repeat's id."""
+    """The activity of a row in a schedule. A repeat's is its original, under the repeat's id."""
     if key in project.index:
         return project.activities[project.index[key]]
     return replace(project.activities[project.index[key.rpartition(" (")[0]]], id=key)

@@ -57,7 +57,10 @@ def last_of_group(project: Project, key: str, finished: Container[int]) -> list[
 
 
 def _named_for_waits(project: Project) -> set[str]:
-    """With those of the responses, so that taking one leaves the core the same pieces."""
+    """The ids that may get a wait from an event.
+
+    Those that its response names count too, so that taking one leaves the core the same pieces.
+    """
     named: set[str] = set()
     for event in project.events:
         answered = event.with_response()
@@ -105,7 +108,8 @@ class _Network:
                     self._arcs[piece][position] = arc._replace(other=wait_after[arc.other], type=f"F{arc.type[1]}")
 
     def add_waits_for_dates(self) -> None:
-        project, status = self._before.project, self._before.status
+        project = self._before.project
+        status = self._before.status
         assert isinstance(project, ProjectAtRisk)
         timeline = project.timeline
         today = today_of(project, status) if status else 0
@@ -126,7 +130,7 @@ class _Network:
         before = self._before
         limits.check_count("activities, parts and waits", len(self._pieces), limits.MAX_PIECES)
         added = range(len(before.core.activities), len(self._pieces))
-        arcs = [[self._around_milestones(piece, arc) for arc in own] for piece, own in enumerate(self._arcs)]
+        arcs = [[self._around_milestones(piece, arc) for arc in incoming] for piece, incoming in enumerate(self._arcs)]
         core = before.core.rewritten(self._pieces, arcs, [*before.core.first_modes, *[0] * len(added)])
         return replace(
             before,

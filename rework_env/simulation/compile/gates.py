@@ -38,7 +38,7 @@ class _Link(NamedTuple):
 
     @property
     def is_firm(self) -> bool:
-        """It holds a start until a date that has come."""
+        """Whether it holds a start until a date that has come."""
         return self.lag >= 0 and not self.kind & TO_FINISH
 
 

@@ -70,7 +70,8 @@ def traits_of(project: Project, tables: Tables, modes: Indices) -> Floats:
 
     earliest = [0.0] * tables.activities
     for index in project.order:
-        earliest[index] = max((earliest[other] + lengths[other] for other in project.predecessors[index]), default=0)
+        finishes = [earliest[other] + lengths[other] for other in project.predecessors[index]]
+        earliest[index] = max(finishes, default=0)
 
     work_after = np.zeros(tables.activities)
     descendant_counts = np.zeros(tables.activities)

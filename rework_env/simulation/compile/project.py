@@ -87,24 +87,24 @@ class CompiledProject:
 
     @property
     def has_nothing_to_decide(self) -> bool:
-        """The same, but for repeats, which a verdict decides."""
+        """Whether there are no modes or resources to choose among. Repeats do not count, as a verdict decides them."""
         has_modes = any(len(activity.modes) > 1 for activity in self.lowered.project.activities)
         return not has_modes and not len(self.tables.uses.resource)
 
     @property  # to cache `self` would make a cycle, and a used project would wait for the garbage collector
     def with_gates(self) -> CompiledProject:
-        """The same in the wide variant, with the gates that rules need."""
+        """This project in the wide variant, with the gates that rules need."""
         wide = self if self.wide else self._in_wide_variant
         if not len(wide.tables.extensions.gates.waits):
             wide.tables.extensions.gates = build_gates(self.project, wide.tables)
         return wide
 
     def keeping_order(self, turns: list[tuple[int, int]]) -> CompiledProject:
-        """With gates at which the second activity of each pair waits for the start of the first."""
+        """A copy with gates at which the second activity of each pair waits for the start of the first."""
         return self._with_other(gates=taking_turns(self.with_gates.tables.extensions.gates, turns))
 
     def by_real_dates(self, earliest: Sequence[int] | None = None) -> CompiledProject:
-        """With gates at which every link counts from a scenario's real dates, as the odds have it.
+        """A copy with gates at which every link counts from a scenario's real dates, as the odds have it.
 
         `earliest` may give each piece an instant before which it does not start.
         """
@@ -113,7 +113,7 @@ class CompiledProject:
         return self._with_other(gates=build_real_gates(self.lowered, self.with_gates.tables, earliest))
 
     def with_own_chances(self) -> CompiledProject:
-        """With chances of events that may be changed in place."""
+        """A copy whose chances of events may be changed in place."""
         events = self.with_gates.tables.extensions.events
         return self._with_other(events=events.replace(chance=events.chance.copy()))
 

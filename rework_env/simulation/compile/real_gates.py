@@ -58,7 +58,7 @@ def build_real_gates(lowered: Lowered, tables: Tables, earliest: Sequence[int] |
 
 
 def _pieces_in_a_row(lowered: Lowered, index: int, ticks: NDArray[np.int64]) -> list[int]:
-    """Those whose lengths add up to an activity's: all of them or, side by side, the longest."""
+    """The pieces whose lengths add up to an activity's: all of them or, side by side, the longest."""
     if index not in lowered.further_pieces:
         return []  # it has no such lead
     pieces = lowered.pieces_of(index)
@@ -78,6 +78,7 @@ def order_along_links(tables: Tables, starts: Sequence[float]) -> list[int]:
     latest = list(starts)  # of its own start, and those of all that precede it
     order = tables.initial_order.tolist()
     for activity in order:
-        latest[activity] = max([starts[activity], *(latest[source] for source in sources[activity].tolist())])
+        of_sources = [latest[source] for source in sources[activity].tolist()]
+        latest[activity] = max([starts[activity], *of_sources])
     in_turn = [activity for activity in order if latest[activity] == starts[activity]]
     return sorted(in_turn, key=starts.__getitem__)

@@ -111,7 +111,7 @@ def packed_rows(renewables: Renewables, may_run: NDArray[np.bool_]) -> NDArray[n
 
 
 def packed_uses(renewables: Renewables, may_run: NDArray[np.bool_]) -> Uses:
-    """The same for the wide variant, which lists only the words that a mode needs."""
+    """The packed demands for the wide variant, which lists only the words that a mode needs."""
     rows = packed_rows(renewables, may_run)
     mode, word = rows.nonzero()
     return Uses(first=offsets_of(mode, len(rows)), resource=word, units=rows[mode, word])

@@ -42,7 +42,8 @@ def build_static_features(project: Project, tables: Tables) -> StaticFeatures:
     paces = _paces_of(tables)
     usual = paces.modes[:, USUAL]
     time_unit = max(float(paces.ticks[usual].sum()) / len(usual), 1.0)
-    cost_unit = float(paces.cost[usual].sum()) / len(usual) or (tables.penalty or 1.0) * time_unit
+    mean_cost = float(paces.cost[usual].sum()) / len(usual)
+    cost_unit = mean_cost or (tables.penalty or 1.0) * time_unit  # a project may have no costs
 
     # By mode:
     length = paces.ticks / time_unit

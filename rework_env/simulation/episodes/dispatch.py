@@ -254,7 +254,10 @@ class DispatchBatch(Episodes):
         return {key: values.reshape(self.size, -1)[slots].copy() for key, values in parts.items()}
 
     def _action_features(self, slots: Selection) -> Columns:
-        """They are zeros for an action that is not legal, and for an episode that has ended."""
+        """The outlook and the features of each action.
+
+        They are zeros for an action that is not legal, and for an episode that has ended.
+        """
         outlooks = np.zeros((self.size, len(OUTLOOK)), np.float32)
         actions = np.zeros((*self.simulator.legal.shape, len(ACTION)), np.float32)
         wanted = np.atleast_1d(np.arange(self.size)[slots])

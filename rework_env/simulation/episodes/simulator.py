@@ -132,7 +132,7 @@ class Simulator(Slots):
 
     @property
     def multiplier(self) -> NDArray[np.float64]:
-        """Those of the last step: one for each slot, or a row for each."""
+        """The multipliers of the last step: one for each slot, or a row for each."""
         return self.batch.multiplier if self.batch.per_activity else self.batch.multiplier[:, 0]
 
     @property

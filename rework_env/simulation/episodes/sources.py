@@ -43,7 +43,7 @@ class ProjectSource:
         return self.pick_many([random_bits])[0]
 
     def pick_many(self, draws: Sequence[int]) -> list[CompiledProject]:
-        """The same for several episodes.
+        """Pick the projects of several episodes.
 
         All are generated before any is compiled, which is quicker: the code of one stage fits the processor's cache.
         """

@@ -121,7 +121,9 @@ class TodaysProblem:
 
     def _calendar_name(self, number: int) -> str | None:
         numbers = self.core.calendar_numbers
-        return None if number == numbers[None] else next(name for name in numbers if numbers[name] == number)
+        if number == numbers[None]:  # the project's own
+            return None
+        return next(name for name in numbers if numbers[name] == number)
 
     def _modes_of(self, piece: int) -> Iterable[BufferedMode]:
         activity = self.core.activities[piece]
@@ -188,6 +190,9 @@ def _ids_of_pieces(progress: Progress, compiled: CompiledProject) -> dict[int, s
 
 
 def _seed_of_replan(progress: Progress) -> int:
-    """It is hashed, as the planner's stream shares its first bits with the lengths and the events."""
+    """The seed for a user's planner.
+
+    It is hashed, as the planner's stream shares its first bits with the lengths and the events.
+    """
     text = f"{progress.random.state} {progress.plans_made}"
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=4).digest(), "little") >> 1

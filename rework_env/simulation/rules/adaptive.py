@@ -169,7 +169,7 @@ class AdaptiveTuner(Tuner):
         return self._rule_at(point, calibration)
 
     def _first_point(self, shared: Shared) -> Floats:
-        """These shared numbers, and no change for any trait or activity."""
+        """Where a search begins: these shared numbers, and no change for any trait or activity."""
         return np.concatenate([shared, np.zeros(len(self._traits) + 2 * self._tables.activities)])
 
     def _calibrate(self, shared: Shared) -> _Calibration:

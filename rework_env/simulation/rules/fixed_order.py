@@ -22,7 +22,7 @@ def rule_as_planned(compiled: CompiledProject, plan: Schedule) -> PriorityRule:
 
 
 def rule_of(compiled: CompiledProject, plan: Schedule) -> PriorityRule:
-    """The same, but in modes that fit however late they start."""
+    """A plan as a priority rule, in modes that fit however late they start."""
     rule = rule_as_planned(compiled, plan)
     return rule._replace(modes=np.where(fits_for_good(compiled, rule), rule.modes, compiled.project.first_modes))
 
@@ -64,12 +64,12 @@ def in_order_of(compiled: CompiledProject, order: PriorityRule) -> CompiledProje
 
 
 def on_trial(compiled: CompiledProject, rule: PriorityRule, blocks: int = 8) -> Played:
-    """On scenarios that are the same for every rule."""
+    """Play a rule on scenarios that are the same for every rule."""
     return RuleTrials(compiled, workers=1).on_sampled_scenarios(rule, np.arange(blocks))
 
 
 def order_beats_rule(compiled: CompiledProject, order: PriorityRule, rule: PriorityRule) -> bool:
-    """It must be sooner, counted from today, and no dearer."""
+    """Whether keeping a fixed order does better than a rule. It must be sooner, counted from today, and no dearer."""
     ordered = on_trial(in_order_of(compiled, order), order)
     free = on_trial(compiled, rule)
     today = compiled.status.day if compiled.status else 0

@@ -98,7 +98,7 @@ class RuleTrials:
         self._run = threads.ready(try_rules, wide=True)
 
     def on_sampled_scenarios(self, rules: PriorityRule, seeds: NDArray[Any]) -> Played:
-        """Each seed gives a block of sampled scenarios. With two leading axes, the rules are by seed."""
+        """Play rules on sampled scenarios, a block for each seed. With two leading axes, the rules are by seed."""
         trial = self._trial(rules, seeds, len(seeds) * SCENARIOS_IN_A_BLOCK)
         threads.run_briefly([functools.partial(self._run, trial, worker) for worker in self._workers[: len(seeds)]])
         return self._played(trial.activity_cost, trial.penalty_cost, trial.makespan, trial.end)
@@ -145,8 +145,10 @@ class RuleTrials:
         modes, priority = np.broadcast_arrays(np.atleast_2d(rules.modes), np.atleast_2d(rules.priority))
         count = modes.shape[-2]
         is_by_seed = modes.ndim == 3
-        fits = count <= len(self._workers[0].rules) and (not is_by_seed or len(modes) == len(seeds))
-        if not fits or rules.modes.min() < 0 or (rules.modes >= np.diff(tables.first_mode)).any():
+        has_room = count <= len(self._workers[0].rules)
+        matches_seeds = not is_by_seed or len(modes) == len(seeds)
+        modes_exist = rules.modes.min() >= 0 and (rules.modes < np.diff(tables.first_mode)).all()
+        if not (has_room and matches_seeds and modes_exist):
             raise RuntimeError("too many rules, or a mode that does not exist")  # the kernel would write out of bounds
         modes = np.where(progress.started, progress.mode, tables.first_mode[:-1] + modes)
         feedback = rules.feedback or _NO_FEEDBACK

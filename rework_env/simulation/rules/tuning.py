@@ -151,7 +151,7 @@ class Tuner:
         return by_seed * (1 + self._overdraft(rules.modes))
 
     def _draw_seeds(self, count: int) -> NDArray[np.int64]:
-        """Each seed stands for a block of scenarios."""
+        """Fresh seeds, each of which stands for a block of scenarios."""
         return self._rng.integers(2**62, size=count)
 
     def _overdraft(self, modes: NDArray[np.int64]) -> Any:

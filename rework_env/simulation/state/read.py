@@ -61,7 +61,10 @@ def _work_end(progress: Progress, compiled: CompiledProject, piece: int) -> int:
 
 
 def _lifted(episode: Episode, compiled: CompiledProject, spans: list[Span]) -> Schedule:
-    """Each piece is charged its fixed cost, its pay with that of its buffer, and the events that it is first to pay."""
+    """The user's schedule for these spans.
+
+    Each piece is charged its fixed cost, its pay with that of its buffer, and the events that it is first to pay.
+    """
     progress = episode.progress
     events = progress.tables.extensions.events
     bills = {event: float(episode.realised.event_cost[event]) for event in paid_events(progress)}

@@ -18,7 +18,10 @@ from rework_env.simulation.state.read import paid_events
 
 
 def status_of(episode: Episode, compiled: CompiledProject) -> Status:
-    """Of the episode's scenario this reads only the bills of the events that have been paid for."""
+    """What an episode knows, as a status.
+
+    Of the episode's scenario this reads only the bills of the events that have been paid for.
+    """
     progress = episode.progress
     lowered = compiled.lowered
     reader = _RowReader(progress, compiled)

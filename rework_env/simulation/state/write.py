@@ -138,7 +138,8 @@ def _apply_row(episode: Episode, project: Project, row: StartedActivity, scenari
         work.awaits_end[index] = stands.awaits_end
         if not stands.length_known:
             _draw_longer_than(realised, project, scenario, index, now - stands.counted_from, stands.length)
-            length = int(realised.factor[index] * stands.length * realised.scale[index] + realised.added[index] + 0.5)
+            exact_length = realised.factor[index] * stands.length * realised.scale[index] + realised.added[index]
+            length = int(exact_length + 0.5)
             last = max(now + 1, stands.counted_from + length)
         realised.work_end[index] = timeline.end_of(calendar, last)
         step = progress.tables.extensions.judgement_ticks
@@ -159,7 +160,8 @@ def _draw_longer_than(
         return
     least = (done + 0.5 - realised.added[index]) / max(planned * realised.scale[index], 1e-9)
     ruled_out = float(spread.quantile(least)) if done > 0 and least > 0 else 0.0
-    realised.factor[index] = float(spread.factor(ruled_out + scenario.quantile[index] * (1 - ruled_out)))
+    quantile = ruled_out + scenario.quantile[index] * (1 - ruled_out)
+    realised.factor[index] = float(spread.factor(quantile))
 
 
 def adopt_plan(progress: Progress, project: Project, modes: NDArray[np.int64], starts: NDArray[np.float64]) -> None:

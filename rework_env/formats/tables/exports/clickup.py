@@ -84,7 +84,8 @@ class _Export:
 
     def _settle_dates(self, name: str, meaning: str, dates: Dates) -> int | None:
         """Put each day in the first of a field's columns, and give that column."""
-        number, text = self.columns.get(name), self.columns.get(f"{name}text")
+        number = self.columns.get(name)
+        text = self.columns.get(f"{name}text")
         column = text if number is None else number
         if column is None:
             return None

@@ -51,13 +51,18 @@ def _units_available(cell: Any) -> Any:
 
 
 def _calendar(sheet: Sheet, header: Row) -> Calendar:
-    """Each hour of the day and each day of the week has a yes or a no beside it."""
+    """Read the calendar. Each hour of the day and each day of the week has a yes or a no beside it."""
     columns = columns_of(header)
     rows = rows_under(sheet, header)
 
     def worked(heading: str) -> list[str]:
         column = columns[heading]
-        return [str(row.cell(column)) for row in rows if YES_OR_NO.get(plain_word(str(row.cell(column + 1))))]
+        labels = []
+        for row in rows:
+            answer = plain_word(str(row.cell(column + 1)))
+            if YES_OR_NO.get(answer):
+                labels.append(str(row.cell(column)))
+        return labels
 
     hours = [int(found[0]) for text in worked("workinghours") if (found := re.match(r"2[0-3]|1?\d", text))]
     day_names = map(plain_word, worked("workingdays"))
