@@ -44,7 +44,9 @@ _FORMS = (
     "or module:object"
 )
 _RULES = ("rule:lft", "rule:plan", "rule:adaptive", "rule:tuned")
+# POLICY@PLANNER or POLICY@PLANNER:EFFORT.
 _BUILT_IN_PLANNER = re.compile(r"(?P<policy>.+)@(?P<planner>[\w-]*)(?::(?P<effort>\d+\.?\d*(?:e-?\d+)?))?")
+# POLICY@module:function or POLICY@file.py:function.
 _OWN_PLANNER = re.compile(r"(?P<policy>.+?)@(?P<planner>(?:[\w.]+|.+\.py):[^\W\d]\w*)")
 
 # The specs that take no argument, each with what makes its policy.

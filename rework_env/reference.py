@@ -240,7 +240,7 @@ class Simulation:
 
 # Section 4.2.1: the heuristic. The paper gives no numbers, so these three are this package's choice.
 
-PASSES = 10
+PASSES = 10  # of the heuristic, at an effort of 1
 FAILURES_PER_ACTIVITY = 3  # a pass ends after so many moves in a row, for each activity, have gained nothing
 MODE_MOVE_SHARE = 0.7  # the other moves draw a new order
 
@@ -385,7 +385,7 @@ def _fits(mode: BufferedMode, start: float, bookings: list[_Booking], capacities
 
 # The environment
 
-MAX_MULTIPLIER = 8.0
+MAX_MULTIPLIER = 8.0  # what the greatest action selects
 
 
 class ReferenceEnv(gym.Env[Any, Any]):

@@ -18,7 +18,7 @@ from torch import Tensor, nn
 
 from rework_env import DISPATCH_FEATURES, dispatch_tables
 
-WIDTH = 48
+WIDTH = 48  # of every embedding and hidden layer
 ROUNDS = 2
 # Trained weights depend on these two.
 SHARPNESS = 4.0  # of the choice among modes by their priced cost

@@ -18,7 +18,7 @@ from torch import Tensor, nn
 
 from rework_env import ACTIVITY_FEATURES, SUMMARY_FEATURES
 
-WIDTH = 64
+WIDTH = 64  # of the hidden layers
 ACTIVITY_WIDTH = 32
 _SMALLEST_SCALE = 0.02  # a feature that hardly varies at first must not be blown up when it does
 _UNFINISHED = [ACTIVITY_FEATURES.index("unstarted"), ACTIVITY_FEATURES.index("running")]

@@ -15,7 +15,7 @@ from torch import Tensor, nn
 
 from rework_env.simulation.episodes.actions import ACTION, OUTLOOK, TRADE_OFF, ActionTable
 
-WIDTH = 96
+WIDTH = 96  # of the hidden layers
 # Trained weights depend on these four.
 _LOGIT_SCALE = 3  # lets small outputs make firm choices
 _MOST_LOG_WEIGHT = 3  # keeps the exponentials from overflowing

@@ -44,11 +44,11 @@ from rework_env.simulation.rules.tuning import Tuner, default_schedules, tuned_p
 from rework_env.simulation.settings import ReworkScale
 
 _SPEC = re.compile(r"rule:(?:lft|plan|adaptive|tuned(?::(?P<schedules>[0-9]+))?)")
-_MOST_SCHEDULES = 10**9
+_MOST_SCHEDULES = 10**9  # of rule:tuned:N; it only refuses what could never end
 # Tuning begins from the modes of a plan. Its effort falls with the square of the size, so that its time stays level.
 _PLAN_WORK = 20_000
 _PLAN_LEAST_SIZE = 20  # activities; a smaller project gets no more effort than this one
-_PLAN_MULTIPLIER = 1.4
+_PLAN_MULTIPLIER = 1.4  # of that plan's buffers
 _NO_TURNS = np.zeros((0, 2), dtype=np.int64)
 
 
@@ -155,7 +155,7 @@ def suits_the_rule_player(projects: Projects) -> bool:
 def _with_repeats(
     episodes: DispatchBatch, slot: int, modes: NDArray[np.int64], priority: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """Work that a review has sent back goes before other work, in the mode of its original."""
+    """The modes and priorities, where work that was sent back goes first, in the mode of its original."""
     compiled = episodes.simulator.projects[slot]
     progress = episodes.simulator.progress(slot)
     modes = modes.copy()
@@ -173,6 +173,7 @@ def _with_repeats(
 def _rule_for(
     project: Project, spec: str, schedules: int | None, workers: int | None, status: Status | None = None
 ) -> Dispatching:
+    """Make the rule that a spec names, for one project."""
     compiled = CompiledProject(project, status, always_wide=True)
     has_choice = has_modes_to_choose(project, Status(0))
     if spec == ADAPTIVE_RULE and (has_choice or status):

@@ -7,7 +7,7 @@ from rework_env.errors import ProjectError, quoted
 from rework_env.model.parts import DURING
 from rework_env.model.project import Project
 
-MOST_STATES = 400_000
+MOST_STATES = 400_000  # of the dynamic programme, which keeps the values of each in memory
 MOST_ACTIVITIES = 10  # of a network, or of a chain with budgets
 MOST_TICKS = 200  # that such a project can take
 MOST_VALUES = 200_000_000  # states times the ticks until the due date: 1.6 GB

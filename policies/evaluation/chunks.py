@@ -32,7 +32,7 @@ class Testbed:
     """What policies are evaluated on.
 
     Attributes:
-        name: That of the project, or of the family.
+        name: The name of the project, or of the family.
         projects: A project or a generator, or several of which each episode draws one.
         is_solved: Whether its exact optimum is known, and each episode's regret is wanted.
         true_rework_scale: How the true chances of rework compare with the stated ones.

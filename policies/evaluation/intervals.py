@@ -20,7 +20,7 @@ import numpy as np
 from policies.evaluation.objectives import MEAN, Floats, Late, Objective
 from rework_env.estimates import Estimate, estimate
 
-_RESAMPLES = 1000
+_RESAMPLES = 1000  # of a bootstrap
 _BOOTSTRAP_SEED = 0  # fixed, so that a resumed run prints the same intervals
 _VALUES_AT_ONCE = 1_000_000  # bounds the memory of a batch of resamples
 _ROUNDING = 1e-9  # a standard error under this share of the usual one is 0, but for rounding

@@ -33,7 +33,7 @@ class Reach:
     """What was found from a policy.
 
     Attributes:
-        digest: Of its code and data, but not of its generators' states. None if there was too much to look at.
+        digest: A hash of its code and data, but not of its generators' states. None if there was too much to look at.
         generators: Its random generators, in an order that is the same in every process.
         modules: The user's modules that it is made of.
     """

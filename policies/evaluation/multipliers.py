@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from rework_env.plots.style import Picture
 
 SAMPLE = 200  # episodes of each policy and project; more would not move the curve, and would fill the run folder
-_STAGE_WIDTH = 0.05
+_STAGE_WIDTH = 0.05  # as a share of the time gone; the multipliers are averaged by stage
 _STAGES = np.linspace(0, 1.2, 25).round(2)  # their middles: on to a fifth past the due date
 _PERCENTILES = (10, 50, 90)
 _LEAST_SHARE = 0.025  # a stage in which fewer of the episodes made a decision is not drawn

@@ -27,7 +27,7 @@ from policies.evaluation.runner import Runner
 from policies.evaluation.tuning import MOST_SEEDS, Race
 from rework_env.simulation.seeds import MOST_EPISODES, episode_seeds
 
-_KNOTS = 3
+_KNOTS = 3  # day 0, halfway to the due date, and the due date
 _RADIUS = 0.35  # of a design, in roots: around M = 1.6 it reaches from 0.8 to 2.6, far enough to rise above the noise
 _GRID = 21  # points along each axis at which the fitted quadratic is read
 _DECIMALS = 2

@@ -18,11 +18,11 @@ from rework_env.env.actions import PAPER_MULTIPLIERS
 from rework_env.simulation.outcomes import Outcomes
 from rework_env.simulation.seeds import episode_seeds
 
-_FEWEST_SEEDS = 20
+_FEWEST_SEEDS = 20  # to tune on, however few episodes are evaluated
 MOST_SEEDS = 2000  # beyond this, the candidates that are left differ by too little to matter
 _FIRST_ROUND = 50  # episodes
 _STANDARD_ERRORS = 3.0  # how far behind is clearly behind; more than 2, as there are many rounds and candidates
-_ERRORS_IN_CI95 = 1.96
+_ERRORS_IN_CI95 = 1.96  # the standard errors in half of a normal 95% interval
 
 
 @dataclass

@@ -214,6 +214,7 @@ def _has_settings(attributes: dict[str, Any]) -> bool:
 
 
 def _untold(attributes: dict[str, Any]) -> str:
+    """The warning for a file that holds no settings."""
     is_dispatch = "'modes'" in str(attributes["observation_space"].get("spaces"))
     assumed = describe({"env": DISPATCH} if is_dispatch else {})
     return f"This one does not tell how it was trained. Unless you say otherwise, it is played {assumed}. {_HOW_TO_SET}"

@@ -32,7 +32,7 @@ class Run:
         analysis: What was planned, and with which settings.
         targets: The percentile and the budget.
         digests: By path, the SHA-256 of each file that was read.
-        warnings: Those printed so far. The list grows as the run goes on.
+        warnings: The warnings printed so far. The list grows as the run goes on.
     """
 
     source: str

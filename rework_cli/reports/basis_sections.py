@@ -20,7 +20,7 @@ def basis_sections(basis: Mapping[str, Any], labels: Mapping[str, str] | None = 
     """Lay out a basis.
 
     Args:
-        basis: That of a result of `rework plan`.
+        basis: The basis of a result of `rework plan`.
         labels: By id, what to call each activity and group. By default it is the id.
 
     Returns:

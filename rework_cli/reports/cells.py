@@ -14,7 +14,7 @@ from rework_env.model.project import Project
 from rework_env.plots.text import with_currency
 
 _WHOLE_FROM = 100  # days; from here on, a fraction of one says nothing
-_ROUNDING = 1e-6
+_ROUNDING = 1e-6  # a day that a float's error leaves just past a whole one is not rounded up
 
 
 class Cell(str):

@@ -28,7 +28,7 @@ class ActivityTables:
         figures: The same as plain data.
 
     Attributes:
-        percentiles: Those at which each activity is dated: the median, and the chosen one.
+        percentiles: The percentiles at which each activity is dated: the median, and the chosen one.
     """
 
     def __init__(self, subject: Subject, forecast: Forecast, figures: dict[str, Any]) -> None:

@@ -56,7 +56,7 @@ def _critical_path_bound(project: Project, status: Status, plan: Schedule) -> fl
 
 
 def _with_linear_penalty(project: Project) -> Project:
-    """The trade-off knows only a rate. For a penalty by the calendar day, take one that never charges more."""
+    """The project with a penalty by the working day that never charges more. The trade-off knows only a rate."""
     if project.late_dates is None:
         return project
     last_free_tick, dates_a_tick = project.late_dates.line_below()

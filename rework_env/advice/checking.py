@@ -26,9 +26,9 @@ class Difference:
     """An activity whose early dates are not those of the file.
 
     Attributes:
-        id: The activity's.
+        id: The activity's id.
         ours: Its early dates, as we work them out.
-        theirs: Those that the file shows.
+        theirs: The dates that the file shows.
         reason: What we can see of the cause.
     """
 
@@ -57,7 +57,7 @@ class Overbooking:
 
     Attributes:
         resource: Its name.
-        capacity: At the time of the peak.
+        capacity: Its capacity at the time of the peak.
         peak: The units in use when it is furthest over its capacity.
         first_instant: When it is first over it.
         days_of_excess: How long the resource would need for the work that is over its capacity.

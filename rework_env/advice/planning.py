@@ -95,7 +95,7 @@ def plan(
             project in which all risk is certain is planned exactly as it will go, except by "paper".
         time_limit: Seconds to search, not counting a first compilation. Without it, `effort` sets the work, as in
             an episode, and `seed` fixes the result.
-        seed: That of the search.
+        seed: The seed of the search.
         effort: Scales the planner's work.
         status: What has happened so far. By default that is the progress in the project's file.
 

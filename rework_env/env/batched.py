@@ -126,7 +126,7 @@ class BatchedEnv(PortableSpec, VectorEnv[Any, Any, Any], ABC):
 
         Args:
             seed: A seed for each environment, or one seed `s`, which gives environment `i` the seed `s + i`.
-            options: Those of the single environment, which hold for each episode that this call starts; and
+            options: The options of the single environment, which hold for each episode that this call starts; and
                 "reset_mask", True or False for each environment, to reset only some.
 
         Returns:

@@ -30,8 +30,8 @@ _BYTE_ORDER_MARKS = (
 _CODE_PAGES = ["cp1252", "cp949", "cp932", "gb18030", "cp950", "cp1251", "cp1250", "cp1253", "cp1254", "mac_roman"]
 _MEGABYTE = 2**20
 _SAMPLE_BYTES = 1_000_000  # of a file, from which to guess its code page
-_SAMPLE_WORDS = 2000
-_UTF16_SAMPLE_BYTES = 2000
+_SAMPLE_WORDS = 2000  # from which an encoding is guessed
+_UTF16_SAMPLE_BYTES = 2000  # from which UTF-16 without a byte order mark is recognised
 _COMMON_KOREAN_SHARE = 0.9  # of the letters; text in another code page decodes to rarer syllables
 _LETTERS_IN_A_DRAFTS_NAME = 40  # a name has 255 bytes, and a letter up to 4
 

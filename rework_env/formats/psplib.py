@@ -28,6 +28,7 @@ _COUNTS = {
     "nonrenewable": limits.MAX_RESOURCES,
     "doubly": limits.MAX_RESOURCES,
 }
+# A line of the header, such as "jobs (incl. supersource/sink ):  32".
 _COUNT_LINE = re.compile(rf"[- ]*({'|'.join(_COUNTS)})[^:]*:\s*(\S*)", re.IGNORECASE)
 _MOST_LINES = 2 * limits.MAX_ACTIVITIES * (limits.MAX_MODES + 2)
 

@@ -73,7 +73,7 @@ class ProjectGenerator:
         inspection_share: The chance that an activity with rework is judged at its end.
         redo: The share of the work done that a verdict undoes.
         spread_share: The chance that an activity's duration is uncertain.
-        correlation: That between the uncertain durations.
+        correlation: The correlation between the uncertain durations.
         calendars: How many calendars there are, up to 4.
         groups: Into how many groups the activities fall.
         events: How many risk events there are.

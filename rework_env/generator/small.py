@@ -7,7 +7,7 @@ from rework_env.generator.due_dates import greedy_makespan
 from rework_env.model.parts import Activity, Mode, Resource
 from rework_env.model.project import Project
 
-_ACTIVITIES = 6
+_ACTIVITIES = 6  # few enough for the exact optimum
 _STARTERS = 2  # activities with no predecessor, so that there is a choice from the first day
 _RISKY_ACTIVITIES = 4
 _ATTEMPTS = 2  # how often each of those can be sent back

@@ -109,7 +109,7 @@ class Link:
     """A predecessor with a type or a lag.
 
     Attributes:
-        id: That of the predecessor, which is an activity or a group.
+        id: The id of the predecessor, which is an activity or a group.
         type: "FS", "SS", "FF" or "SF": from the predecessor's finish or start, to the successor's start or finish.
         lag: The least working days between the two. A negative lag is a lead.
         calendar: The name of the calendar on which the lag counts; by default the successor's.

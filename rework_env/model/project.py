@@ -46,7 +46,7 @@ class Project:
         penalty_per_day: The cost of each day by which the project is late.
         name: What reports call it.
         ticks_per_day: The resolution of time. Each duration and lag must be a whole number of ticks.
-        correlation: That between the spreads of any two activities, from 0 to 1.
+        correlation: The correlation between the spreads of any two activities, from 0 to 1.
         groups: The summary tasks.
         start_date: The date and time of day 0. Without it, results have day numbers alone.
         calendars: The first is the project's own. Without any, work goes on from Monday to Friday.
@@ -227,6 +227,7 @@ class Project:
         return {judge: self._sent_back_by(judge) for judge in judges}
 
     def _sent_back_by(self, judge: int) -> list[int]:
+        """The activities that a review's `sends_back` names and that precede it, predecessors first."""
         activity = self.activities[judge]
         ancestors = ancestors_of(self.predecessors, judge)
         sent_back: set[int] = set()
@@ -275,7 +276,7 @@ class Project:
 
     @cached_property
     def _calendars_in_use(self) -> list[Calendar]:
-        """The project's own comes first."""
+        """The project's own calendar, and then the others that an activity, a part or a link names."""
         names = {activity.calendar for activity in self.activities}
         names |= {arc.calendar for arcs in self.arcs for arc in arcs}
         names |= {part.calendar for activity in self.activities for part in activity.parts}
@@ -426,7 +427,10 @@ class Project:
         }
 
     def _clean_due_on(self) -> date | None:
-        """One that no longer fits is dropped, so that a copy can be given another due date or kind of penalty."""
+        """Check `due_on`.
+
+        One that no longer fits is dropped, so that a copy can be given another due date or kind of penalty.
+        """
         if self.due_on is None:
             return None
         day = validation.clean_datetime("'due_on'", self.due_on).date()
@@ -440,7 +444,10 @@ class Project:
         limits.check_count("ticks of work and lags", self.resolution.ticks(days), limits.MAX_TOTAL_TICKS)
 
     def _check_total_pieces(self) -> None:
-        """Lowering makes an activity of each part, and of each repeat that could happen."""
+        """Refuse a project that is too large once lowered.
+
+        Lowering makes an activity of each part, and of each repeat that could happen.
+        """
         pieces = len(self.activities) + sum(len(activity.parts) for activity in self.activities)
         limits.check_count("activities and parts", pieces, limits.MAX_PIECES)
         for judge, sent_back in self.loops.items():

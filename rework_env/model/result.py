@@ -85,7 +85,7 @@ class Result:
         unique_ids: By id, the id that the scheduling program keeps when it renumbers its tasks.
         has_money: Whether its costs mean anything, as the project has costs or a penalty was given.
         files: By name, the SHA-256 digest of each file that it read.
-        warnings: Those that it gave.
+        warnings: The warnings that it gave.
     """
 
     source: str

@@ -56,8 +56,8 @@ class Scenario(NamedTuple):
         """Draw a Latin hypercube of scenarios, without their events.
 
         Args:
-            probability: That of rework, by activity and attempt.
-            correlation: That between any two durations.
+            probability: The probability of rework, by activity and attempt.
+            correlation: The correlation between any two durations.
             streams: By activity, the stream from which it draws.
             seed: Fixes the draws.
             count: How many scenarios to draw.

@@ -83,7 +83,7 @@ class Subproblem:
         day: Today.
         due_date: The last day on which the project can end without a penalty.
         penalty_per_day: What each later working day costs. Of a penalty by the calendar day, that is the mean.
-        activities: Those that have not started, with predecessors before successors. Each has `id`, `predecessors`,
+        activities: The unstarted ones, with predecessors before successors. Each has `id`, `predecessors`,
             `links`, `earliest_start`, `earliest_finish` and `modes`, and each mode has `duration`, `cost`, `demands`
             and `usable`. Durations and costs include the multiplier's buffer.
         running: The work that is under way. Each has `id`, `start`, `expected_end` and `demands`.

@@ -1,6 +1,6 @@
 """Which seeds a run plays."""
 
-MOST_EPISODES = 2**30
+MOST_EPISODES = 2**30  # for one purpose, so that the seeds of two purposes never meet
 _PURPOSES = ("report", "tuning", "validation", "training")
 
 

@@ -12,10 +12,10 @@ from train.dagger import MINIBATCH, Dagger
 TEACHER_EFFORT = 0.1
 LEARNING_RATE = 2e-3  # at first; it falls linearly, to a floor
 WEIGHT_DECAY = 0.01
-_LEAST_RATE_SHARE = 0.02
+_LEAST_RATE_SHARE = 0.02  # of the learning rate, which falls linearly until it reaches this
 _MOST_STATES_KEPT = 300_000
 _TEACHER_LEADS = 20_000  # the first so many steps follow the teacher, while the learner's own states are of no interest
-_MASKED_LOGIT = -1e9
+_MASKED_LOGIT = -1e9  # gives an action that is not allowed a probability of 0
 
 
 class GraphImitation(Dagger):

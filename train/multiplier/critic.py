@@ -18,7 +18,7 @@ from train.checkpoint import StateDict
 
 LEARNING_RATE = 2e-3
 UPDATES_PER_ROLLOUT = 16
-_WIDTH = 64
+_WIDTH = 64  # of the hidden layers
 _LEAST_VARIANCE = 4e-4  # a feature that hardly varies at first must not be blown up when it does
 
 

@@ -14,7 +14,7 @@ from torch import Tensor, nn
 
 from rework_env.simulation.episodes.actions import OUTLOOK
 
-_WIDTH = 128
+_WIDTH = 128  # of the hidden layers
 _PACES = 4
 _MIXES = 19  # the paces themselves, and five mixes between each two
 # A row for each pace and a column for each mix: the share of the one in the other.

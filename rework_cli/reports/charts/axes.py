@@ -67,7 +67,7 @@ class Axis(ABC):
     Attributes:
         kind: "date", "day" or "money", for the page's script.
         first: The number at the start of the axis.
-        last: That at its end.
+        last: The number at its end.
     """
 
     kind: str

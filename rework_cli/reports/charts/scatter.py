@@ -23,8 +23,8 @@ class ScatterChart:
     """The finish and the cost of each simulation. Places are in percent from the left, and from the top.
 
     Args:
-        finishes: That of each simulation, as a date or a day number.
-        costs: That of each simulation.
+        finishes: The finish of each simulation, as a date or a day number.
+        costs: The cost of each simulation.
         targets: What the project should stay within.
         frontier: From the earliest on, pairs of a finish and a cost that are both met at the percentile.
         percentile: The level of the frontier.
@@ -33,7 +33,7 @@ class ScatterChart:
     Attributes:
         dots: The place of each simulation that is drawn.
         rules: An "upright" line at the due date and a "level" one at the budget, where they are on the chart.
-        corner: That of the area in which both are met, or None unless there are both.
+        corner: The corner of the area in which both are met, or None unless there are both.
         frontier: An SVG path.
         key: What the dots, the lines and the area are.
     """
@@ -86,7 +86,7 @@ class ScatterChart:
         return self.finish_axis.place(finish), from_top(self.cost_axis.place(cost))
 
     def _frontier_path(self, frontier: Sequence[tuple[Value, float]]) -> str:
-        """The frontier as an SVG path. It comes down from the top, as no budget is enough for a date before its first."""
+        """The frontier as an SVG path. It comes down from the top, as no budget suffices before its first date."""
         corners = [self._place(to_number(finish), cost) for finish, cost in frontier]
         if not corners:
             return ""

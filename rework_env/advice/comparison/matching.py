@@ -27,8 +27,8 @@ class Matches(NamedTuple):
     """The new id for each old one that has a counterpart.
 
     Attributes:
-        tasks: Of the activities and the groups.
-        events: Of the risk events.
+        tasks: The matches of the activities and the groups.
+        events: The matches of the risk events.
     """
 
     tasks: Pairs

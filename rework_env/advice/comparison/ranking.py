@@ -13,7 +13,7 @@ class Change(NamedTuple):
     """One thing that is different.
 
     Attributes:
-        id: That of the activity, the group or the event. None for a change to the project or to the run.
+        id: The id of the activity, the group or the event. None for a change to the project or to the run.
         name: Its name, or what the change is about.
         what: How it has changed, as a phrase.
         weight: Roughly the days by which it may move the finish. It is not simulated, and is never shown.

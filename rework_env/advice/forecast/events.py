@@ -28,7 +28,7 @@ RESPONSE = "response"  # the `kind` of an offer
 _WORK = 4_000_000  # activities played, for all the events together
 _LEAST_SCENARIOS = 32  # for one event, however many events share the work
 _MOST_REPLANNED = 256  # scenarios for one event, as replanning is far slower than dispatching
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # so that a sum of weights that falls just short of the percentile still meets it
 
 
 @dataclass(frozen=True)

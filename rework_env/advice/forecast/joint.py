@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _MOST_POINTS = 100  # enough for a chart, however many scenarios there are
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # so that a product that is whole but for a float's error is not rounded up
 
 
 def frontier(finishes: NDArray[Any], costs: NDArray[Any], percent: float) -> list[tuple[float, float]]:

@@ -174,7 +174,7 @@ class Forecast:
         how: The method by which they were played.
         sample: How they went.
         milestones: The indices of the activities whose dates the JSON has.
-        effort: That of the planner, for pricing what could be bought.
+        effort: The effort of the planner, for pricing what could be bought.
         pace: What was learned from the work so far.
         given: The project as the user gave it, if the scenarios were played on finer ticks.
         log: When the activities finished. Without it, the sample must hold the milestones' finishes.

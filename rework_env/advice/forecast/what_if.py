@@ -73,7 +73,7 @@ def offers(
         sampler: The project's scenarios.
         method: How the forecast played them.
         criticality: By activity, the share of those scenarios in which it was critical.
-        effort: That of the planner, if the method replans.
+        effort: The effort of the planner, if the method replans.
         progress: A function that is called with a label, the candidates priced and their total.
 
     Returns:

@@ -1,4 +1,4 @@
-"""So that nothing is dropped in silence: a reader declares the fields that it knows, and any other is named."""
+"""The fields that a reader knows. Any other that a file sets is named, so that nothing is dropped in silence."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -16,7 +16,7 @@ class Fields:
     Args:
         kind: What a message calls such records.
         used: The names of the fields that the reader uses, separated by spaces.
-        no_bearing: Those that cannot change a schedule.
+        no_bearing: The fields that cannot change a schedule.
         usual: Fields that are not used either, each with the value at which that makes no difference.
     """
 

@@ -13,7 +13,7 @@ from rework_env.errors import MissingExtraError, ProjectError
 from rework_env.formats.files import writing
 
 _CONVERTER = Path(__file__).with_name("java_converter.py")
-_SECONDS = 120
+_SECONDS = 120  # that MPXJ may take, as a damaged file can keep it busy for ever
 _NO_JAVA = 3  # the converter's exit status
 _INSTALL = 'Install it from the rcpsp-rework checkout with: pip install ".[mpp]"'
 _OR_SAVE = "Or save the file as MS Project XML, which needs neither."

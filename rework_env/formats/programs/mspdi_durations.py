@@ -28,6 +28,7 @@ _ESTIMATED = 32  # is added to the code of an estimate, which MS Project shows w
 
 _MINUTES_A_PERCENT_DAY = 100
 _NUMBER = r"(\d{1,12}(?:\.\d+)?)"
+# An ISO 8601 duration, such as PT8H0M0S.
 _DURATION = re.compile(rf"P(?:0Y)?(?:0M)?(?:{_NUMBER}D)?T?(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?")
 
 

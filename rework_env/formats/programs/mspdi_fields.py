@@ -1,4 +1,8 @@
-"""The fields of MS Project XML. Those with no bearing are for display or accounts, or follow from others."""
+"""The fields of MS Project XML. Those with no bearing are for display or accounts, or follow from others.
+
+For each kind of element, `Fields` lists what the reader uses, what it can ignore, and the usual value of what it cannot
+follow. Any other field that a file sets is named to the user as left out.
+"""
 
 from rework_env.formats.programs.fields import Fields
 

@@ -29,7 +29,7 @@ class WrittenLink(NamedTuple):
     """A link as MS Project keeps it.
 
     Attributes:
-        id: That of the predecessor.
+        id: The id of the predecessor.
         type: Such as "FS".
         lag: In ticks.
         calendar: The one that the lag counts on: the successor's own, or the elapsed one.

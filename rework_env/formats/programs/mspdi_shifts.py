@@ -15,7 +15,7 @@ from rework_env.model.parts import Activity
 from rework_env.model.project import Project
 from rework_env.model.schedule import ScheduledActivity
 
-MOST_SHIFTS = 5
+MOST_SHIFTS = 5  # that MS Project takes in one day
 
 
 def with_few_shifts(

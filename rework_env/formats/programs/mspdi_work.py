@@ -55,7 +55,7 @@ class Work:
     Attributes:
         calendar: The number of its calendar.
         start: The instant of its first work.
-        end: That of its finish.
+        end: The instant of its finish.
         dates: The same two as dates.
         minutes: Its working time.
         has_started: Whether the status says that it has begun.

@@ -17,6 +17,7 @@ _ZIP = b"PK"
 
 _ACCESS_DATABASES = (b"Standard Jet DB", b"Standard ACE DB")  # from the fifth byte on
 _PROJECTLIBRE_XML = b"@@@@@@@@@@ProjectLibreSeparator_MSXML@@@@@@@@@@"  # a copy as MS Project XML follows this
+# A declaration, a comment, or the root element of MS Project or P6.
 _XML_START = re.compile(r"<(\?xml|!--|!DOCTYPE|(\w+:)?(Project|(API)?BusinessObjects)\b)", re.IGNORECASE)
 
 

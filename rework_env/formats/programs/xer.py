@@ -14,6 +14,7 @@ from rework_env.formats.programs.p6_export import Export, Tables
 from rework_env.formats.programs.records import Record
 from rework_env.model.calendar import DAY_MINUTES, WEEKDAYS
 
+# The first line of each table that holds a user's own text.
 _TABLES_WITH_NAMES = re.compile(rb"%T\t(PROJECT|PROJWBS|CALENDAR|RSRC|TASK|PROJRISK)\s")
 _NOTE_FIELD = re.compile(rb"notes|memo|desc|comments|risk_cause|risk_effect")
 _ONLY_ASCII = bytes(byte if 0 < byte < 128 else ord("?") for byte in range(256))

@@ -1,4 +1,7 @@
-"""The risk sheet's table of activities: each one's best and worst duration, its rework, and its faster modes."""
+"""The risk sheet's table of activities: each one's best and worst duration, its rework, and its faster modes.
+
+A *role* is what a column holds, such as "activity", whatever its heading calls it.
+"""
 
 import re
 from collections.abc import Callable

@@ -27,8 +27,8 @@ from rework_env.formats.tables.words import YES_OR_NO, plain_word
 LEVELS = ("low", "likely", "high")
 AFTER = "response_"  # begins the role of a column that rates a risk after its response
 
-_HIGHEST_GRADE = 10
-_HIGHEST_USUAL_GRADE = 5
+_HIGHEST_GRADE = 10  # of any scale; a greater number is an amount
+_HIGHEST_USUAL_GRADE = 5  # most registers grade from 1 to 5
 _MOST_PLAUSIBLE_DAYS = 999  # a larger number with no unit is more likely money
 _OPPORTUNITY = {"opportunity", "opportunities", "opp", "upside", "positive", "positiverisk", "chance", "opportunite"}
 _OPPORTUNITY |= {"oportunidad", "기회"}
@@ -42,7 +42,7 @@ class Column:
     Attributes:
         index: Its position in the table.
         guess: What it holds. Its unit and scale may have come from the column beside it.
-        cells: Those that are not blank.
+        cells: The cells that are not blank.
         holds_grades: Whether a bare number in it is a grade.
         is_mixed: Whether it has both times and money, each with its unit. It then serves for both.
     """

@@ -28,6 +28,7 @@ from rework_env.formats.tables.table import Table, is_total
 from rework_env.model.events import Impact
 from rework_env.model.project import Project
 
+# What a register says where a risk has no activities of its own, or none yet.
 _NAMES_NO_WORK = re.compile(r"|tb[acd]|\?+|all( activities| tasks)?|(whole )?project([ -]wide)?|general", re.IGNORECASE)
 
 

@@ -32,7 +32,7 @@ class RiskSheet:
 
     Attributes:
         entries: The rows of activities and groups, by id. The value of "sends_back" is a tuple of ids.
-        correlation: That of the project's durations, if the sheet sets it.
+        correlation: The correlation of the project's durations, if the sheet sets it.
         risks: The rows of its register.
         meanings: What each grade stands for.
         has_activity_values: Whether any activity's row is filled in, also one whose task has gone.

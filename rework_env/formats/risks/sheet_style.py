@@ -16,7 +16,7 @@ GRADE_TITLES = ("Grade", "Chance", "Days", "Cost", "Used for")
 _HEADER_ROW = 4  # of the table of activities, under its two settings and an empty row
 _TO_FILL_IN_COLOUR = "FFF3C4"
 _DEEPEST_INDENT = 15  # Excel's limits
-_DEEPEST_OUTLINE = 7
+_DEEPEST_OUTLINE = 7  # Excel's limit
 _HINTS = {
     "optimistic": "The least that it could take: days, or a share of its duration such as 80%.",
     "pessimistic": "The most that it could take: days, or a share of its duration such as 150%.",

@@ -17,7 +17,7 @@ from rework_env.formats.tasks.task_list import Kind, Task, TaskList
 from rework_env.model.parts import Mode, Resource
 
 _ENTRY = re.compile(r"([^,;\n\[]+)(?:\[([^\]]*)\])?")  # a name, and perhaps an amount in brackets
-_SHARE = re.compile(r"[\d.,\s]*%?")
+_SHARE = re.compile(r"[\d.,\s]*%?")  # an amount of work, such as "50%" or "2", or none
 _LABEL = re.compile(r"(?<=\d) *[^\d%.,\s].*")  # what follows the amount of a material, as in "5 tons"
 
 
@@ -57,10 +57,13 @@ def read_terms(cells: Cells, rows: list[Row]) -> dict[str, Terms]:
         if not name:
             continue
         is_material = bool(IS_MATERIAL.match(cells.get(row, "type", as_text) or ""))
-        rate = cells.get(row, "rate", cells.money("rate") if is_material else functools.partial(_daily_rate, cells))
+        parse_rate = cells.money("rate") if is_material else functools.partial(_daily_rate, cells)
+        rate = cells.get(row, "rate", parse_rate)
         capacity = cells.get(row, "capacity", cells.numbers.units)
         per_use = cells.get(row, "per_use", cells.money("per_use"))
-        terms[fold(name)] = Terms(name, 1 if capacity is None else capacity, rate or 0, per_use or 0, is_material)
+        if capacity is None:
+            capacity = 1
+        terms[fold(name)] = Terms(name, capacity, rate or 0, per_use or 0, is_material)
     return terms
 
 
@@ -108,7 +111,7 @@ def read_assignments(cells: Cells, rows: list[Row], listing: TaskList) -> Iterat
     by_name: dict[str, list[Task]] = {}
     for task in listing.tasks:
         by_name.setdefault(task.name, []).append(task)
-    turns: dict[str, int] = {}
+    turns: dict[str, int] = {}  # by name: which of the tasks that share it is meant, from 0
     for label, run in itertools.groupby(rows, lambda row: cells.get(row, "task", as_text) or ""):
         namesakes = by_name.get(label) or by_id.get(label, [])
         if len(namesakes) > 1:
@@ -164,7 +167,7 @@ def assign(listing: TaskList, assignments: list[Assignment], terms: dict[str, Te
 
 
 def _with_its_cost(mode: Mode, assignment: Assignment, resource: Terms) -> Mode:
-    """Work is paid by the day. A material, and a cost per use, are paid once."""
+    """Add what an assignment costs to a mode. Work is paid by the day; a material, and a cost per use, once."""
     if resource.is_material:
         return replace(mode, fixed_cost=mode.fixed_cost + assignment.units * resource.rate + resource.per_use)
     days = assignment.units * mode.duration if assignment.work is None else assignment.work

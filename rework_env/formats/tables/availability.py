@@ -14,6 +14,7 @@ from rework_env.formats.tables.numbers import as_text
 from rework_env.formats.tables.predecessors import unambiguous
 from rework_env.model.parts import Activity, CapacityChange, Part, Resource, When
 
+# One change of a capacity, such as "2 from day 10" or "until day 40".
 _CHANGE = re.compile(r"(?P<units>.+?) from (?:day )?(?P<day>.+)|until (?:day )?(?P<until>.+)", re.IGNORECASE)
 _SIDE_BY_SIDE = "side by side "
 

@@ -11,7 +11,7 @@ from rework_env.formats.tables.words import WEEKDAY_WORDS, plain_word
 from rework_env.model.calendar import DAY_MINUTES, OFFICE_HOURS, WEEKDAYS, Calendar, hours_text
 
 _OFF = "off"
-_MORNING = 8 * 60
+_MORNING = 8 * 60  # the minute at which a working day begins, unless it would then pass midnight
 # One of several in a cell. A region's name may have several words, as in "CH-Stadt Zurich"; a country's code ends it.
 _LISTED = re.compile(r"[A-Za-z]{2,3}-[^\W\d_]+(?: (?![A-Z]{2}\b|[A-Za-z]{2,3}-)[^\W\d_]+)+|[^,\s]+")
 

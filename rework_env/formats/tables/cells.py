@@ -40,7 +40,7 @@ class Cells:
         header: Its headings, if they have been read already.
 
     Attributes:
-        usual_unit: That of a bare length of time, where neither its heading nor its row gives one.
+        usual_unit: The unit of a bare length of time, where neither its heading nor its row gives one.
         works_every_day: Whether the tasks are on a seven-day week, so that a heading's calendar days are working days.
         cost_is_total: Whether the column of the cost takes in that of the fixed cost.
     """

@@ -1,4 +1,7 @@
-"""How each column of a task list was read, for `rework check`: its role, its unit, and its first value."""
+"""How each column of a task list was read, for `rework check`: its role, its unit, and its first value.
+
+A *role* is what a column holds, such as "duration", whatever its heading calls it.
+"""
 
 from datetime import datetime, time
 

@@ -2,6 +2,8 @@
 
 Most roles have one column. Links, and modes that stand side by side, may have several. Each further one then has a
 numbered role: "predecessors 2" and "lag 2", or "duration 2" and "cost 2".
+
+A *role* is what a column holds, such as "duration", whatever its heading calls it.
 """
 
 from collections.abc import Collection, Mapping

@@ -9,6 +9,7 @@ from rework_env.formats.tables.headings import read_heading
 CURRENCY = re.compile(r"[A-Z]{3}|kr|zł|Kč|Fr|원|円|元|\\|[A-Z]{0,2}[$€£¥₩₹₽₺₪₫฿]")
 """What may stand beside an amount. Korean Windows keeps the won's sign as a backslash."""
 
+# A number in any notation. What stands around it may be a currency.
 _DIGITS = re.compile(r"[-+−(]*\d[\d.,' ’]*(?:[eE][+-]?\d+)?\)?")
 # A heading gives its currency in capitals, and perhaps as a word.
 _SPELLINGS = {

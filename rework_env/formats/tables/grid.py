@@ -16,7 +16,7 @@ from rework_env.model import limits
 MOST_ROWS = limits.MAX_ACTIVITIES * (limits.MAX_MODES + 2)
 MOST_COLUMNS = 1024  # Jira repeats a column for each comment, label and link
 MOST_SHEETS = 100
-EXCEL_ROWS = 2**20
+EXCEL_ROWS = 2**20  # the most that a sheet can have
 _LONGEST_LINE = 1_000_000
 _SEPARATORS = "\t;,|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[^\n]*\n', re.IGNORECASE)  # a first line that Excel obeys

@@ -7,6 +7,8 @@
 The heading is cut into tokens. Those that qualify a number are marked: a unit, a currency, a scale and so on. The
 role is that of the known name which leaves the fewest other tokens unexplained. A word outside brackets that nothing
 explains means that the column is something else: "Duration variance" is no duration.
+
+A *role* is what a column holds, such as "duration", whatever its heading calls it.
 """
 
 import functools
@@ -21,6 +23,7 @@ from rework_env.formats.tables.grid import Renamed
 from rework_env.formats.tables.words import Headings, plain_heading, plain_word
 
 _MOST_TOKENS = 14  # a cell with more is a sentence, and is searched for no name
+# One piece of a heading. The name of the group that matches says what it is.
 _TOKEN = re.compile(
     r"(?P<grades>\b[01] ?(?:[-–]|to|bis|à|\.\.) ?(?:10|[3-9])\b)"
     r"|(?P<power>(?:[x×] ?)?(?<!\d)(?:1?(?:[,.' ]?000)+|100(?='?s)|(?<=[x×])100|00)(?:'?s)?(?!\d))"
@@ -54,7 +57,7 @@ class Heading:
         scale: What a number must be multiplied by: 1000 under "k€".
         per: The unit of time after "per" or "/", if the column holds a rate.
         grades: The ends of a scale such as "(1-5)".
-        number: That of one column among several, as in "Duration 2" or "Option B cost".
+        number: The number of one column among several, as in "Duration 2" or "Option B cost".
         words: The plain words that none of the above explains.
         doubts: Those of the `words` that may bear on a number, such as "sprints" or "man".
     """

@@ -1,4 +1,7 @@
-"""The layout of a task list: its header, the settings above it, its columns, and which of its rows are tasks."""
+"""The layout of a task list: its header, the settings above it, its columns, and which of its rows are tasks.
+
+A *role* is what a column holds, such as "duration", whatever its heading calls it.
+"""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -29,12 +32,12 @@ class Layout:
     Attributes:
         table: The task list.
         named: The heading that the user gave for a role.
-        settings: Those above the header.
+        settings: The settings above the header.
         headings: Each heading, as read.
         columns: The column of each role.
         resource_columns: The columns of each resource's demands: one, or one for each mode.
         mode_count: How many modes stand side by side.
-        rows: Those that belong to tasks.
+        rows: The rows that belong to tasks.
         totals: The numbers of the rows that were skipped as sums.
         resource_table: The table that GanttProject writes under the tasks, if there is one.
     """

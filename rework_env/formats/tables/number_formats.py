@@ -10,7 +10,7 @@ from rework_env.formats.tables.grid import Padded, Percent, Priced, WithUnit
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')  # text in quotes, or one escaped character
 _CURRENCY_OF_LOCALE = re.compile(r"\[\$([^\]-]*)[^\]]*\]")  # such as [$€-407]; [$-409] gives only the locale
 _LAYOUT = re.compile(r"[_*].|\[.*?\]|[\d#?.,\s()]")  # padding, colours, and the places for digits
-_FIXED_DECIMALS = re.compile(r"[#0]+\.(0{2,9})")
+_FIXED_DECIMALS = re.compile(r"[#0]+\.(0{2,9})")  # such as 0.00
 
 
 def as_shown(number: float, number_format: str) -> float:
@@ -43,6 +43,7 @@ def _currency_of(number_format: str) -> str:
 
 
 def _padded(number: float, decimals: int) -> float:
+    """Keep the zeros that a format shows at the end of a fraction, as 1.10 may be an outline number."""
     text = f"{number:.{decimals}f}"
     if float(number).is_integer() or not text.endswith("0") or float(text) != number:
         return number

@@ -16,6 +16,7 @@ from rework_env.formats.tables.grid import Padded, Percent, Unreadable
 from rework_env.formats.tables.headings import read_heading
 from rework_env.formats.tables.words import UNITS, YES_OR_NO, plain_word
 
+# Digits with their separators, and what stands before and after them, such as a sign or a unit.
 _NUMBER = re.compile(r"(?P<before>[^\d.,]*)(?P<digits>[.,]?\d[\d.,' ]*(?:[eE][+-]?\d{1,3})?)(?P<after>\D*)")
 _ACCOUNTING_ZERO = re.compile(r"\W{1,3} *- *\W{0,3}|- *\W")  # "$ -"
 _BETWEEN_NUMBERS = re.compile(r"/|(?<=[^\W\d_]) (?=\d)")  # in "30% / 20%" and "1d 4h"

@@ -28,6 +28,7 @@ _MOST_SPACES = 1000  # in one run
 _DEEPEST_INDENT = 100
 _ONE_INDENT = {"cm": 0.353, "mm": 3.53, "in": 0.139, "pt": 10}
 _MARGIN = re.compile(r"([\d.]+)(cm|mm|in|pt)")
+# An ISO 8601 duration, such as PT08H30M00S.
 _LENGTH_OF_TIME = re.compile(r"PT(?P<hours>\d+)H(?P<minutes>\d+)M(?P<seconds>[\d.]+)S")
 
 

@@ -1,4 +1,8 @@
-"""A cell of links: ids, perhaps with link types and lags, perhaps mangled by a spreadsheet."""
+"""A cell of links: ids, perhaps with link types and lags, perhaps mangled by a spreadsheet.
+
+A cell such as "3SS+2 days; 7" is cut into *entries*, one for each link. An entry is an id and a *tail*, which gives the
+type and the lag. Ids may hold any character, so the cut between the two is found from the ids that the table has.
+"""
 
 import csv
 import re
@@ -26,16 +30,19 @@ _TAILS = [
     )
 ]
 _TYPE_AND_LAG = re.compile(r"(?P<type>\D+?)\s*(?P<lag>[+-]\s*~?e?[.,]?\d.*)?", re.DOTALL)  # in a column of types
-_PERCENT_LAG = re.compile(r"([\d.,]+) ?e?%\??")
+_PERCENT_LAG = re.compile(r"([\d.,]+) ?e?%\??")  # such as "50%", or MS Project's elapsed and estimated "50e%?"
 _LAG_WITH_COMMA = re.compile(r"([+-] ?\d+),(\d+ ?(?!(?i:" + _TYPE + r")\b)[^\W\d_])")  # "+1,5 days" is one entry
 _SEPARATOR = re.compile(r"[,;\n，、]")
 _MONTH = r"jan|feb|m[aä]r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz]"
+# What a spreadsheet makes of a list: "1-2-3" or "2-Jan" is a date, and "1,2" a decimal number.
 _DATE = re.compile(rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}|\d{{1,2}}[-. ]+({_MONTH}).*", re.IGNORECASE)
 _DECIMAL = re.compile(r"\d+\.\d*[1-9]\d*")
+# Ways to say that there are no links.
 _NONE = {"0", "0.0", "start", "nil", "na", "nan", "null", "[]", "--", "---"}
 _NONE |= {"없음", "keine", "aucun", "aucune", "ninguna", "ninguno"}
 _AS_TEXT = "format the column as text and type the list again"
-_LONGEST_ENTRY = 300
+_LONGEST_ENTRY = 300  # characters. Every cut of an entry is tried, so a longer one is taken as one id
+_LONGEST_DATE = 40  # characters; it bounds the work of the patterns
 
 
 @dataclass
@@ -43,11 +50,11 @@ class LinkReader:
     """Reads the cells that give a table's links.
 
     Attributes:
-        ids: Those of the table's tasks.
+        ids: The ids of the table's tasks.
         durations: Reads the lags.
         duration_of: Gives a task's duration, for a lag in percent.
         aliases: The id for a task's name, or for another number of it.
-        unit: That of a bare lag.
+        unit: The unit of a bare lag.
         has_decimal_ids: Whether the spreadsheet keeps ids such as 1.2 as numbers. Such a number is then no list.
     """
 
@@ -71,9 +78,9 @@ class LinkReader:
             return [Link(self._id(text) or text)]
         if is_blank(cell) or text.casefold() in _NONE:
             return []
-        if is_date(cell) or _DATE.fullmatch(text[:40]):
+        if is_date(cell) or _DATE.fullmatch(text[:_LONGEST_DATE]):
             raise ProjectError(f"{quoted(text)} is a date, probably a list that the spreadsheet converted; {_AS_TEXT}")
-        if _DECIMAL.fullmatch(text[:40]):
+        if _DECIMAL.fullmatch(text[:_LONGEST_DATE]):
             cause = "is a decimal number, probably a list that the spreadsheet converted"
             raise ProjectError(f"{text} {cause}; {_AS_TEXT}")
         if text.endswith(("...", "…")) and self._id(text) is None:
@@ -111,6 +118,7 @@ class LinkReader:
         return key if key in self.ids else self.aliases.get(text)
 
     def _links_in(self, entry: str) -> list[Link]:
+        """Read one entry. It gives several links only if it is ids with spaces or "and" between them."""
         key = self._id(entry)
         if key or len(entry) > _LONGEST_ENTRY:
             return [Link(key or entry)]
@@ -126,7 +134,9 @@ class LinkReader:
         return [Link(entry)]
 
     def _link_with_tail(self, key: str, entry: str, cut: int) -> Link | None:
-        tail = next(filter(None, (pattern.fullmatch(entry, cut) for pattern in _TAILS)), None)
+        """Read the entry from `cut` on as a type and a lag. None if it is no such thing."""
+        matches = (pattern.fullmatch(entry, cut) for pattern in _TAILS)
+        tail = next((match for match in matches if match), None)
         if tail is None:
             return None
         parts = tail.groupdict(default="")
@@ -137,6 +147,7 @@ class LinkReader:
         return self._with_lag(link, parts["sign"] + parts["lag"], self.unit) if parts["lag"] else link
 
     def _with_lag(self, link: Link, lag: Any, unit: str) -> Link:
+        """Give a link a lag that is a length of time, or a share of its predecessor's duration."""
         sign, size = _signed(lag)
         written_share = _PERCENT_LAG.fullmatch(size) if type(size) is str else None
         if isinstance(size, Percent):
@@ -174,15 +185,19 @@ def _for_each(links: list[Link], values: list[Any], what: str) -> list[Any]:
 def _signed(lag: Any) -> tuple[int, Any]:
     """Split a lag into its sign and its size."""
     if type(lag) is str:
-        return -1 if lag.startswith(("-", "−")) else 1, lag.lstrip("+-−").strip()
+        sign = -1 if lag.startswith(("-", "−")) else 1
+        return sign, lag.lstrip("+-−").strip()
     if not isinstance(lag, int | float) or lag >= 0:
         return 1, lag
     if isinstance(lag, WithUnit):
         return -1, f"{unambiguous(-lag)} {lag.unit}"
-    return -1, Percent(-lag) if isinstance(lag, Percent) else -lag
+    if isinstance(lag, Percent):
+        return -1, Percent(-lag)
+    return -1, -lag
 
 
 def _entries(text: str) -> list[str]:
+    """Cut a list at its separators. A decimal comma in a lag is hidden from that as a null character."""
     if '"' in text:  # ids that hold separators are quoted, as in CSV
         try:
             return next(csv.reader([text], skipinitialspace=True))

@@ -42,7 +42,7 @@ def read(sheets: list[Sheet], name: str, overrides: Overrides) -> TaskList:
     """Read the task list in a file.
 
     Args:
-        sheets: Those of a workbook, or the ways to split a text.
+        sheets: The sheets of a workbook, or the ways to split a text.
         name: The project's name, unless a setting gives one.
         overrides: What the user says of the file.
 

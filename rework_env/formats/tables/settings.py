@@ -7,6 +7,7 @@ from rework_env.formats.tables.grid import Row
 from rework_env.formats.tables.headings import Heading, read_heading
 from rework_env.formats.tables.words import SETTINGS, plain_heading
 
+# The label of a setting that is about something with a name, such as "Capacity of Crew".
 _NAMED = re.compile(r"(capacity|budget|calendar)(?:\s+of\s|\s*:\s|[\s_])\s*(.+)", re.IGNORECASE | re.DOTALL)
 
 
@@ -17,7 +18,7 @@ class Setting(NamedTuple):
         kind: One of the meanings in `SETTINGS`, or "capacity", "budget" or "calendar".
         subject: The name of the resource or the calendar.
         row: Where it stands.
-        column: That of the value.
+        column: The column of the value.
         label: What the label says besides, such as the weeks of "Due date (weeks)".
     """
 

@@ -12,7 +12,7 @@ from rework_env.formats.tables.layout import Layout
 from rework_env.formats.tables.table import Table, find_table
 from rework_env.formats.tables.words import ASSIGNMENT_HEADINGS, LINK_HEADINGS, RESOURCE_HEADINGS, Headings
 
-_ROWS_SAMPLED = 20
+_ROWS_SAMPLED = 20  # at the top of a sheet, by which it is judged
 
 
 class SideTable(NamedTuple):

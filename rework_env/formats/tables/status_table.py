@@ -41,7 +41,7 @@ def read(sheets: list[Sheet], sheet: str | None, path: StrPath, project: Project
     """Read the status table in a file.
 
     Args:
-        sheets: Those of a workbook, or the ways to split a text.
+        sheets: The sheets of a workbook, or the ways to split a text.
         sheet: The title of the one to read, if several hold such a table.
         path: The file's name, for warnings.
         project: The project that it is the status of.

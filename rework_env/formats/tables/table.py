@@ -22,6 +22,7 @@ Value = TypeVar("Value")
 
 _MOST_ROWS_ABOVE = 200
 _MOST_HEADINGS_SHOWN = 30
+# The label of a row of sums, in several languages.
 _TOTAL = re.compile(
     r"(grand |sub-?)?totals?( costs?)?:?|sum:?|summe:?|gesamt:?|합계|총계|somme:?|suma:?", re.IGNORECASE
 )
@@ -125,7 +126,7 @@ def find_table(
     """Find the one table whose header passes a test.
 
     Args:
-        sheets: Those of a workbook, or the ways to split a text.
+        sheets: The sheets of a workbook, or the ways to split a text.
         is_header: The test. It is given what `names_in` finds in a row.
         only: The title of the sheet to look on.
         roles: For `names_in`.

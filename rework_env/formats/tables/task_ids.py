@@ -2,6 +2,8 @@
 
 A further row of a task is another mode or, if it has nothing new but links, more links. Where the table has no ids,
 the rows are numbered as the program that wrote it numbered them.
+
+A *role* is what a column holds, such as "activity", whatever its heading calls it.
 """
 
 import re
@@ -19,6 +21,7 @@ from rework_env.formats.tables.layout import Layout
 from rework_env.formats.tables.numbers import as_text, shown_text
 from rework_env.model import limits
 
+# A link that begins with a whole number, which may be that of a row.
 _ROW_REFERENCE = re.compile(r"(?:^|[,;])\s*(\d{1,7})(?![\d.])(?P<rest>[^,;]*)")
 _OUTLINE_NUMBER = re.compile(r"(\d{1,9})([.,])(\d{1,9})")
 

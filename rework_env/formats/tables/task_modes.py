@@ -1,4 +1,7 @@
-"""What a task's rows say of its work: its modes, how far it can be crashed, and its risk."""
+"""What a task's rows say of its work: its modes, how far it can be crashed, and its risk.
+
+A *role* is what a column holds, such as "duration", whatever its heading calls it.
+"""
 
 import math
 from collections.abc import Callable

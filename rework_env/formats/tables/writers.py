@@ -15,7 +15,7 @@ from rework_env.formats.tables.predecessors import unambiguous
 SUFFIXES = (".csv", ".tsv", ".xlsx")
 _LONGEST_CELL = 32_767  # Excel's limit; it cuts off what is longer
 _NARROWEST = 8  # characters in a column
-_WIDEST = 48
+_WIDEST = 48  # that a column is made, in characters
 _REMARK_WIDTH = 100  # characters, if the sheet's columns come to as many
 _LINE_HEIGHT = 15  # points
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-F]{4}_)")  # XML has no control characters

@@ -18,6 +18,7 @@ from rework_env.formats.tables.merged_cells import Merge, MergedCells
 from rework_env.formats.tables.number_formats import as_shown
 from rework_env.model import limits
 
+# A range of merged cells in a sheet's XML, such as A1:C2.
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,2})(\d{1,7}):([A-Z]{1,3})(\d{1,7})"')
 _ROW = re.compile(rb"<(?:\w{1,20}:)?row\b([^<>]*)>")
 _ROW_NUMBER = re.compile(rb'\br="(\d{1,7})"')

@@ -119,15 +119,15 @@ class Task:
         kind: Whether it is work, a summary, or neither.
         parent: The id of its summary.
         modes: The ways to do it. A program's file has one. That of a summary holds what it costs beyond its tasks.
-        links: Those from its predecessors.
+        links: The links from its predecessors.
         assignments: Its resources, until they are settled as demands and parts.
-        parts: Those of its remaining work.
+        parts: The parts of its remaining work.
         side_by_side: Whether the parts run at once, each on its own calendar.
         calendar: The name of its own, or None for the project's.
         constraints: Each rule, with its date or day number.
         start: The start that the file shows.
         finish: The finish that the file shows.
-        remaining_dates: Those of its remaining work, if the file has them apart. Its assignments' dates go by these.
+        remaining_dates: The dates of its remaining work, if the file has them apart. Its assignments go by these.
         holds_start: Whether it was placed by hand, and so starts no earlier.
         as_late_as_possible: Whether its program puts it off as long as it can.
         overrules_links: Whether its program keeps it on its dates, whatever its links say.
@@ -175,7 +175,7 @@ class ColumnReading(NamedTuple):
         column: Its letters.
         heading: As the file has it.
         role: What it was taken for.
-        unit: That of its numbers, if it holds any.
+        unit: The unit of its numbers, if it holds any.
         first_cell: Its first value, as the file has it.
         read_as: What we understood by that.
     """
@@ -197,7 +197,7 @@ class TaskList:
         program: What kind of file it was.
         tasks: In the outline's order.
         whole_project: The summary of all of them, if the file has a row for it. Only its own cost counts.
-        resources: Those that have a capacity or a budget.
+        resources: The resources that have a capacity or a budget.
         calendars: The first is the project's own.
         holidays: Dates or countries' codes, still to be entered in the calendars.
         hours_per_day: By default, those of the usual day of the project's calendar.
@@ -218,7 +218,7 @@ class TaskList:
         penalty_per_day: For finishing after the due date.
         penalty_days: Whether that is for each "working" day or each "calendar" day.
         currency: The unit of its money, as a code or a symbol.
-        correlation: That of the spreads.
+        correlation: The correlation of the spreads.
         register: Its own risks, which `rework risks` copies to a sheet.
         notes: What was approximated or left out.
     """

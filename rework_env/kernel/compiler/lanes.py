@@ -17,7 +17,7 @@ from rework_env.kernel.compiler.intrinsics import AS_PASSED, INT32, INT64, broad
 from rework_env.kernel.compiler.struct_access import item_pointer
 from rework_env.kernel.compiler.structs import Float32Grid
 
-LANES = 64
+LANES = 64  # one for each scenario of a sample
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _ALIGNMENT = 4  # bytes: a vector may begin at any float of a grid

@@ -209,7 +209,7 @@ def _take_ticket(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     return builder.atomic_rmw("add", first_item, INT64(1), "monotonic")
 
 
-_LINE_BYTES = 64
+_LINE_BYTES = 64  # of the processor's cache
 _MOST_PREFETCHED_BYTES = 2048  # the processor follows a longer array by itself
 
 

@@ -83,7 +83,7 @@ def ready(entry: EntryPoint, wide: bool = False) -> Callable[..., None]:
 
 
 def run_briefly(jobs: Sequence[Job]) -> None:
-    """For calls that take moments: this thread works too, which saves waking it."""
+    """Run jobs that take moments. This thread works too, which saves waking it."""
     if not loading.IS_COMPILING:
         _run_in_turn(jobs)
         return
@@ -96,7 +96,7 @@ def run_briefly(jobs: Sequence[Job]) -> None:
 
 
 def run_watched(jobs: Sequence[Job], clock: Clock, seconds: float | None = None) -> None:
-    """For calls that may take long: this thread only watches, keeping the clock and listening for Ctrl-C."""
+    """Run jobs that may take long. This thread only watches, keeping the clock and listening for Ctrl-C."""
     clock.elapsed = 0.0
     if not loading.IS_COMPILING:
         _run_in_turn_by_the_clock(jobs, clock, seconds)
@@ -122,7 +122,7 @@ def _keep_time(futures: Sequence[Future[None]], clock: Clock, began: float, seco
 
 
 def _run_in_turn(jobs: Sequence[Job]) -> None:
-    """For the kernel as Python. It would hold the GIL anyway, and a debugger follows only this thread."""
+    """Run the kernel as Python. It would hold the GIL anyway, and a debugger follows only this thread."""
     for job in jobs:
         job()
 

@@ -11,7 +11,7 @@ from rework_env.kernel.dispatch_env.projection import BY_LINKS_ALONE, LEVELLED, 
 from rework_env.kernel.dispatch_env.state import PACES, Decisions
 from rework_env.kernel.scenario.realised import realised_ticks, ticks_left
 
-_COLUMNS_A_PACE = 3
+_COLUMNS_A_PACE = 3  # the cost, and the lateness with the resources and without
 COLUMNS = _COLUMNS_A_PACE * PACES
 
 

@@ -21,7 +21,7 @@ from rework_env.kernel.planners.justify import MODE_SHARE, justify
 from rework_env.kernel.planners.moves import changes_tails, propose, undo
 from rework_env.kernel.planners.search import Search, out_of_time
 
-MOVES_PER_POSITION = 3
+MOVES_PER_POSITION = 3  # tried at each position of the order, in one sweep
 BY_THE_CLOCK = 0  # as a number of sweeps: cool as the time runs out
 # Temperatures, in units of `step_cost`. Cooling is geometric.
 HOT = 0.5  # to start from a poor plan

@@ -48,6 +48,7 @@ class Rollouts(Struct):
 
 
 def new_rollouts(sizes: Sizes) -> Rollouts:
+    """Memory for any project within these sizes."""
     return Rollouts(
         player=new_player(sizes),
         strata=new_strata(sizes, _BLOCK),

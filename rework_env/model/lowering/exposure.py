@@ -2,6 +2,8 @@
 
 A piece that is reached gets a spread if it has none, with a factor of exactly 1. The kernel then treats its length as
 unknown until its work ends.
+
+The *core* is the simpler project that the kernel plays, and *pieces* are its activities (`core.py`).
 """
 
 from collections.abc import Iterable, Sequence
@@ -14,7 +16,7 @@ from rework_env.model.network import successors_of
 from rework_env.model.project import Project
 from rework_env.model.spread import Spread
 
-_AS_GIVEN = Spread("uniform", 1, 1)
+_AS_GIVEN = Spread("uniform", 1, 1)  # a factor of exactly 1
 
 
 def with_events(lowered: Lowered) -> Lowered:
@@ -91,7 +93,8 @@ class _Reach:
 
     def __init__(self, lowered: Lowered) -> None:
         self._lowered = lowered
-        self._project = project = lowered.project
+        project = lowered.project
+        self._project = project
         self._settled = lowered.status.events if lowered.status else {}
         rows = lowered.status.activities if lowered.status else ()
         self._finished = frozenset(project.index[row.id] for row in rows if row.finish is not None)
@@ -117,6 +120,7 @@ class _Reach:
         return Exposure(event, scaled, delayed, self._payers(named, bool(happened)))
 
     def _delayed(self, event: Event) -> dict[int, float]:
+        """By piece, the share of an event's days that it gets: as more work, or as a wait."""
         delayed: dict[int, float] = {}
         on_work = days_on_work(self._project, event, self._finished)
         for index, share in on_work.items():
@@ -128,13 +132,17 @@ class _Reach:
         return delayed
 
     def _waits_of(self, key: str) -> Sequence[int]:
+        """The pieces with no work that take the days of a group or a milestone."""
         if key in self._project.members:
             return self._lowered.group_waits[key]
         index = self._project.index[key]
         return [index] if index in self._lowered.waiting_milestones else []
 
     def _payers(self, named: set[int], has_happened: bool) -> list[int]:
-        """An event can no longer happen to finished work. One that names no work is paid with the project's last."""
+        """The pieces with the first of whose ends an event is paid.
+
+        An event can no longer happen to finished work. One that names no work is paid with the project's last.
+        """
         if not named:
             still_open = [index for index in self._project.order if index not in self._finished]
             named = {(still_open or self._project.order)[-1]}

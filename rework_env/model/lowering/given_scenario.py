@@ -1,4 +1,7 @@
-"""A scenario that a user gives by the ids of the project, for the pieces of its core."""
+"""A scenario that a user gives by the ids of the project, for the pieces of its core.
+
+The *core* is the simpler project that the kernel plays, and *pieces* are its activities (`core.py`).
+"""
 
 from collections.abc import Mapping, Sequence
 

@@ -2,6 +2,8 @@
 
 Say that R may send A back twice. The core has A, R, A', R', A", R" in a chain, and what follows R waits for R".
 A verdict on R undoes none of R's own work, but opens A' and R'. R' is then judged by the second chance.
+
+The *core* is the simpler project that the kernel plays, and *pieces* are its activities (`core.py`).
 """
 
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,7 @@
-"""The one step in: each feature that the kernel does not know is rewritten into those that it does."""
+"""The one step in: each feature that the kernel does not know is rewritten into those that it does.
+
+The *core* is the simpler project that the kernel plays, and *pieces* are its activities (`core.py`).
+"""
 
 from typing import NamedTuple
 

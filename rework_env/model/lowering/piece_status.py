@@ -2,6 +2,8 @@
 
 A status has one row for the whole activity. Where its parts follow each other, they are laid out from its start, with
 their gaps and its pause, to see which of them are over and which is in hand.
+
+The *core* is the simpler project that the kernel plays, and *pieces* are its activities (`core.py`).
 """
 
 from collections.abc import Iterator, Mapping, Sequence

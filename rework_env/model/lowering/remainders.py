@@ -5,6 +5,8 @@ of work after A. Had B finished, the core's B would be a milestone, so that what
 The remainder of paused work waits in the same way, for the day on which it resumes.
 
 A remainder keeps its `Past`, so that rework, the spread and events still count the whole activity.
+
+The *core* is the simpler project that the kernel plays, and *pieces* are its activities (`core.py`).
 """
 
 from dataclasses import replace

@@ -8,6 +8,8 @@ There are three kinds.
 - In the odds of the typical spread, a `not_before` date may slip. It becomes a piece that lasts from today until then.
 
 The first two have no length until an event gives them one.
+
+The *core* is the simpler project that the kernel plays, and *pieces* are its activities (`core.py`).
 """
 
 from collections.abc import Container

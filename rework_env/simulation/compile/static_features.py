@@ -26,7 +26,7 @@ Floats = NDArray[np.float64]
 
 _PRICE_QUANTILES = (0.3, 0.65)  # of what a tick costs between neighbouring modes
 _LEAST_PRICE = 1e-9  # it only breaks ties between modes that cost the same
-_MOST_PRICE = 1e9
+_MOST_PRICE = 1e9  # of a tick; so high that every activity takes its fastest mode
 _SCARCITY_POWER = 6  # a resource with 90% of the load of the busiest counts about half as much
 
 

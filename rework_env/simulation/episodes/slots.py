@@ -55,7 +55,7 @@ class Slots:
         batch: What the kernel is given.
         projects: By slot, the project of its episode. A slot that has had none is missing.
         kinds: The kinds of episode that have been loaded. Each has an entry point of its own in the kernel.
-        reward: That of the last step.
+        reward: The reward of the last step.
         activity_cost: What the work has cost so far.
         penalty_cost: What lateness has cost so far.
         ended: True where no episode is under way.

@@ -89,9 +89,9 @@ _SHARED_SIGMA = Shared(
     planned_weight=0.1,
     planned_order=0.1,
 )
-_TRAIT_SIGMA = 0.15
-_PRIORITY_SIGMA = 0.6
-_WEIGHT_SIGMA = 0.1
+_TRAIT_SIGMA = 0.15  # of each trait's weight in the priorities
+_PRIORITY_SIGMA = 0.6  # of each activity's own priority
+_WEIGHT_SIGMA = 0.1  # of each activity's own weight
 _FULL_NOISE_ACTIVITIES = 64  # among more, too little is seen of each, so its own perturbations shrink
 _STRATEGY = EvolutionStrategy(most_pairs=48, population_divisor=3.5)
 

@@ -21,6 +21,7 @@ from rework_env.formats.tasks.task_list import TaskList
 _MOST_COMMAS = 20  # in one name
 _REWRITTEN = ("parenttask", "blockedby", "blocking")
 _ADDED = ["Predecessors", "Not before", "Group", "Activity type"]
+# A task's id, alone or in brackets after its name.
 _WITH_ID = re.compile(r"(?:(?P<name>.*)\()?(?P<id>\d{6,})\)?")
 
 

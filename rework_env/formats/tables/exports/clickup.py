@@ -35,7 +35,7 @@ _VIEW_HEADINGS = {"timeestimate", "duedate"}
 _LINKS = ("dependencies", "waitingon", "blockedby", "blocking")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+|\d{6}0{7}(\.0)?", re.IGNORECASE)  # a spreadsheet keeps only six digits
 _EITHER_ORDER = (Dates(["12/31/2030"]), Dates(["31/12/2030"]))
-_A_MINUTE = 60_000
+_A_MINUTE = 60_000  # in milliseconds, the unit of its estimates
 
 
 def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:

@@ -41,7 +41,7 @@ def estimate_meaning(heading: Any, cells: Iterable[Any], role: str, unit: str, l
 
     Args:
         heading: The program's own.
-        cells: Those of the column.
+        cells: The cells of the column.
         role: An ordinary heading for it, such as "Effort".
         unit: The one in which the program exports a bare number.
         least: The smallest that the program would export. A smaller one was typed in later, in another unit.

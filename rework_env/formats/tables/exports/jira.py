@@ -49,7 +49,7 @@ _LINKS = {
     "outwardissuelinkblocker": "Successors",
     "outwardissuelinkganttendtostart": "Successors",
 }
-_A_MINUTE = 60
+_A_MINUTE = 60  # in seconds, the unit of its estimates
 
 
 def rewritten(sheets: list[Sheet], listing: TaskList) -> list[Sheet] | None:

@@ -24,6 +24,7 @@ _HEADINGS = {
     "pred_details": "Predecessor details",
     "succ_details": "Successor details",
 }
+# Fields of P6's database, which its export has as headings.
 _KNOWN = re.compile(
     r"task_code|status_code|wbs_id|task_type|(pred|succ|resource)_list|act_(start|end)_date|(suspend|resume)_date"
     r"|(pred_)?task_id|pred_type|(lag|target_drtn|remain_drtn)_hr_cnt"
