@@ -1,6 +1,7 @@
 """The mutants of some folders: each is the source with one small change, made by Cosmic Ray."""
 
 import ast
+import itertools
 import random
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -67,7 +68,17 @@ def draw_sample(folders: Iterable[str], count: int, seed: int) -> list[Mutant]:
     """Draw from all the mutants of the folders, each with the same chance."""
     paths = sorted(path for folder in folders for path in Path(folder).rglob("*.py"))
     mutants = [mutant for path in paths for mutant in _mutants_of(path)]
-    return random.Random(seed).sample(mutants, min(count, len(mutants)))
+    random.Random(seed).shuffle(mutants)
+    return list(itertools.islice(filter(_is_python, mutants), count))
+
+
+def _is_python(mutant: Mutant) -> bool:
+    """A change such as `if not found := ...` is a syntax error, which any test would catch."""
+    try:
+        ast.parse(mutant.source())
+    except SyntaxError:
+        return False
+    return True
 
 
 def _operator(name: str) -> Any:
