@@ -9,17 +9,17 @@ from typing import Any
 from rework_cli.console import Table, say, say_table, share
 from rework_cli.reports.cells import when_cell
 from rework_cli.reports.changes_words import TITLES, Money, days_moved, later_or_sooner, points_moved
-from rework_cli.reports.days import due_date, today_date
+from rework_cli.reports.days import today_date
 from rework_cli.reports.page import Fact, Section, render_page
 from rework_env.advice.comparison.bridge import UNEXPLAINED, Bridge, Headline
 from rework_env.advice.comparison.ranking import Change
-from rework_env.advice.comparison.words import LEAST_DAYS
+from rework_env.advice.comparison.words import LEAST_DAYS, due_text
 from rework_env.model.result import Result
 
 # By its key in the JSON, each field of a `Headline`.
 _MEASURES = {"finish": "finish", "cost": "cost", "expected_cost": "expected_cost", "on_time_probability": "on_time"}
 _METHOD = (
-    "The changes are taken over one kind at a time, in the order of the first table, and the project is simulated "
+    "The changes are taken over one kind at a time, and the project is simulated "
     "again after each. Every activity and risk event meets the same draws each time, so chance is not taken for "
     "change. Causes interact: in another order, the same total would be shared out differently. Where resources or "
     "modes leave a choice, each step also has its own plan, so a small step may be the doing of the search."
@@ -104,6 +104,9 @@ class ChangesView:
         facts = [Fact(f"Finish at {self.level}", later_or_sooner(moved.finish), finishes)]
         if self._has_due_date:
             before = f"it was {share(self._old.on_time)}"
+            runs = [result.inputs for result in (self.bridge.old, self.bridge.new)]
+            if len({due_text(inputs.project) for inputs in runs if inputs}) > 1:
+                before += ", by another due date"
             facts.append(Fact("Chance of being on time", share(self._new.on_time), before))
         if self.has_money:
             for label, measure in (f"Cost at {self.level}", "cost"), ("Expected cost", "expected_cost"):
@@ -151,6 +154,8 @@ class ChangesView:
             effects.append(later_or_sooner(moves.finish))
         if self.has_money and self._money.moved(moves.cost) != "0":
             effects.append(f"costs {self._money.more_or_less(moves.cost)}")
+        elif self.has_money and self._money.moved(moves.expected_cost) != "0":
+            effects.append(f"costs {self._money.more_or_less(moves.expected_cost)} on average")
         if not effects and self._has_due_date and points_moved(moves) != "0":
             effects.append(f"{points_moved(moves)} on the chance of being on time")
         return ", and ".join(effects)
@@ -163,7 +168,7 @@ class ChangesView:
                 continue
             shown = step.changes[:most]
             effects = self._effects(step.moves)
-            text = f"At {self.level}: {effects}." if effects else f"The {self.level} stays as it was."
+            text = f"{effects[0].upper()}{effects[1:]}." if effects else "The figures stay as they were."
             if len(step.changes) > 1:
                 text += " What is likely to matter most comes first."
             if len(shown) < len(step.changes):
@@ -195,7 +200,7 @@ def _basis_of(result: Result) -> dict[str, str]:
     if result.inputs:
         project = result.inputs.project
         basis["Risk events"] = f"{len(project.events):,}"
-        basis["Due date"] = when_cell(project.due_date, due_date(project)) if project.due_date else "none"
+        basis["Due date"] = due_text(project)
         files = [f"{name} (SHA-256 {digest[:_DIGEST_SHOWN]})" for name, digest in result.files.items()]
         basis["Files"] = "; ".join(files)
         basis["Seed"] = str(result.settings.seed)

@@ -135,7 +135,7 @@ class PlanView:
 
         analysis = self.run.analysis
         figures = analysis.figures(self.plan, self.odds.forecast if self.odds else None)
-        return result_entry(analysis.inputs, figures, self.subject.as_read.unique_ids, self.subject.has_money)
+        return result_entry(analysis.inputs, figures, self.subject.as_read, self.subject.has_money)
 
     def _sheets(self) -> dict[str, Any]:
         sections = [self._steps(), *self._analysis(whole=True), start_now(self.rows), *budgets(self.subject)]

@@ -40,5 +40,4 @@ class Subject:
 
     @property
     def _penalty_was_given(self) -> bool:
-        listing = self.as_read.listing
-        return self.given_penalty is not None or (listing is not None and listing.penalty_per_day is not None)
+        return self.given_penalty is not None

@@ -19,6 +19,7 @@ from rework_env.formats import project_json
 from rework_env.formats.draft import Overrides
 from rework_env.formats.files import StrPath, decode_text, naming, read_bytes
 from rework_env.formats.json_entries import parse_json
+from rework_env.formats.projects import Loaded
 from rework_env.model.result import PERCENTS, Figures, Inputs, PlannedDays, Result, Settings
 from rework_env.model.status import Status
 from rework_env.version import __version__
@@ -28,8 +29,9 @@ _HOW_TO_MAKE_ONE = "make one with `rework plan PROJECT --out FILE.json`"
 _ALWAYS_REPORTED = (50, 80, 90)  # the percentiles that every release has in its forecast
 
 
-def result_entry(inputs: Inputs, figures: Figures, unique_ids: Mapping[str, str], has_money: bool) -> dict[str, Any]:
-    """The value of the key "result". The arguments are the attributes of `Result` that have their names."""
+def result_entry(inputs: Inputs, figures: Figures, as_read: Loaded, has_money: bool) -> dict[str, Any]:
+    """The value of the key "result". `as_read` is the project as its file had it; the rest are as in `Result`."""
+    tasks = as_read.listing.tasks if as_read.listing else ()
     status = None if inputs.status == Status(0) else inputs.status
     project_file = project_json.write(replace(inputs.project, status=status))
     return {
@@ -41,7 +43,8 @@ def result_entry(inputs: Inputs, figures: Figures, unique_ids: Mapping[str, str]
         "finish": list(figures.finish.values()),
         "finish_date": [str(day) for day in figures.finish_date.values()],
         "cost": list(figures.cost.values()),
-        "unique_ids": dict(unique_ids),
+        "unique_ids": as_read.unique_ids,
+        "held_late": [task.id for task in tasks if task.as_late_as_possible],
         "project": json.loads(project_file),
     }
 
@@ -63,7 +66,7 @@ def read_result(path: StrPath) -> Result:
         _check_format(document.get("result"))
         entry = _validated(document)
         result = _as_any_release_has_it(entry, str(path))
-        return result if entry.result is None else _with_inputs(result, entry.result)
+        return result if entry.result is None else _with_inputs(result, entry.result, entry.finish_steps)
 
 
 class _Entry(BaseModel):
@@ -81,6 +84,7 @@ class _Row(_Entry):
     id: str
     start: _Number
     finish: _Number
+    buffer: _Number = 0
     finish_date: date | None = None
 
 
@@ -126,6 +130,7 @@ class _Result(_Entry):
     finish_date: list[date]
     cost: _ByPercent
     unique_ids: dict[str, str]
+    held_late: list[str]
     project: dict[str, Any]
 
 
@@ -139,12 +144,18 @@ class _Basis(_Entry):
     warnings: list[str] = []
 
 
+class _FinishStep(_Entry):
+    step: str
+    finish: _Number
+
+
 class _Document(_Entry):
     project: str
     day: _Number
     makespan: _Number
     total_cost: _Number
     activities: Annotated[list[_Row], Field(min_length=1)]
+    finish_steps: list[_FinishStep] = []
     forecast: _Forecast | None
     basis: _Basis = _Basis()
     result: _Result | None = None
@@ -181,7 +192,7 @@ def _as_any_release_has_it(document: _Document, source: str) -> Result:
         name=document.project,
         day=document.day,
         figures=_reported_odds(odds) if odds else _planned_figures(document),
-        plan={row.id: PlannedDays(row.start, row.finish) for row in document.activities},
+        plan={row.id: PlannedDays(row.start, row.finish, row.buffer) for row in document.activities},
         criticality=odds.criticality if odds else {},
         event_days={saving.id: saving.days for saving in odds.events} if odds else {},
         method=odds.method if odds else None,
@@ -214,7 +225,7 @@ def _planned_figures(document: _Document) -> Figures:
     )
 
 
-def _with_inputs(result: Result, entry: _Result) -> Result:
+def _with_inputs(result: Result, entry: _Result, steps: list[_FinishStep]) -> Result:
     inputs = _inputs(entry)
     if len(entry.finish_date) != (len(PERCENTS) if inputs.project.start_date else 0):
         raise _damaged("'result.finish_date' must have a date for each percent, if the project has a start date")
@@ -236,6 +247,8 @@ def _with_inputs(result: Result, entry: _Result) -> Result:
         inputs=inputs,
         version=entry.version,
         unique_ids=entry.unique_ids,
+        held_late=set(entry.held_late),
+        is_due_as_filed=any(step.step == "file" and step.finish == inputs.project.due_date for step in steps),
         has_money=entry.has_money,
     )
 

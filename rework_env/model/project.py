@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -79,7 +79,7 @@ class Project:
     hours_per_day: float | None = None
     events: Sequence[Event] = ()
     status: Status | None = None
-    currency: str = ""
+    currency: str = field(default="", compare=False)  # a label, which makes no other project
     penalty_days: str = WORKING_DAYS
     due_on: date | None = None
 
@@ -178,7 +178,7 @@ class Project:
         Returns:
             A project with these, and with no groups and no status.
         """
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         values.update(activities=tuple(activities), groups=(), status=None)
         return unchecked_project(
             **values,
@@ -473,7 +473,7 @@ def unchecked_project(**values: Any) -> Project:
     return project
 
 
-_DEFAULTS = {field.name: field.default for field in fields(Project)}
+_DEFAULTS = {entry.name: entry.default for entry in fields(Project)}
 
 
 def scope_of(

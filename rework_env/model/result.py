@@ -1,6 +1,6 @@
 """The result of one run of `rework plan`, as far as a later comparison needs it: what went in, and what came out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -55,15 +55,21 @@ class Figures:
 
 
 class PlannedDays(NamedTuple):
-    """When an activity starts and finishes in the plan of a run, in working days."""
+    """When an activity starts and finishes in the plan of a run, and its buffer, in working days."""
 
     start: float
     finish: float
+    buffer: float = 0
 
     @property
     def length(self) -> float:
         """The days from its start to its finish, with its buffer."""
         return self.finish - self.start
+
+    @property
+    def work(self) -> float:
+        """The same without its buffer."""
+        return self.length - self.buffer
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,8 @@ class Result:
         inputs: What went in. None in a result of a release before 0.4.0, which has none of the rest either.
         version: The release that made it.
         unique_ids: By id, the id that the scheduling program keeps when it renumbers its tasks.
+        held_late: The ids of the activities that are as late as possible, whose dates the reader works out.
+        is_due_as_filed: Whether the due date is the finish in the file, as it is where the file has no deadline.
         has_money: Whether its costs mean anything, as the project has costs or a penalty was given.
         files: By name, the SHA-256 digest of each file that it read.
         warnings: The warnings that it gave.
@@ -100,6 +108,8 @@ class Result:
     inputs: Inputs | None = None
     version: str = ""
     unique_ids: Mapping[str, str] = field(default_factory=dict)
+    held_late: Collection[str] = ()
+    is_due_as_filed: bool = False
     has_money: bool = True
     files: Mapping[str, str] = field(default_factory=dict)
     warnings: Sequence[str] = ()

@@ -126,7 +126,6 @@ def test_the_steps_lead_from_one_report_to_the_next_on_random_projects(seed):
     assert told(bridge)["schedule"] == ["New: was added, with 3 days"]
     assert told(bridge)["risks"] == ["Fine: was added: a chance of 50%, a cost of 9"]
     assert told(bridge)["settings"] == ["Seed: 1, and was 0"]
-    assert bridge.steps[0].moves == between(project, later).steps[0].moves
     old, new = (bridge.headline(result.figures) for result in (bridge.old, bridge.new))
     assert [sum(moves) for moves in zip(old, *(step.moves for step in bridge.steps), strict=True)] == pytest.approx(new)
 
@@ -171,7 +170,7 @@ def test_removed_work_takes_its_event_along_and_frees_its_id():
     new = june(activities=[DIG, FRAME, task("3", 2, "2", name="Paint")], events=[])
     bridge = between(old, new)
     assert days(bridge) == [0, -7, 0, 0]
-    gone = ["3 (old): was removed, with 5 days", "R1: has gone with the work that it could hit"]
+    gone = ["3 (removed): was removed, with 5 days", "R1: has gone with the work that it could hit"]
     assert told(bridge) == {"schedule": gone}
 
 
@@ -181,8 +180,85 @@ def test_a_length_that_the_file_brought_up_to_date_is_progress():
     status = Status(6, [StartedActivity("1", 1, 0, remaining=7, planned=10)])
     bridge = between(june(), june(activities=[dig, FRAME, ROOF], resources=[Resource("Crew", 1)], status=status))
     assert days(bridge) == [3, 0, 0, 0]
-    running = "1: is now expected to take 13 days, where the plan allowed 10"
-    assert told(bridge) == {"progress": [running, "Status date: day 6, and was day 0"]}
+    running = "1: is now expected to take 13 days, where the plan allowed 10; its cost is 130, and was 100"
+    assert told(bridge)["progress"] == [running, "Status date: day 6, and was day 0"]
+    assert told(bridge)["schedule"] == ["Resource Crew: was added, with a capacity of 1"]
+
+
+def test_work_that_was_added_and_done_is_no_fault_of_progress():
+    drain = task("D", 8, "1", name="Drain")
+    rows = [StartedActivity("1", 1, 0, finish=10), StartedActivity("D", 1, 10, finish=18), StartedActivity("2", 1, 18)]
+    with_drain = june(activities=[DIG, drain, replace(FRAME, predecessors=["D"]), ROOF])
+    bridge = between(june(), replace(with_drain, status=Status(20, rows)))
+    assert days(bridge) == [0, 8, 0, 0]
+    assert [change.weight for change in bridge.steps[0].changes if change.id] == [0, 0]
+
+    rows = [StartedActivity("1", 1, 0, finish=10), StartedActivity("2", 1, 10)]
+    bridge = between(with_drain, june(status=Status(12, rows)))
+    assert days(bridge) == [0, -8, 0, 0]
+    assert [change.weight for change in bridge.steps[0].changes if change.id] == [0, 0]
+
+
+def test_a_range_in_days_that_stays_is_no_change_of_the_risks():
+    def project(estimate, best, worst):
+        spread = Spread("triangular", best / estimate, worst / estimate)
+        return Project([task("A", estimate, name="Pour", spread=spread)])
+
+    # The P80 of a triangle from 8 to 20 is 20 - (0.2 * 12 * (20 - peak)) ** 0.5.
+    bridge = between(project(10, 8, 20), project(16, 8, 20))
+    assert [step.moves.finish for step in bridge.steps] == [0, pytest.approx(24**0.5 - 9.6**0.5, abs=0.1), 0, 0]
+    assert list(told(bridge)) == ["schedule"]
+    assert told(between(project(10, 8, 20), project(16, 8, 30)))["risks"] == [
+        "A: its range is 8 to 30 days, and was 8 to 20 days"
+    ]
+
+
+def test_overspending_is_named_first_where_no_day_was_lost():
+    def project(frame_cost, status=None):
+        return june(activities=[DIG, replace(FRAME, modes=[Mode(10, frame_cost)]), ROOF], status=status)
+
+    rows = [StartedActivity("1", 1, 0, finish=9), StartedActivity("2", 1, 10, finish=20)]
+    bridge = between(project(200), project(9000, Status(20, rows)))
+    assert told(bridge)["progress"][0] == "2: its cost is 9,000, and was 200"
+    assert list(told(bridge)) == ["progress"]
+
+
+def test_a_buffer_and_a_repeat_are_called_that():
+    review = replace(FRAME, rework=[0.5, 0.5], judged="at_end", sends_back=["1"])
+    project = june(activities=[DIG, review, ROOF], events=[Event("R1", 0.5, ["1"], days=10)])
+    slow = Status(13, [StartedActivity("1", 1, 0, finish=13)])
+    assert (
+        "1: took 13 days, where the plan allowed 10 and a buffer of 7"
+        in told(between(project, replace(project, status=slow)))["progress"]
+    )
+
+    project = replace(project, events=[])
+    rows = [StartedActivity("1", 1, 0, finish=10), StartedActivity("2", 1, 10, [20])]
+    sent_back = replace(project, status=Status(20, rows))
+    assert "1 (2): is a repeat, of 10 days" in told(between(project, sent_back))["progress"]
+    overrun = replace(project, status=Status(39, [*rows, StartedActivity("1 (2)", 1, 20, finish=39)]))
+    assert told(between(sent_back, overrun))["progress"][0] == "1 (2): took 19 days, where the plan allowed 10"
+
+
+def test_the_date_of_work_that_is_as_late_as_possible_follows_from_progress():
+    old = june(activities=[DIG, FRAME, replace(ROOF, not_before=20)])
+    new = june(activities=[DIG, FRAME, replace(ROOF, not_before=23)], status=july().status)
+    bridge = compare(result_of(old), replace(result_of(new), held_late={"3"}))
+    assert (days(bridge), list(told(bridge))) == ([3, 0, 0, 0], ["progress"])
+    assert days(between(old, new)) == [2, 1, 0, 0]
+
+
+def test_what_stands_under_an_old_id_says_what_was_there():
+    strike = Event("R1", 0.1, ["3"], "Strike", days=9)
+    new = june(activities=[DIG, task("2", 12, "1", cost=200, name="Walls"), ROOF], events=[strike])
+    found = told(between(june(), replace(new, status=Status(0, events={"R1": True}))))
+    assert found["schedule"] == ["2: its estimate is 12 days, and was 10 days; was called Frame"]
+    assert found["risks"] == [
+        "R1: was added: a chance of 10%, 9 days; it has happened",
+        "R1 (removed): was removed: a chance of 40%, 4 days, a cost of 40",
+    ]
+    reworded = june(events=[replace(RAIN, name="Rainy week", chance=0.6)])
+    assert told(between(june(), reworded))["risks"] == ["R1: its chance is 60%, and was 40%"]
 
 
 def test_a_new_estimate_of_running_work_is_no_progress():
@@ -224,7 +300,8 @@ def test_a_new_holiday_is_a_change_of_the_schedule_though_no_day_number_moves():
     status = Status(11, [StartedActivity("1", 1, 0, finish=10)])
     bridge = between(june(start_date=MONDAY), june(start_date=MONDAY, calendars=[holiday], status=status, due_date=29))
     assert (bridge.old.figures.finish[80], bridge.new.figures.finish[80]) == (28, 30)
-    assert days(bridge) == [2, 0, 0, 0]  # by the dates, the frame is two days late, and the holiday has passed
+    assert days(bridge) == [1, 1, 0, 0]  # the frame is a day late, too
+    assert bridge.steps[0].moves.expected_cost == pytest.approx(0.4 * 10)  # only its penalty, when it rains
     assert told(bridge)["schedule"] == ["Calendar Standard: was added"]
     assert "settings" not in told(bridge)  # the due date is 9 April in both
     assert bridge.notes == [
@@ -253,7 +330,7 @@ def test_progress_that_the_old_project_cannot_hold_goes_with_the_next_step():
     plain = june(events=[])
     bridge = between(plain, replace(old, status=Status(21, rows)))
     assert sum(step.moves.finish for step in bridge.steps) == 45 - 25
-    assert bridge.notes[0].startswith("The step for schedule cannot be played alone, and is part of the next")
+    assert bridge.notes[0].startswith("A step for progress cannot be played alone, and is part of the next")
 
 
 def test_noise_from_a_new_name_is_called_that():
@@ -406,6 +483,8 @@ def test_versions_of_a_project_are_told_from_other_projects():
     assert related(june(), july(name="July"))
     bridge_works = [task("1", 10, name="Piles"), task("2", 10, "1", name="Deck"), task("3", 5, "2", name="Rails")]
     assert not related(june(), Project(bridge_works, name="Bridge"))
+    assert related(june(), Project(bridge_works, name="House"))  # all was renamed, and nothing else
+    assert not related(june(), Project([*bridge_works[:2], task("3", 6, "2", name="Rails")], name="House"))
     chains = [
         Project([task(f"T{n}", 1, *[f"T{n - 1}"][:n]) for n in range(size)], name=f"{size}") for size in (2, 4, 5)
     ]

@@ -47,7 +47,7 @@ def test_each_step_has_the_value_that_was_worked_out_by_hand(store, compare):
     assert answer["changes"]["schedule"] == [
         {"id": "2", "name": "Frame", "what": "its estimate is 13 days, and was 10 days; its cost is 260, and was 200"}
     ]
-    assert (answer["format"], answer["project"], answer["percentile"], answer["notes"]) == (1, "House", 80, [])
+    assert (answer["format"], answer["project"], answer["percentile"]) == (1, "House", 80)
 
     # In half of all cases it was dry in June's run, and it rains in July's.
     median = compare("--json", "--percentile=50").json
@@ -61,7 +61,7 @@ def test_the_terminal_and_the_page_tell_the_story(store, compare):
     assert lines(text)[:5] == [
         "House: from old.json (2027-03-01) to new.json (2027-03-17)",
         "Finish at P80: 9 working days later (from 2027-04-08 to 2027-04-21)",
-        "Chance of being on time: 40% (it was 100%)",
+        "Chance of being on time: 40% (it was 100%, by another due date)",
         "Cost at P80: 180.0 EUR more (from 430.0 EUR to 610.0 EUR)",
         "Expected cost: 156.0 EUR more (from 382.0 EUR to 538.0 EUR)",
     ]
@@ -73,7 +73,8 @@ def test_the_terminal_and_the_page_tell_the_story(store, compare):
         "2 Frame: its estimate is 13 days, and was 10 days; its cost is 260 EUR, and was 200 EUR. "
         "Progress: 2 working days later, and costs 30.0 EUR more. "
         "Above all, 1 Dig: took 12 days, where the plan allowed 10. "
-        "Settings: costs 20.0 EUR less. Due date: 2027-04-13, and was 2027-04-09."
+        "Settings: costs 20.0 EUR less. Due date: 2027-04-13, and was 2027-04-09. "
+        "The due date has moved from 2027-04-09 to 2027-04-13. By the old one, the chance of being on time is now 40%."
     )
     assert table == [
         "Finish at P80 | On time | Cost at P80 | Expected cost",
@@ -87,7 +88,7 @@ def test_the_terminal_and_the_page_tell_the_story(store, compare):
     page = Path("page.html").read_text("utf-8")
     assert page_section(page, "What changed")[1:] == table
     assert page_section(page, "Progress") == [
-        "At P80: 2 working days later, and costs 30.0 EUR more. What is likely to matter most comes first.",
+        "2 working days later, and costs 30.0 EUR more. What is likely to matter most comes first.",
         "What | How it changed",
         "1 Dig | took 12 days, where the plan allowed 10",
         "2 Frame | was to start on 2027-03-15, and has not",
@@ -154,7 +155,7 @@ def test_a_long_list_is_cut_in_the_terminal(store, compare):
     assert section(text, "What changed")[0] == "What changed. None of the changes below moves these figures."
     heading, _, first, *others = section(text, "Changes to the schedule.")
     assert heading == (
-        "Changes to the schedule. The P80 stays as it was. What is likely to matter most comes first. "
+        "Changes to the schedule. The figures stay as they were. What is likely to matter most comes first. "
         "These are 8 of 10; --all prints the rest."
     )
     assert (first, len(others)) == ("T10 xxxxxxxxxx | its estimate is 30 days, and was 20 days", 7)
@@ -166,8 +167,28 @@ def test_a_change_that_moves_only_the_chance_is_told(store, compare):
     store("old", project)
     store("new", replace(project, due_date=5))
     assert section(compare().out, "What changed")[0] == (
-        "What changed. Settings: -25 points on the chance of being on time. Due date: day 5, and was day 10."
+        "What changed. Settings: -25 points on the chance of being on time. Due date: day 5, and was day 10. "
+        "The due date has moved from day 10 to day 5. By the old one, the chance of being on time is now 50%."
     )
+
+
+def test_a_change_that_moves_only_the_mean_is_told(store, compare):
+    """The P80 had the rain already, and the mean had 0.4 of its 80."""
+    store("old", june())
+    store("new", june(status=Status(0, events={"R1": True})))
+    story = "What changed. Progress: costs 48.0 more on average. R1 Rain: has happened."
+    assert section(compare().out, "What changed")[0] == story
+
+
+def test_a_due_date_that_slips_with_the_file_is_no_good_news(rework, compare):
+    for name, days, finish in ("old", 5, "2027-03-05"), ("new", 10, "2027-03-12"):
+        save_project(Project([task("A", days)], start_date=MONDAY), "p.xml")
+        done = rework("plan", "p.xml", f"--due-date={finish}", f"--out={name}.json")
+        assert done.status == 0
+    assert compare("--json").json["notes"] == [
+        "The due date has moved from 2027-03-05 to 2027-03-12. By the old one, the chance of being on time is now 0%.",
+        "It is only the finish in the file; to hold it, give both runs the same --due-date.",
+    ]
 
 
 def test_the_last_month_has_no_risk_left(store, compare):

@@ -214,9 +214,11 @@ def test_the_json_keeps_its_costs_and_a_given_penalty_is_money(planned):
     assert fact(planned(project, "--penalty=1").out, "Expected cost").startswith("Expected cost: 5.00 (")
 
 
-def test_a_table_may_give_a_penalty_of_one(rework):
-    Path("p.csv").write_text("Penalty per day,1\nDue date,1\n\nID,Duration\nA,3\n")
-    assert fact(rework("plan", "p.csv").out, "Planned cost").startswith("Planned cost: 2.00")
+def test_the_penalty_of_one_that_convert_writes_is_no_price(rework):
+    Path("p.csv").write_text("ID,Duration\nA,3\n")
+    rework("convert", "p.csv", "table.csv")
+    assert "Planned cost" not in rework("plan", "table.csv").out
+    assert fact(rework("plan", "table.csv", "--penalty=1").out, "Planned cost").startswith("Planned cost: 3.00")
 
 
 def test_without_a_due_date_there_is_no_chance_of_meeting_it(planned):

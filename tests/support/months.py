@@ -54,7 +54,7 @@ def result_of(project, **settings):
         name=project.name,
         day=analysis.status.day,
         figures=analysis.figures(plan, odds),
-        plan={row.id: PlannedDays(row.start, row.finish) for row in plan.activities},
+        plan={row.id: PlannedDays(row.start, row.finish, row.buffer) for row in plan.activities},
         criticality=odds.criticality if odds else {},
         event_days={saving.id: saving.days for saving in odds.events} if odds else {},
         method=odds and odds.to_dict()["method"],

@@ -1,9 +1,9 @@
 """The bridge from the figures of one run to those of the next, with a step for each cause.
 
-The changes are taken over in a fixed order: progress, the schedule, the risks, the settings (`stages.py`). After each
-the project is planned and simulated as `rework plan` would, and the step is how far the figures moved. Each activity
-and each event has its own random stream (`model/streams.py`), so all these runs meet the same scenarios. A step in
-which nothing changed is not played, and is exactly 0.
+The changes are taken over one kind at a time, in a fixed order (`stages.py`). After each the project is planned and
+simulated as `rework plan` would, and the step is how far the figures moved. Each activity and each event has its own
+random stream (`model/streams.py`), so all these runs meet the same draws. A step in which nothing changed is not
+played, and is exactly 0.
 
 Causes interact, so another order would share the same total out in another way.
 """
@@ -14,12 +14,13 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from rework_env.advice.analysis import Analysis, check_settings
-from rework_env.advice.comparison.changes import Changes
+from rework_env.advice.comparison.changes import Changes, in_the_plans
 from rework_env.advice.comparison.day_numbers import count_alike, day_in
-from rework_env.advice.comparison.matching import are_related, matches_of
-from rework_env.advice.comparison.ranking import Change
-from rework_env.advice.comparison.renaming import has_the_same_draws, renamed
-from rework_env.advice.comparison.stages import SETTINGS, STAGES
+from rework_env.advice.comparison.matching import Matches, are_related, matches_of
+from rework_env.advice.comparison.ranking import Change, ranked
+from rework_env.advice.comparison.renaming import former_names, has_the_same_draws, renamed
+from rework_env.advice.comparison.stages import CAUSES, SETTINGS, Stages
+from rework_env.advice.comparison.words import due_text, percent_text
 from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError, ProjectWarning, quoted
 from rework_env.formats.files import naming
@@ -38,14 +39,18 @@ class Headline(NamedTuple):
     expected_cost: float
     on_time: float | None
 
+    def plus(self, other: "Headline", times: float = 1) -> "Headline":
+        """The sum, figure by figure, with so many times the other."""
+        return Headline(
+            self.finish + times * other.finish,
+            self.cost + times * other.cost,
+            self.expected_cost + times * other.expected_cost,
+            None if self.on_time is None or other.on_time is None else self.on_time + times * other.on_time,
+        )
+
     def minus(self, other: "Headline") -> "Headline":
         """The difference, figure by figure."""
-        return Headline(
-            self.finish - other.finish,
-            self.cost - other.cost,
-            self.expected_cost - other.expected_cost,
-            None if self.on_time is None or other.on_time is None else self.on_time - other.on_time,
-        )
+        return self.plus(other, times=-1)
 
     def is_close_to(self, other: "Headline") -> bool:
         """Whether the two differ by rounding at most, as sums do that were taken in another order."""
@@ -114,7 +119,7 @@ def compare(
     matches = matches_of(old.inputs.project, new.inputs.project, old.unique_ids, new.unique_ids)
     if not are_related(old.inputs.project, new.inputs.project, matches.tasks):
         raise _unrelated(old, new)
-    _Builder(bridge, renamed(old, new.inputs.project, matches), workers).build(progress)
+    _Builder(bridge, matches, workers).build(progress)
     return bridge
 
 
@@ -131,42 +136,49 @@ def _check(result: Result, percentile: int) -> None:
 class _Builder:
     """Plays the stages between two results that both hold their inputs."""
 
-    def __init__(self, bridge: Bridge, renamed_old: Result, workers: int | None) -> None:
+    def __init__(self, bridge: Bridge, matches: Matches, workers: int | None) -> None:
         assert bridge.old.inputs is not None
-        assert renamed_old.inputs is not None
         assert bridge.new.inputs is not None
+        renamed_old = renamed(bridge.old, bridge.new.inputs.project, matches)
+        assert renamed_old.inputs is not None
         self._bridge = bridge
         self._workers = workers
         self._as_stored = bridge.old.inputs
         self._old = renamed_old.inputs
         self._new = bridge.new.inputs
+        self._former_names = former_names(self._as_stored.project, self._new.project, matches)
         bridge.old = replace(renamed_old, figures=self._in_new_days(renamed_old.figures, self._old.project))
 
     def build(self, progress: OnProgress | None) -> None:
         bridge = self._bridge
         self._note_what_differs()
-        changes = Changes(bridge.old, bridge.new)
-        inputs = self._old
         starting_point = self._starting_point()
+        moves = dict.fromkeys(CAUSES, starting_point.minus(starting_point))
+        played: dict[str, Inputs] = {}  # by cause, its last stage
+        inputs = self._old
         reached = starting_point
-        for done, (cause, stage) in enumerate(STAGES.items()):
+        stages = Stages(self._old, self._new, bridge.new.held_late).in_order()
+        for done, (cause, stage) in enumerate(stages):
             if progress:
-                progress("Comparing", done, len(STAGES))
+                progress("Comparing", done, len(stages))
             try:
-                next_inputs = stage(self._old, self._new)
+                next_inputs = stage()
                 next_reached = reached if next_inputs == inputs else self._headline_of(next_inputs)
             except ProjectError as error:
                 if cause == SETTINGS:
                     raise ProjectError(f"{bridge.new.source}: {error}") from None
-                bridge.notes.append(f"The step for {cause} cannot be played alone, and is part of the next: {error}.")
-                next_inputs = inputs
-                next_reached = reached
-            bridge.steps.append(Step(cause, next_reached.minus(reached), changes.of(cause, inputs, next_inputs)))
-            inputs = next_inputs
+                bridge.notes.append(f"A step for {cause} cannot be played alone, and is part of the next: {error}.")
+                continue
+            moves[cause] = moves[cause].plus(next_reached.minus(reached))
+            played[cause] = inputs = next_inputs
             reached = next_reached
-        self._reconcile(starting_point, reached)
         if progress:
-            progress("Comparing", len(STAGES), len(STAGES))
+            progress("Comparing", len(stages), len(stages))
+
+        changes = Changes(bridge.old, bridge.new, played, self._former_names).by_cause()
+        bridge.steps = [Step(cause, moves[cause], ranked(changes[cause], moves[cause].finish)) for cause in CAUSES]
+        self._reconcile(starting_point, reached)
+        self._note_a_new_due_date()
 
     def _starting_point(self) -> Headline:
         """The old figures as this release gives them, on the draws of the new run."""
@@ -242,6 +254,19 @@ class _Builder:
         if old.settings.time_limit is not None:
             notes.append("The old run searched for a set time, so a step may hold some of the search's luck.")
 
+    def _note_a_new_due_date(self) -> None:
+        """A slip would read as good news if the due date has slipped with it."""
+        bridge = self._bridge
+        before = due_text(self._old.project)
+        after = due_text(self._new.project)
+        if before == after or not (self._old.project.due_date and self._new.project.due_date):
+            return
+        on_time = bridge.headline(bridge.new.figures).minus(bridge.steps[-1].moves).on_time or 0
+        note = f"The due date has moved from {before} to {after}. By the old one, the chance of being on time"
+        bridge.notes.append(f"{note} is now {percent_text(round(on_time, 2))}.")
+        if bridge.new.is_due_as_filed:
+            bridge.notes.append("It is only the finish in the file; to hold it, give both runs the same --due-date.")
+
 
 def _is_ours(result: Result) -> bool:
     """Whether this release made it, and so would give the same figures again."""
@@ -258,7 +283,7 @@ def _as_far_as_it_goes(bridge: Bridge) -> Bridge:
     if len(shared) < fewest / 2 or (old.name != new.name and len(as_long) < fewest / 3):
         raise _unrelated(old, new)
     moves = bridge.headline(new.figures).minus(bridge.headline(old.figures))
-    bridge.steps.append(Step(UNEXPLAINED, moves, Changes(old, new).in_the_plans()))
+    bridge.steps.append(Step(UNEXPLAINED, moves, ranked(in_the_plans(old, new), moves.finish)))
     for result in old, new:
         if result.inputs is None:
             bridge.notes.append(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from rework_env.advice.comparison.words import day_text, days_text, money_text, number_text, percent_text
+from rework_env.advice.comparison.words import day_text, days_text, due_text, money_text, number_text, percent_text
 from rework_env.advice.forecast.odds import USUAL_EPISODES
 from rework_env.errors import some_of
 from rework_env.model.events import Event
@@ -115,8 +115,8 @@ def in_time_and_resources(before: Inputs, after: Inputs) -> Iterator[tuple[str, 
     """Say what changed in the project's start, calendars and resources: each change's subject, and a phrase."""
     old = before.project
     new = after.project
-    if old.start_date != new.start_date:
-        dates = [_date_or_none(project, project.start_date, ending=False) for project in (new, old)]
+    dates = [_date_or_none(project, project.start_date, ending=False) for project in (new, old)]
+    if dates[0] != dates[1]:
         yield "Start date", f"{dates[0]}, and was {dates[1]}"
     old_calendars = {calendar.name: calendar for calendar in old.calendars}
     for calendar in new.calendars:
@@ -144,11 +144,11 @@ def in_time_and_resources(before: Inputs, after: Inputs) -> Iterator[tuple[str, 
 # The risks
 
 
-def in_risks(before: Activity, after: Activity, project: Project) -> list[str]:
-    """Say what changed in an activity's range and its rework."""
+def in_risks(before: Activity, after: Activity, as_given: Activity, project: Project) -> list[str]:
+    """Say what changed in an activity's range and its rework. `as_given` has the old estimate too."""
     phrases = []
     if before.spread != after.spread:
-        phrases += _if_changed("its range", before, after, _range_text)
+        phrases += _if_changed("its range", as_given, after, _range_text)
     phrases += _if_changed("its chance of rework", before.risks, after.risks, _chances_text)
     if after.risks and (before.judged, before.redo) != (after.judged, after.redo):
         phrases.append("its rework comes at another time, or undoes another share")
@@ -217,6 +217,13 @@ def event_text(event: Event, project: Project) -> str:
     return ", ".join(parts)
 
 
+def mean_cost(event: Event | None) -> float:
+    """What an event itself costs on average, with the price of a response that is taken."""
+    if event is None:
+        return 0
+    return event.in_force.chance * sum(event.corners("cost")) / 3 + _price(event)
+
+
 def _price(event: Event) -> float:
     return event.response.cost if event.response and event.response.taken else 0.0
 
@@ -252,7 +259,7 @@ def _settings_text(inputs: Inputs) -> dict[str, str]:
     simulations = USUAL_EPISODES if settings.episodes is None else settings.episodes
     penalty = with_currency(f"{project.penalty_per_day:,.12g}", project.currency)
     return {
-        "Due date": str(project.due_on or day_text(project, project.due_date, ending=True)),
+        "Due date": due_text(project),
         "Penalty": f"{penalty} for each {project.penalty_days} day",
         "Planner": settings.planner,
         "Multiplier of the buffers": "the usual" if settings.multiplier is None else f"{settings.multiplier:g}",

@@ -9,11 +9,13 @@ import difflib
 import re
 from collections import Counter
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from rework_env.formats.draft import fold
 from rework_env.formats.notes import Notes
 from rework_env.formats.pairing import Pairs, pair_tasks, tasks_of
+from rework_env.model.events import Event
 from rework_env.model.network import ancestors_of
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
@@ -21,6 +23,7 @@ from rework_env.model.project import Project
 # Two projects are versions of one if this share of the work is recognised.
 _LEAST_RECOGNISED = 1 / 2
 _LEAST_UNDER_ONE_NAME = 1 / 4  # if they also have the same name
+_ALIKE_NAMES = 0.5  # the share of their letters that two names of one event have in common
 
 
 class Matches(NamedTuple):
@@ -50,8 +53,11 @@ def are_related(old: Project, new: Project, pairs: Pairs) -> bool:
     """Whether two projects are versions of one: much of the work is the same, or else the whole network is."""
     pairs = {key: pairs[key] for key in old.index if key in pairs}
     by_names = _has_telling_names(old) and _has_telling_names(new)
-    if not by_names and _has_the_same_network(old, new, pairs) and (old.name == new.name or _has_branches(old)):
-        return True
+    if _has_the_same_network(old, new, pairs) and (old.name == new.name or _has_branches(old)):
+        # All may have been renamed, or all estimated anew, but not both.
+        is_as_long = all(_duration(old, key) == _duration(new, pairs[key]) for key in pairs)
+        if is_as_long or not by_names:
+            return True
     recognised = sum(_is_recognised(old, new, pairs, key, by_names) for key in pairs)
     sizes = len(old.activities), len(new.activities)
     if old.name == new.name:
@@ -68,21 +74,23 @@ def _has_telling_names(project: Project) -> bool:
 
 
 def _is_recognised(old: Project, new: Project, pairs: Pairs, key: str, by_names: bool) -> bool:
-    """Whether an activity has kept its name, or else its length and the work that comes before it."""
+    """Whether an activity has kept its name or, if it has none, its length and the work that comes before it."""
     before = old.activities[old.index[key]]
     new_index = new.index[pairs[key]]
     after = new.activities[new_index]
-    if by_names and before.name and fold(before.name) == fold(after.name):
-        return True
+    if by_names and before.name and after.name:
+        return fold(before.name) == fold(after.name)
     if before.modes[0].duration != after.modes[0].duration:
-        return False
-    if by_names and before.name and after.name and (key != after.id or old.name != new.name):
         return False
     predecessors = [old.activities[index].id for index in old.predecessors[old.index[key]]]
     kept = {new.index[pairs[predecessor]] for predecessor in predecessors if predecessor in pairs}
     if predecessors and not kept:
         return False
     return kept <= set(new.predecessors[new_index]) or kept <= ancestors_of(new.predecessors, new_index)
+
+
+def _duration(project: Project, key: str) -> float:
+    return project.activities[project.index[key]].modes[0].duration
 
 
 def _links(project: Project) -> set[tuple[str, str]]:
@@ -168,8 +176,18 @@ def _pair_events(old: Project, new: Project) -> Pairs:
     old_names = _events_by_unique_name(old)
     new_names = _events_by_unique_name(new)
     pairs = {key: new_names[name] for name, key in old_names.items() if name in new_names}
-    free_ids = {event.id for event in new.events} - set(pairs.values())
-    return pairs | {event.id: event.id for event in old.events if event.id not in pairs and event.id in free_ids}
+    free = {event.id: event for event in new.events if event.id not in pairs.values()}
+    for event in old.events:
+        if event.id not in pairs and event.id in free and not _is_another_event(event, free[event.id]):
+            pairs[event.id] = event.id
+    return pairs
+
+
+def _is_another_event(before: Event, after: Event) -> bool:
+    """Whether an id has been given to something else: the name is unlike the old one, and so are the figures."""
+    if not before.name or not after.name or replace(before, name=after.name, activities=after.activities) == after:
+        return False
+    return difflib.SequenceMatcher(None, fold(before.name), fold(after.name)).ratio() < _ALIKE_NAMES
 
 
 def _events_by_unique_name(project: Project) -> dict[str, str]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from rework_env.advice.comparison.day_numbers import day_in
 from rework_env.advice.comparison.ranking import LAST, Change, Weights
-from rework_env.advice.comparison.words import LEAST_DAYS, day_text, days_text, number_text, sooner_or_later
+from rework_env.advice.comparison.words import LEAST_DAYS, day_text, days_text, money_text, number_text, sooner_or_later
 from rework_env.model.parts import Activity
-from rework_env.model.result import PlannedDays, Result
-from rework_env.model.status import StartedActivity, Status
+from rework_env.model.result import Inputs, PlannedDays, Result
+from rework_env.model.status import StartedActivity
 
 _OUTCOMES = {True: "has happened", False: "can no longer happen", None: "is open again"}  # of a risk event
 
@@ -18,22 +18,22 @@ class ProgressMade:
     Args:
         old: The earlier run, under the ids of the later one.
         new: The later run.
-        played: The status with which the step was played, which settles only the events that the old run knew.
+        played: The stage with which the step was played. Its status settles only the events that the old run knew.
     """
 
-    def __init__(self, old: Result, new: Result, played: Status) -> None:
+    def __init__(self, old: Result, new: Result, played: Inputs) -> None:
         assert old.inputs is not None
         assert new.inputs is not None
         self._old = old
         self._new = new
         self._old_project, self._old_status, _ = old.inputs
         self._project, self._status, _ = new.inputs
-        self._settled = played.events
+        self._played = played
         self._weights = Weights(old, new)
 
     def changes(self) -> list[Change]:
         """All of them, in no order."""
-        return [*self._work(), *self._events(), *self._pace(), *self._status_date()]
+        return [*self._work(), *self._repeats(), *self._events(), *self._pace(), *self._status_date()]
 
     def _work(self) -> Iterator[Change]:
         earlier_rows = {row.id: row for row in self._old_status.activities}
@@ -68,29 +68,67 @@ class ProgressMade:
             phrases.append(f"started {sooner_or_later(now.start - planned.start)} than planned")
         if times_sent_back > 0:
             phrases.append("was sent back" if times_sent_back == 1 else f"was sent back {times_sent_back} times")
-        overrun = now.length - planned.length
-        if abs(overrun) >= LEAST_DAYS:
-            verb = "is now expected to take" if row.finish is None else "took"
-            phrases.append(f"{verb} {days_text(now.length)}, where the plan allowed {number_text(planned.length)}")
+        allowed = self._old.plan[activity.id]  # a length is in working days, whatever the calendar has become
+        overrun = now.length - allowed.length
+        is_as_estimated = row.finish is not None and abs(now.length - allowed.work) < LEAST_DAYS
+        if abs(overrun) >= LEAST_DAYS and not is_as_estimated:
+            phrases.append(_length_text(now, allowed, is_finished=row.finish is not None))
+        before, after = self._prices(activity, row)
+        earlier_price = money_text(before, self._project)
+        price = money_text(after, self._project)
+        if price != earlier_price:
+            phrases.append(f"its cost is {price}, and was {earlier_price}")
         if row.finish is not None and not phrases:
             phrases.append("finished as planned")
         if phrases:
             weight = self._weights.of_activity(activity.id, self._own_late_start(activity, now.start) + overrun)
-            yield Change(activity.id, activity.name, "; ".join(phrases), weight)
+            yield Change(activity.id, activity.name, "; ".join(phrases), weight, after - before)
+
+    def _prices(self, activity: Activity, row: StartedActivity) -> tuple[float, float]:
+        """The price of the mode in which it runs: in the old project, and as its progress has brought it up to date."""
+        project = self._played.project
+        mode = project.activities[project.index[activity.id]].modes[row.mode - 1]
+        earlier = activity.modes[min(row.mode, len(activity.modes)) - 1]
+        return earlier.total_cost, mode.total_cost
+
+    def _repeats(self) -> Iterator[Change]:
+        """Work that a review has sent back is a row of its own in a plan, with an id such as "A (2)"."""
+        started = {row.id: row for row in self._status.activities}
+        for key, now in self._new.plan.items():
+            original = self._project.original_of(key)
+            if key in self._project.index or original is None:
+                continue
+            allowed = self._old.plan.get(key)
+            if allowed is None:
+                what = f"is a repeat, of {days_text(now.work)}"
+            elif key in started and abs(now.length - allowed.length) >= LEAST_DAYS:
+                what = _length_text(now, allowed, is_finished=started[key].finish is not None)
+            else:
+                continue
+            weight = self._weights.of_activity(key, now.length - (allowed.length if allowed else 0))
+            yield Change(key, self._project.activities[original].name, what, weight)
 
     def _own_late_start(self, activity: Activity, start: float) -> float:
         """The days by which a start is late, less as many as the work before it accounts for. Early is negative."""
         late_start = start - self._old_days(activity.id).start
-        project = self._old_project
-        earlier = [project.activities[index].id for index in project.predecessors[project.index[activity.id]]]
-        slips = [self._new.plan[key].finish - self._old_days(key).finish for key in earlier if key in self._new.plan]
+        project = self._project
+        slips = []
+        for index in project.predecessors[project.index[activity.id]]:
+            key = project.activities[index].id
+            # Work that was put in before it accounts for all the wait until its own finish.
+            was_to_end = self._old_days(key).finish if key in self._old.plan else self._old_days(activity.id).start
+            slips.append(self._new.plan[key].finish - was_to_end)
+        old_index = self._old_project.index[activity.id]
+        earlier = [self._old_project.activities[index].id for index in self._old_project.predecessors[old_index]]
+        if late_start < 0 and any(key not in project.index for key in earlier):  # what it waited for was removed
+            return 0
         least, most = sorted((0, late_start))
         inherited = min(max(max(slips, default=0), least), most)
         return late_start - inherited
 
     def _old_days(self, key: str) -> PlannedDays:
         """An activity's days in the old plan, as the new run counts them."""
-        start, finish = self._old.plan[key]
+        start, finish, _ = self._old.plan[key]
         return PlannedDays(
             day_in(self._project, self._old_project, start, ending=start == finish),
             day_in(self._project, self._old_project, finish),
@@ -98,7 +136,7 @@ class ProgressMade:
 
     def _events(self) -> Iterator[Change]:
         for event in self._old_project.events:
-            outcome = self._settled.get(event.id)
+            outcome = self._played.status.events.get(event.id)
             is_kept = any(event.id == other.id for other in self._project.events)
             if is_kept and outcome != self._old_status.events.get(event.id):
                 yield Change(event.id, event.name, _OUTCOMES[outcome], self._weights.of_event(event.id))
@@ -121,3 +159,9 @@ class ProgressMade:
         after = day_text(self._project, self._status.day, ending=False)
         if before != after:
             yield Change(None, "Status date", f"{after}, and was {before}", LAST)
+
+
+def _length_text(now: PlannedDays, allowed: PlannedDays, is_finished: bool) -> str:
+    verb = "took" if is_finished else "is now expected to take"
+    text = f"{verb} {days_text(now.length)}, where the plan allowed {number_text(allowed.work)}"
+    return f"{text} and a buffer of {number_text(allowed.buffer)}" if allowed.buffer >= LEAST_DAYS else text

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rework_env.advice.comparison.words import LEAST_DAYS
 from rework_env.model.result import Result
 
 FIRST = float("inf")  # the weight of a change to the whole project
@@ -17,12 +18,21 @@ class Change(NamedTuple):
         name: Its name, or what the change is about.
         what: How it has changed, as a phrase.
         weight: Roughly the days by which it may move the finish. It is not simulated, and is never shown.
+        money: The same for the cost of the work.
     """
 
     id: str | None
     name: str
     what: str
     weight: float = 0.0
+    money: float = 0.0
+
+
+def ranked(changes: list[Change], days_moved: float) -> list[Change]:
+    """The weightiest first. In a step that does not move the finish, that goes by their money."""
+    if abs(days_moved) < LEAST_DAYS:
+        return sorted(changes, key=lambda change: (change.weight != FIRST, -abs(change.money), -change.weight))
+    return sorted(changes, key=lambda change: (-change.weight, -abs(change.money)))
 
 
 class Weights:

@@ -33,6 +33,12 @@ def renamed(old: Result, new: Project, matches: Matches) -> Result:
     )
 
 
+def former_names(old: Project, new: Project, matches: Matches) -> dict[str, str]:
+    """By its new id, the old name of each activity that has another now."""
+    names = {matches.tasks[work.id]: work.name for work in old.activities if work.name and work.id in matches.tasks}
+    return {key: name for key, name in names.items() if name != new.activities[new.index[key]].name}
+
+
 def has_the_same_draws(one: Project, other: Project) -> bool:
     """Whether a project and its renamed self meet the same scenarios, and break ties between activities alike."""
     has_the_same_events = {event.id: event.chance for event in one.events} == {
@@ -101,7 +107,7 @@ def _with_free_ids(old_ids: Sequence[str], pairs: Mapping[str, str], new_ids: Se
         if key not in pairs:
             ids[key] = key
             while ids[key] in taken:
-                ids[key] += " (old)"
+                ids[key] += " (removed)"
             taken.add(ids[key])
     return ids
 

@@ -45,3 +45,10 @@ def day_text(project: Project, when: When, ending: bool) -> str:
     instant = timeline.instant_of(max(when, 0), ending)
     date = timeline.finish_date(instant) if ending else timeline.start_date(instant)
     return str(date) if date else f"day {number_text(when)}"
+
+
+def due_text(project: Project) -> str:
+    """The due date. One on day 0 is what a project without any is given."""
+    if not project.due_date:
+        return "none"
+    return str(project.due_on or day_text(project, project.due_date, ending=True))
