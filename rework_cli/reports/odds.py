@@ -36,7 +36,7 @@ from rework_env.model.variations import TYPICAL_SPREAD
 
 _FRONTIER_ROWS = 5
 _TRACK_RECORD = (  # from benchmarks/backtest.py
-    "On 83 real projects, a P80 from the typical spread came true 83 times in 100 before the start, "
+    "On 83 real projects, a P80 from the typical spread came true 85 times in 100 before the start, "
     "and 87 times in 100 at updates."
 )
 

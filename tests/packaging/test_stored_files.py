@@ -119,6 +119,22 @@ def test_a_scorers_checkpoint(tmp_path):
     assert (before, last >= 700) == ([0, 623], True)
 
 
+def test_a_project_with_a_fixed_cost_a_taken_response_and_a_penalty_by_the_calendar_day():
+    """The work costs 400 + 500 + 300, the response 20, and the fine 10 on average.
+
+    It is due on a Friday, and ends on the Tuesday after: four days at 10.
+    """
+    project = load_project(FOURTH / "project.json")
+    schedule = plan(project, multiplier=0)
+    assert (project.currency, schedule.activity_cost, schedule.penalty_cost) == ("EUR", 1230, 40)
+
+
+@pytest.mark.parametrize("name", ["table.csv", "table.xlsx"])
+def test_that_too_as_a_table_and_a_risk_sheet(name):
+    project = load_project(FOURTH / name, risks=FOURTH / "risks.xlsx")
+    assert (project, project.currency) == (load_project(FOURTH / "project.json"), "EUR")
+
+
 @pytest.mark.slow
 def test_a_checkpoint_with_a_planner_of_ones_own_and_held_out_projects(tmp_path):
     shutil.copy(FOURTH / "checkpoint-study.pt", tmp_path / "checkpoint.pt")
