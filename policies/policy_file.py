@@ -27,6 +27,7 @@ SCORER_FORMAT = 2  # the arrays are a scorer's
 OWN_PLANNER_FORMAT = 3  # the setting `planner` is the name of a user's function
 SCORER = "scorer"
 SETTINGS = ("planner", "effort", "action_mode", "base_multiplier", "max_action", "observation_mode")
+_SCORER_OUTPUTS = 6  # for each action; `dispatch/scorer.py` combines them into its logit
 _REWORK_ENV = "RCPSPRework-v0"
 _DISPATCH_ENV = "RCPSPDispatch-v0"
 
@@ -84,6 +85,7 @@ def read_policy(path: StrPath) -> tuple[Weights, dict[str, Any]]:
 
 
 def is_scorer(weights: Weights) -> bool:
+    """Whether these are the scorer's weights. No other network has a layer `outlook`."""
     return "outlook.bias" in weights
 
 
@@ -129,7 +131,7 @@ def _settings_in(header: Mapping[str, Any]) -> dict[str, Any]:
 
 def _expected_shapes(weights: Weights, settings: Mapping[str, Any]) -> _Shapes:
     """The shape of each array of the network. Its width and depth are the file's own."""
-    if "env" not in settings:
+    if "env" not in settings:  # only those of RCPSPDispatch-v0 name their environment
         return _multiplier_shapes(weights, settings["action_mode"])
     return _scorer_shapes(weights) if is_scorer(weights) else _graph_shapes(weights)
 
@@ -159,7 +161,7 @@ def _scorer_shapes(weights: Weights) -> _Shapes:
         **_linear("others", 2 * width, width),
         **_linear("first", width, width),
         **_linear("second", width, width),
-        **_linear("output", width, 6),
+        **_linear("output", width, _SCORER_OUTPUTS),
     }
 
 

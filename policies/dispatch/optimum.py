@@ -76,7 +76,7 @@ class Optimum:
         self._predecessor_bits = [sum(1 << other for other in others) for others in project.predecessors]
         self._capacities = {resource.name: resource.capacity for resource in project.resources if resource.renewable}
         longest = sum(max(modes) * (1 + len(risks)) for modes, risks in zip(self._durations, self._risks, strict=True))
-        self._due = min(ticks(project.due_date), longest)
+        self._due = min(ticks(project.due_date), longest)  # no episode lasts longer, so the arrays need not
         self._penalty_per_tick = project.penalty_per_day / project.ticks_per_day
 
         # The memos.
@@ -112,10 +112,11 @@ class Optimum:
         return min(costs, key=costs.__getitem__, default=None)
 
     def cost_of(self, activity: int, mode: int) -> float:
-        """Its expected cost, with its rework."""
+        """An activity's expected cost in a mode, with its rework."""
         return self._costs[activity][mode]
 
     def after_start(self, state: State, activity: int, mode: int) -> State:
+        """The state once an activity has started. A milestone is done at once."""
         demands = self.project.activities[activity].modes[mode].demands
         budgets = tuple(
             round(left - demands.get(budget.name, 0), 3)  # amounts are whole thousandths

@@ -108,6 +108,7 @@ def _are_currencies(units: Iterable[str]) -> bool:
 
 
 def _well_formed(mark: str, grouped: str) -> re.Pattern[str]:
+    """The pattern of a number with this decimal mark, whose whole part is plain digits or matches `grouped`."""
     return re.compile(rf"(?:{grouped}|\d*)(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?")
 
 
@@ -227,9 +228,12 @@ class Numbers:
         before, _, after = parts
         is_negative = "-" in before or after == "-" or ("(" in before and ")" in after)
         units = [unit for unit in (before.strip("+-( "), after.strip("-) ")) if unit]
-        return -number if is_negative else number, units
+        if is_negative:
+            number = -number
+        return number, units
 
     def _settled(self, text: str, readings: dict[str, Decimal]) -> Decimal:
+        """Choose between the readings of a number such as 1,200, by the decimal mark that the table uses."""
         low = min(readings.values())
         high = max(readings.values())
         if low == high:

@@ -15,7 +15,7 @@ from rework_env.model.calendar import ALWAYS, Calendar, shifts_of
 from rework_env.model.parts import When
 
 _END_OF_DAY = time(23, 59)  # how a bare date is kept, if something must end by it
-_COARSER_MINUTES = (5, 15, 60, 120, 240)
+_COARSER_MINUTES = (5, 15, 60, 120, 240)  # the lengths of a tick that are tried if the exact one is too fine
 _ROUNDING = 0.02  # of a step; a file gives a third of a day as 0.33333
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rework_env.kernel.core.progress import NUDGE
 from rework_env.kernel.core.tables import NO_DISTRIBUTION, Tables
 from rework_env.model.scenario import Scenario
 from rework_env.simulation.compile.events import effects_of
@@ -40,7 +41,7 @@ def true_lengths(tables: Tables, scenario: Scenario, factors: NDArray[np.float64
         is_redone &= scenario.sent_back[owner, attempt] & (kept < length)
         until_judged = 1 + (scenario.at[owner, attempt] * (length - kept)).astype(np.int64)
         done = np.where(at_end, length, kept + until_judged)
-        kept = ((1 - redo) * done + 1e-9).astype(np.int64)
+        kept = ((1 - redo) * done + NUDGE).astype(np.int64)
         ticks += (done - kept) * is_redone
     return ticks
 
@@ -55,7 +56,7 @@ def _first_attempts(
     exact = factors[owner] * duration * scale[owner] + added[owner]
     length = np.maximum((exact + 0.5).astype(np.int64), 1)
     if loops.count:
-        length -= ((1 - loops.share[owner]) * length + 1e-9).astype(np.int64)
+        length -= ((1 - loops.share[owner]) * length + NUDGE).astype(np.int64)
         length = np.where(tables.extensions.distribution[owner] == NO_DISTRIBUTION, tables.duration, length)
     length *= tables.duration > 0
     if tables.extensions.events.count:

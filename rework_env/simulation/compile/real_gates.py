@@ -1,7 +1,8 @@
 """The gates at which the odds let activities through, where every link counts from a scenario's real dates.
 
-Only a link whose date has come by the time it allows anything is a gate here. The others *look ahead*, and
-`kernel/rules/real_dates.py` looks after them.
+Gates are the graph of starts and finishes along which the rule player counts down (`gates.py`). Only a link whose date
+has come by the time it allows anything is a gate here. The others *look ahead*, and `kernel/rules/real_dates.py` looks
+after them.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from rework_env.simulation.compile.ragged import owners_of, plain_links
 
 
 def build_real_gates(lowered: Lowered, tables: Tables, earliest: Sequence[int] | None) -> Gates:
-    """`earliest` may give each piece an instant before which it does not start."""
+    """Turn the links into gates. `earliest` may give each piece an instant before which it does not start."""
     links = tables.predecessors
     count = tables.activities
     successor = owners_of(links.first)
