@@ -17,7 +17,7 @@ def with_sparse_resources(project: Project, count: int) -> Project:
     """Each activity's three demands go to three of so many resources."""
     activities = []
     for index, activity in enumerate(project.activities):
-        names = {f"R{own + 1}": f"R{(7 * index + own * (count // 3)) % count}" for own in range(3)}
+        names = {f"R{demand + 1}": f"R{(7 * index + demand * (count // 3)) % count}" for demand in range(3)}
         modes = [
             replace(mode, demands={names[name]: units for name, units in mode.demands.items()})
             for mode in activity.modes

@@ -35,9 +35,11 @@ def cp_sat_makespan(path: Path, seconds: float) -> float | None:
 
 
 def compare(name: str, best_known: dict[Path, int], arguments: argparse.Namespace) -> list[str]:
+    """The row of one set: how far each solver is above the best known makespans, on average."""
     ours = {path: our_makespan(path, arguments.seconds, arguments.seed) for path in best_known}
-    row = [name, str(len(ours)), f"{statistics.mean(ours[p][0] / best_known[p] - 1 for p in ours):.2%}"]
-    row.append(f"{statistics.mean(took for _, took in ours.values()):.3f} s")
+    our_gap = statistics.mean(makespan / best_known[path] - 1 for path, (makespan, _) in ours.items())
+    our_seconds = statistics.mean(took for _, took in ours.values())
+    row = [name, str(len(ours)), f"{our_gap:.2%}", f"{our_seconds:.3f} s"]
     if not arguments.peer_seconds:
         return [*row, "-"]
     theirs = {path: cp_sat_makespan(path, arguments.peer_seconds) for path in best_known}

@@ -1,6 +1,7 @@
 """Regret on the bundled projects, laid out as chains: python -m benchmarks.regret"""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,10 +14,14 @@ POLICIES = ("constant:1.4@paper", "rule:tuned", "pretrained-dispatch", "constant
 
 
 def as_chain(project: Project) -> Project:
-    """Its due date is midway between its lengths in the fastest and in the slowest modes, plus a fifth for rework."""
-    ids = [each.id for each in project.activities]
-    activities = [replace(each, predecessors=ids[max(at - 1, 0) : at]) for at, each in enumerate(project.activities)]
-    durations = np.array([[mode.duration for mode in each.modes] for each in activities])
+    """The same activities, one after another.
+
+    The due date is midway between its lengths in the fastest and in the slowest modes, plus a fifth for rework.
+    """
+    activities = [replace(project.activities[0], predecessors=[])]
+    for earlier, later in pairwise(project.activities):
+        activities.append(replace(later, predecessors=[earlier.id]))
+    durations = np.array([[mode.duration for mode in activity.modes] for activity in activities])
     midway = (durations.min(axis=1) + durations.max(axis=1)).sum() / 2
     return replace(project, activities=activities, due_date=round(1.2 * midway))
 

@@ -22,19 +22,18 @@ def answer(checkout: str, path: Path, *flags: str) -> dict[str, Any]:
 def tradeoff_rows(checkout: str, path: Path, seed: int) -> Iterator[list[str]]:
     for size in 100, 500, 2000, 5000:
         save_project(tradeoff(size, seed), path)
-        then, now = answer(checkout, path), answer(".", path)
-        gaps = (f"{each['total_cost'] / now['lower_bound'] - 1:.2%}" for each in (now, then))
+        then = answer(checkout, path)
+        now = answer(".", path)
+        gaps = (f"{plan['total_cost'] / now['lower_bound'] - 1:.2%}" for plan in (now, then))
         yield [f"{size:,}", *gaps, *times(checkout, path)]
 
 
 def quality_rows(checkout: str, path: Path, seed: int) -> Iterator[list[str]]:
     for size in 200, 500, 2000:
         save_project(ProjectGenerator(activities=size).generate(seed), path)
-        patient, then, now = (
-            answer(checkout, path, "--time-limit=30", "--episodes=0"),
-            answer(checkout, path),
-            answer(".", path),
-        )
+        patient = answer(checkout, path, "--time-limit=30", "--episodes=0")
+        then = answer(checkout, path)
+        now = answer(".", path)
         odds = now["forecast"]
         yield [
             f"{size:,}",

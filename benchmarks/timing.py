@@ -19,7 +19,7 @@ def seconds_each(rivals: Mapping[Key, Callable[[], int]], rounds: int = 7) -> di
             began = time.perf_counter()
             units = work()
             samples[key].append((time.perf_counter() - began) / units)
-    return {key: statistics.median(own[1:]) for key, own in samples.items()}
+    return {key: statistics.median(seconds[1:]) for key, seconds in samples.items()}
 
 
 def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

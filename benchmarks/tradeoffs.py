@@ -8,14 +8,29 @@ from rework_env.model.lowering.lift import early_schedule
 
 def tradeoff(count: int, seed: int) -> Project:
     """Four modes an activity, and a due date at three quarters of the cheapest plan's length."""
-    rng, reach, activities = np.random.default_rng(seed), max(count // 12, 5), []
+    rng = np.random.default_rng(seed)
+    reach = max(count // 12, 5)  # how far back a predecessor may be
+    activities = []
     for index in range(count):
-        modes = [Mode(int(rng.integers(8, 30)), int(rng.integers(50, 200)))]
-        for step in range(3):
-            days = max(1, modes[-1].duration - int(rng.integers(1, 5)))
-            modes.append(Mode(days, modes[-1].cost + int(rng.integers(5, 30)) * (step + 1)))
-        near = np.arange(max(0, index - reach), index)
-        earlier = rng.choice(near, min(len(near), rng.integers(1, 4)), replace=False) if index > 2 else []
-        activities.append(Activity(str(index), modes, list(map(str, earlier))))
-    due_date = int(0.75 * early_schedule(Project(activities)).makespan)
-    return Project(activities, (), due_date, count, f"tradeoff-{count}")
+        modes = _draw_modes(rng)
+        predecessors = []
+        if index > 2:
+            near = np.arange(max(0, index - reach), index)
+            links = min(len(near), rng.integers(1, 4))
+            predecessors = [str(other) for other in rng.choice(near, links, replace=False)]
+        activities.append(Activity(str(index), modes, predecessors))
+    cheapest_plan = early_schedule(Project(activities))
+    due_date = int(0.75 * cheapest_plan.makespan)
+    return Project(activities, due_date=due_date, penalty_per_day=count, name=f"tradeoff-{count}")
+
+
+def _draw_modes(rng: np.random.Generator) -> list[Mode]:
+    """A slow mode and three faster ones. Each step tends to cost more than the one before."""
+    days = int(rng.integers(8, 30))
+    cost = int(rng.integers(50, 200))
+    modes = [Mode(days, cost)]
+    for step in range(1, 4):
+        days = max(1, days - int(rng.integers(1, 5)))
+        cost += int(rng.integers(5, 30)) * step
+        modes.append(Mode(days, cost))
+    return modes

@@ -1,8 +1,9 @@
 """Searching for `best-schedule`: the multipliers on day 0, halfway to the due date, and on the due date.
 
-A race would waste its episodes here. The planner's own randomness makes even neighbouring schedules differ by about
-450 an episode on the bundled projects, where the best one saves a few tens, so it takes thousands of episodes to tell
-one pair apart. This is a *response surface* search instead, in which every episode informs one smooth model:
+A race (`tuning.py`), which drops candidates as they fall behind, would waste its episodes here. The planner's own
+randomness makes even neighbouring schedules differ by about 450 an episode on the bundled projects, where the best one
+saves a few tens, so it takes thousands of episodes to tell one pair apart. This is a *response surface* search instead,
+in which every episode informs one smooth model:
 
 1. Play a central composite design, 15 schedules around the best constant, on the same episodes.
 2. Fit a quadratic to their objectives by least squares, and move to its lowest point within the design.

@@ -2,6 +2,8 @@
 
 A claim rests on several comparisons, so their intervals are widened until they hold together at 95% (Bonferroni). A
 difference is *clear* if its interval leaves out 0. Each test returns a verdict and a line of evidence.
+
+M is the multiplier on expected rework that sizes the buffers, and F(t) a factor on it that changes with time.
 """
 
 from collections.abc import Iterator, Sequence

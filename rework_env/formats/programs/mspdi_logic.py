@@ -97,7 +97,8 @@ class Logic:
             if not self._work_of(link.id):  # an empty group is not written
                 continue
             meant = link.calendar or (successor.calendar if isinstance(successor, Activity) else None)
-            calendar = meant if link.lag and meant == ELAPSED else (None if named == ELAPSED else named)
+            working_calendar = None if named == ELAPSED else named
+            calendar = ELAPSED if link.lag and meant == ELAPSED else working_calendar
             written = WrittenLink(link.id, link.type, project.resolution.ticks(link.lag, calendar), calendar)
             is_counted_as_meant = not link.lag or project.calendar_numbers[meant] == project.calendar_numbers[calendar]
             fitted = written

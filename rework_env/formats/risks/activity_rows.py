@@ -174,7 +174,7 @@ class ActivityRows:
         return Amount(self.cells.durations.read(cell, heading.unit or self._unit_of_duration(row)).days)
 
     def _unit_of_duration(self, row: Row) -> str:
-        """A bare number takes the unit of the duration beside it."""
+        """The unit of a row's duration, which a bare number beside it takes too."""
         if "duration" not in self.cells.columns:
             return "days"
         return unit_written_in(self.cells.raw(row, "duration")) or self.cells.unit("duration")
@@ -208,9 +208,10 @@ class ActivityRows:
         if isinstance(cell, WithUnit):
             return f"{unambiguous(cell)} {cell.unit}"
         if isinstance(value, Amount) and not value.is_share:
-            return cell if unit_written_in(cell) and role in DURATIONS and type(cell) is str else value.value
+            says_its_unit = unit_written_in(cell) and role in DURATIONS and type(cell) is str
+            return cell if says_its_unit else value.value
         if heading.is_percent and "%" not in str(cell):
-            return re.sub(r"\d(?![\d.,])", r"\g<0>%", as_text(cell))
+            return re.sub(r"\d(?![\d.,])", r"\g<0>%", as_text(cell))  # a percent sign after each number
         return cell
 
 

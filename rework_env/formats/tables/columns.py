@@ -284,5 +284,9 @@ def _misfit(heading: Heading, role: str) -> str:
         holds = "a rate"
     else:
         return ""
-    needed = "a length of time" if role in LENGTH_ROLES else "money" if role in MONEY_ROLES else "a share"
+    needed = "a share"
+    if role in LENGTH_ROLES:
+        needed = "a length of time"
+    elif role in MONEY_ROLES:
+        needed = "money"
     return f"holds {holds}, where {needed} is needed"

@@ -120,7 +120,9 @@ def unit_written_in(cell: Any) -> str:
     if isinstance(cell, timedelta):
         return "hours"
     pieces, is_elapsed = _pieces(cell)
-    word = cell.unit if isinstance(cell, WithUnit) else pieces[0][1] if pieces else ""
+    word = pieces[0][1] if pieces else ""
+    if isinstance(cell, WithUnit):
+        word = cell.unit
     found = unit_of(word) if word else None
     if found is None:
         return ""

@@ -285,7 +285,11 @@ def _name_of(cell: Any, tokens: Sequence[_Token], known: Collection[str]) -> tup
     core = [position for position, token in enumerate(tokens) if token.is_unexplained]
     fields = {token.field for token in tokens}
     # A currency or a unit may stand for the noun: "Crash ($)" is a crash cost, and "Option 2 (days)" a duration.
-    noun = "cost" if "currency" in fields else "duration" if "unit" in fields else ""
+    noun = ""
+    if "currency" in fields:
+        noun = "cost"
+    elif "unit" in fields:
+        noun = "duration"
     implied = "".join(tokens[position].word for position in core) + noun
     if not core and "mode" in fields and implied in known:
         return implied, core

@@ -53,6 +53,7 @@ def screen_columns(layout: Layout, cells: Cells, notes: Notes) -> None:
 
 
 def _give_up_misfits(layout: Layout, cells: Cells) -> None:
+    """Take its role from each column whose cells cannot be read in that role."""
     if any(plain_word(str(cell)) in STATES for cell in layout.cells_of("complete")):
         cells.columns["state"] = cells.columns.pop("complete")  # Planner's "Progress"
 
@@ -119,7 +120,7 @@ def _stands_between(columns: dict[str, int], role: str, left: str, right: str) -
 
 
 def _needs_effort(layout: Layout, cells: Cells) -> bool:
-    """Effort stands in for a duration only in a row that has neither that nor both dates."""
+    """Whether the effort must stand in for a duration: in a row that has neither that nor both dates."""
     if "duration" in cells.columns:
         return False
     if "finish" in cells.columns and _doubts(cells, "effort"):
@@ -138,6 +139,7 @@ def _doubts(cells: Cells, role: str) -> list[str]:
 
 
 def _ask_about_words(role: str, layout: Layout, cells: Cells, notes: Notes) -> None:
+    """Refuse a heading with a word that may change what its numbers mean, and note any other unused word."""
     heading = cells.heading_of(role)
     is_named = role in layout.named
     left_over = heading.doubts if is_named else heading.words
@@ -148,7 +150,7 @@ def _ask_about_words(role: str, layout: Layout, cells: Cells, notes: Notes) -> N
     taken_as = f"as {cells.unit(role)}" if is_length else "as they stand"
     header = cells.table.header
     if _doubts(cells, role) and not is_named:
-        example = "Duration (weeks)" if is_length else "Cost (k€)" if base_role(role) in MONEY_ROLES else "Rework (%)"
+        example = _example_heading(role)
         cause = (
             f"what does {quoted(' '.join(_doubts(cells, role)))} in {quoted(heading.text)} mean for its numbers? "
             f"Give a unit as in '{example}' or, to read them {taken_as}, --column {base_role(role)}=\"{heading.text}\""
@@ -157,6 +159,12 @@ def _ask_about_words(role: str, layout: Layout, cells: Cells, notes: Notes) -> N
     place = cells.table.sheet.place(header.number, cells.columns[role])
     words = quoted(" ".join(left_over))
     notes.assume(f"{place}: {words} in {quoted(heading.text)} was not used, and its numbers were read {taken_as}")
+
+
+def _example_heading(role: str) -> str:
+    if base_role(role) in LENGTH_ROLES:
+        return "Duration (weeks)"
+    return "Cost (k€)" if base_role(role) in MONEY_ROLES else "Rework (%)"
 
 
 def _has_its_own_unit(cell: Any) -> bool:
@@ -176,7 +184,10 @@ def _refuse_two_currencies(cells: Cells) -> None:
 
 
 def _settle_what_cost_holds(layout: Layout, cells: Cells, notes: Notes) -> None:
-    """Our Cost comes on top of the fixed cost. One headed as a total takes it in, and so does MS Project's."""
+    """Decide whether the column of costs includes the fixed cost.
+
+    Our Cost comes on top of the fixed cost. One headed as a total takes it in, and so does MS Project's.
+    """
     if not {"cost", "fixed_cost"} <= set(cells.columns) or cells.heading_of("cost").per:
         return
     is_from_ms_project = not names_in(cells.table.header).isdisjoint(ONLY_IN_MS_PROJECT)
@@ -187,7 +198,10 @@ def _settle_what_cost_holds(layout: Layout, cells: Cells, notes: Notes) -> None:
 
 
 def _tell_of_bare_durations(layout: Layout, cells: Cells, notes: Notes) -> None:
-    """Among durations that are all in weeks, say, a bare number may have been meant in weeks too."""
+    """Note how durations with no unit were read.
+
+    Among durations that are all in weeks, say, a bare number may have been meant in weeks too.
+    """
     if cells.heading_of("duration").unit or "unit" in cells.columns:
         return
     written = {cell: unit_written_in(cell) for cell in set(layout.cells_of("duration")) if not is_blank(cell)}
@@ -202,6 +216,7 @@ def _tell_of_bare_durations(layout: Layout, cells: Cells, notes: Notes) -> None:
         return
     for row in layout.rows:
         cell = cells.raw(row, "duration")
-        if written.get(cell) == "" and str(cell).strip("~0.,"):
+        is_zero = not str(cell).strip("~0.,")
+        if written.get(cell) == "" and not is_zero:
             place = cells.table.sheet.place(row.number, cells.columns["duration"])
             notes.assume("the other durations have a unit, but these have none, and were read as days", place)

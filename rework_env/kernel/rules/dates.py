@@ -20,7 +20,7 @@ _UNFORESEEABLE = 2**60  # an end that is later than any other, and that a lag ca
 
 @compiled
 def next_chance(player: Player, progress: Progress, rule: Rule, activity: int, now: int) -> int:
-    """`now` if the links allow a start now, and otherwise when to ask again. The activity must have been opened."""
+    """`now` if the links allow a start now, and otherwise when to ask again. Its gates must have let it through."""
     tables = progress.tables
     gates = tables.extensions.gates
     earliest = max(now, gates.not_before[activity])
