@@ -47,7 +47,7 @@ class Wrappers:
 
     def __init__(self, stack: Sequence[Any], vec_env: Any) -> None:
         layers: list[Any] = []
-        places: dict[int, int] = {}
+        places: dict[int, int] = {}  # by a layer's id: its position among the layers that are kept
         for layer in stack:
             if type(layer).__name__ not in PASSIVE:
                 layers.append(layer)
@@ -59,7 +59,8 @@ class Wrappers:
         vec_kinds = {kind.__name__ for place, kind in self._kinds.items() if place > self._vec_place}
         self._num_envs = 1 if vec_kinds <= {"VecNormalize"} else vec_env.num_envs
 
-        pickler = _StackPickler(buffer := io.BytesIO(), places)
+        buffer = io.BytesIO()
+        pickler = _StackPickler(buffer, places)
         try:
             pickler.dump({place: _frozen_state(layers[place]) for place in self._kinds})
         except Exception as error:  # a user's wrapper may refuse in any way
@@ -75,7 +76,8 @@ class Wrappers:
         """Fresh copies of the wrappers, around this environment."""
         layers: dict[int, Any] = {place: object.__new__(kind) for place, kind in self._kinds.items()}
         layers[0] = env
-        vec_env = layers[self._vec_place] = OneEpisodeVecEnv(layers[self._vec_place - 1], self._num_envs)
+        vec_env = OneEpisodeVecEnv(layers[self._vec_place - 1], self._num_envs)
+        layers[self._vec_place] = vec_env
         states = _StackUnpickler(io.BytesIO(self._states), layers, self._classes).load()
         for place, state in states.items():
             if place > self._vec_place:

@@ -33,6 +33,7 @@ def new_question(progress: Progress, sizes: Sizes) -> Question:
 
 @entry_point_in_both_variants
 def pose_problem(question: Question) -> None:
+    """Set the problem up, and give every mode its duration and cost with the buffer."""
     tables = question.progress.tables
     set_up(question.problem, question.progress, question.multiplier)
     for activity in range(tables.activities):

@@ -1,4 +1,9 @@
-"""A project with the risks and faster modes of a risk sheet."""
+"""A project with the risks and faster modes of a risk sheet.
+
+Each activity takes each value from its own row or, failing that, from its nearest group's. Best and worst durations
+become a triangular spread, and a faster duration becomes one more mode. A *role* is what a column holds, such as
+"rework".
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -82,6 +87,8 @@ def _ticks_per_day(project: Project, given: Sequence[Given]) -> int:
 
 
 class _Merger:
+    """Gives each activity what the sheet says of it."""
+
     def __init__(self, project: Project, ticks_per_day: int, entries: Mapping[str, Entry], notes: Notes) -> None:
         self.resolution = replace(project.resolution, ticks_per_day=ticks_per_day)
         self.started = {row.id for row in project.status.activities} if project.status else set()

@@ -34,7 +34,8 @@ def build_events(lowered: Lowered) -> Events:
     is_exposed[scaled.other] = True
     is_exposed[delayed.other] = True
     is_wait = np.zeros(len(core.activities), dtype=bool)
-    is_wait[[*lowered.waiting_milestones, *(wait for waits in lowered.group_waits.values() for wait in waits)]] = True
+    group_waits = [wait for waits in lowered.group_waits.values() for wait in waits]
+    is_wait[[*lowered.waiting_milestones, *group_waits]] = True
     return Events(
         count=len(exposures),
         stream=np.array([event_stream(exposure.event) for exposure in exposures]),
@@ -57,7 +58,10 @@ def _impacts(exposure: Exposure) -> list[float]:
 
 
 def effects_of(events: Events, activities: int, quantiles: NDArray[np.float64] | None) -> Effects:
-    """`quantiles` are as `Scenario.events`, or by event and scenario."""
+    """What the events do at these quantiles, which are NaN for one that does not happen.
+
+    They are by event, as in `Scenario.events`, or by event and scenario.
+    """
     if quantiles is None:
         quantiles = np.full(events.count, np.nan)
     shape = activities, *quantiles.shape[1:]
