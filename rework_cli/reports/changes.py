@@ -140,7 +140,7 @@ class ChangesView:
                 sentence = f"{TITLES[step.cause]}: {effects}"
                 if step.changes:
                     first = step.changes[0]
-                    sentence += f". {'Above all, ' if len(step.changes) > 1 else ''}{_label(first)}: {first.what}"
+                    sentence += f". {_opening(first, is_one_of_several=len(step.changes) > 1)}: {first.what}"
                 sentences.append(f"{sentence}.")
         if steps and not sentences:
             has_changes = any(step.changes for step in steps)
@@ -214,6 +214,14 @@ def _run_text(result: Result) -> str:
 
 def _status_day(result: Result) -> str:
     return when_cell(result.day, today_date(result.inputs.project, result.inputs.status) if result.inputs else None)
+
+
+def _opening(change: Change, is_one_of_several: bool) -> str:
+    """The first words of a sentence about a change. A user's names keep their capitals."""
+    label = _label(change)
+    if not is_one_of_several:
+        return label
+    return f"Above all, {label if change.id else label[0].lower() + label[1:]}"
 
 
 def _label(change: Change) -> str:

@@ -213,6 +213,17 @@ def test_a_range_in_days_that_stays_is_no_change_of_the_risks():
     ]
 
 
+def test_work_that_went_to_plan_leaves_less_to_go_wrong():
+    """Of two uniform lengths from 0 to 20, the P80 lies 7.35 past the median. Of one, it lies 6 past it."""
+    spread = Spread("uniform", 0, 2)
+    project = Project([task("A", 10, spread=spread), task("B", 10, "A", spread=spread)])
+    later = replace(project, status=Status(10, [StartedActivity("A", 1, 0, finish=10)]))
+    bridge = compare(result_of(project, episodes=20_000), result_of(later, episodes=20_000))
+    [change] = [change for change in bridge.steps[0].changes if change.name == "Uncertainty"]
+    assert change.what.startswith("less is left to go wrong, so the P80 lies 6 days from the P50, and lay 7.")
+    assert change.weight == pytest.approx(1.35, abs=0.15)
+
+
 def test_overspending_is_named_first_where_no_day_was_lost():
     def project(frame_cost, status=None):
         return june(activities=[DIG, replace(FRAME, modes=[Mode(10, frame_cost)]), ROOF], status=status)

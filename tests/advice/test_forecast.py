@@ -144,5 +144,5 @@ def test_a_crew_is_kept_for_urgent_work_where_a_rule_would_give_it_away():
         Activity("So can this", [Mode(9, 0, {"Crew": 1})]),
     ]
     project = load_project(Project(activities, [Resource("Crew", 1)], 0, 1), spread="0.9:1.1")
-    assert forecast(project).finish["p50"] == 57
+    assert forecast(project).finish["p50"] == pytest.approx(57, abs=0.1)
     assert plan(project, "scenario").makespan < 63

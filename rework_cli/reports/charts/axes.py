@@ -33,6 +33,11 @@ _POINTER_STEPS = 100  # at least, from one end of the axis to the other
 _DECIMALS = 6  # more are only the noise of floating point
 
 
+def _upper_tail(sample: NDArray[np.float64]) -> float:
+    """The curves of a comparison have a value for each percent, and the last is the worst of all the simulations."""
+    return 1 if len(sample) == 100 else _TAIL
+
+
 class Mark(NamedTuple):
     """A label of one or two lines, at a place in percent of the axis."""
 
@@ -77,7 +82,7 @@ class Axis(ABC):
         self, samples: Sequence[NDArray[np.float64]], level: float, targets: Iterable[float | None] = ()
     ) -> None:
         low = min(percentile(sample, min(_TAIL, level)) for sample in samples)
-        high = max(percentile(sample, max(100 - _TAIL, level)) for sample in samples)
+        high = max(percentile(sample, max(100 - _upper_tail(sample), level)) for sample in samples)
         reach = 2 * max(high - low, self._least_span)
         near = [target for target in targets if target is not None and low - reach <= target <= high + reach]
         low = min([low, *near])

@@ -17,9 +17,10 @@ from rework_env.advice.analysis import Analysis, check_settings
 from rework_env.advice.comparison.changes import Changes, in_the_plans
 from rework_env.advice.comparison.day_numbers import count_alike, day_in
 from rework_env.advice.comparison.matching import Matches, are_related, matches_of
+from rework_env.advice.comparison.progress import in_uncertainty
 from rework_env.advice.comparison.ranking import Change, ranked
 from rework_env.advice.comparison.renaming import former_names, has_the_same_draws, renamed
-from rework_env.advice.comparison.stages import CAUSES, SETTINGS, Stages
+from rework_env.advice.comparison.stages import CAUSES, PROGRESS, SETTINGS, Stages
 from rework_env.advice.comparison.words import due_text, percent_text
 from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError, ProjectWarning, quoted
@@ -153,7 +154,8 @@ class _Builder:
         bridge = self._bridge
         self._note_what_differs()
         starting_point = self._starting_point()
-        moves = dict.fromkeys(CAUSES, starting_point.minus(starting_point))
+        moves = dict.fromkeys(CAUSES, Headline(0.0, 0.0, 0.0, 0.0))
+        less_uncertain: list[Change] = []
         played: dict[str, Inputs] = {}  # by cause, its last stage
         inputs = self._old
         reached = starting_point
@@ -163,41 +165,45 @@ class _Builder:
                 progress("Comparing", done, len(stages))
             try:
                 next_inputs = stage()
-                next_reached = reached if next_inputs == inputs else self._headline_of(next_inputs)
+                next_reached = reached if next_inputs == inputs else self._figures_of(next_inputs)
             except ProjectError as error:
                 if cause == SETTINGS:
                     raise ProjectError(f"{bridge.new.source}: {error}") from None
                 bridge.notes.append(f"A step for {cause} cannot be played alone, and is part of the next: {error}.")
                 continue
-            moves[cause] = moves[cause].plus(next_reached.minus(reached))
+            move = bridge.headline(next_reached).minus(bridge.headline(reached))
+            moves[cause] = moves[cause].plus(move)
+            if cause == PROGRESS:
+                less_uncertain = in_uncertainty(reached, next_reached, bridge.percentile)
             played[cause] = inputs = next_inputs
             reached = next_reached
         if progress:
             progress("Comparing", len(stages), len(stages))
 
         changes = Changes(bridge.old, bridge.new, played, self._former_names).by_cause()
+        changes[PROGRESS] += less_uncertain
         bridge.steps = [Step(cause, moves[cause], ranked(changes[cause], moves[cause].finish)) for cause in CAUSES]
-        self._reconcile(starting_point, reached)
+        self._reconcile(bridge.headline(starting_point), bridge.headline(reached))
         self._note_a_new_due_date()
 
-    def _starting_point(self) -> Headline:
+    def _starting_point(self) -> Figures:
         """The old figures as this release gives them, on the draws of the new run."""
         bridge = self._bridge
         if _is_ours(bridge.old) and has_the_same_draws(self._as_stored.project, self._old.project):
-            return bridge.headline(bridge.old.figures)
+            return bridge.old.figures
         with naming(bridge.old.source):
-            return self._headline_of(self._old)
+            return self._figures_of(self._old)
 
-    def _headline_of(self, inputs: Inputs) -> Headline:
+    def _figures_of(self, inputs: Inputs) -> Figures:
         bridge = self._bridge
         if inputs == self._new and _is_ours(bridge.new):
-            return bridge.headline(bridge.new.figures)
+            return bridge.new.figures
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ProjectWarning)  # each run gave its own, and a stage is no one's project
             analysis = Analysis(self._with_common_method(inputs))
             plan = analysis.plan()
             figures = analysis.figures(plan, analysis.odds(plan, self._workers))
-        return bridge.headline(self._in_new_days(figures, inputs.project))
+        return self._in_new_days(figures, inputs.project)
 
     def _with_common_method(self, inputs: Inputs) -> Inputs:
         """If both runs chose one method, so does each step. A close trial could otherwise go either way."""

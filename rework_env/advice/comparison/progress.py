@@ -6,9 +6,10 @@ from rework_env.advice.comparison.day_numbers import day_in
 from rework_env.advice.comparison.ranking import LAST, Change, Weights
 from rework_env.advice.comparison.words import LEAST_DAYS, day_text, days_text, money_text, number_text, sooner_or_later
 from rework_env.model.parts import Activity
-from rework_env.model.result import Inputs, PlannedDays, Result
+from rework_env.model.result import Figures, Inputs, PlannedDays, Result
 from rework_env.model.status import StartedActivity
 
+_LEAST_NEARER = 1  # days; a smaller change of the margin over the median is not worth a line
 _OUTCOMES = {True: "has happened", False: "can no longer happen", None: "is open again"}  # of a risk event
 
 
@@ -159,6 +160,17 @@ class ProgressMade:
         after = day_text(self._project, self._status.day, ending=False)
         if before != after:
             yield Change(None, "Status date", f"{after}, and was {before}", LAST)
+
+
+def in_uncertainty(before: Figures, after: Figures, percentile: int) -> list[Change]:
+    """Work that is done can no longer overrun, so a percentile draws nearer to the median even if all goes to plan."""
+    margin_before, margin_after = [figures.finish[percentile] - figures.finish[50] for figures in (before, after)]
+    days_sooner = before.finish[percentile] - after.finish[percentile]
+    days_nearer = min(margin_before - margin_after, days_sooner)  # a median that has slipped towards it is no good news
+    if percentile < 50 or days_nearer < _LEAST_NEARER:
+        return []
+    margins = f"{days_text(margin_after)} from the P50, and lay {days_text(margin_before)} from it"
+    return [Change(None, "Uncertainty", f"less is left to go wrong, so the P{percentile} lies {margins}", days_nearer)]
 
 
 def _length_text(now: PlannedDays, allowed: PlannedDays, is_finished: bool) -> str:
