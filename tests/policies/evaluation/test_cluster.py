@@ -107,3 +107,33 @@ def test_a_policy_that_cannot_travel_is_named():
 
     with pytest.raises(ProjectError, match="policy locked cannot be sent to a cluster"):
         cluster._pack(chunk(locked))
+
+
+def test_at_most_512_chunks_are_sent_ahead(monkeypatch):
+    waiting = []
+
+    def wait(futures, **_):
+        waiting.append(len(futures))
+        for future in futures[:300]:
+            future.set_result(None)
+
+    client = Client()
+    client.submit = lambda *_, **__: Future()
+    monkeypatch.setattr(cluster, "_pack", lambda _: b"")
+    assert len(list(cluster._execute(SimpleNamespace(wait=wait), client, "here", range(900)))) == 900
+    assert waiting == [512, 512, 300]
+
+
+def test_a_scheduler_gets_five_seconds_to_answer_and_a_lack_of_workers_is_told_after_ten(monkeypatch):
+    timeouts = []
+
+    def note(*_, timeout, **__):
+        timeouts.append(timeout)
+        return client
+
+    client = Client()
+    client.close = note
+    monkeypatch.setitem(sys.modules, "distributed", SimpleNamespace(Client=note, wait=note))
+    with cluster.cluster_executor("here") as execute:
+        assert len(list(execute([chunk()]))) == 1
+    assert timeouts == [5, 10, 5]
