@@ -1,14 +1,16 @@
 """The proven lower bound on the cost, and the steps from the links' finish to the plan's."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
+from datetime import date, datetime
 
 import pytest
 
-from rework_env import Activity, Event, Mode, Project, Resource, StartedActivity, Status, plan
+from rework_env import Activity, Calendar, Event, Mode, Project, Resource, StartedActivity, Status, plan
 from rework_env.advice.bounds import lower_bound
 from rework_env.advice.finish_steps import finish_steps
+from rework_env.formats.tasks.task_list import Task, TaskList
 from rework_env.model.lowering.lift import early_schedule
-from tests.support.samples import CREW, shed, task
+from tests.support.samples import CREW, MONDAY, shed, task
 
 SLOW_OR_FAST = [Mode(10, 100), Mode(6, 130, fixed_cost=20)]
 
@@ -75,3 +77,34 @@ def test_without_resources_levelling_adds_nothing():
 def test_the_buffer_of_a_wait_is_not_put_down_to_the_resources():
     project = Project([task("A", 10), task("M", 0, "A")], events=[Event("R", 0.5, ["M"], days=4)])
     assert [finish for _, finish, _ in steps_of(project)] == [10, 10, 12]
+
+
+def test_on_two_calendars_the_bound_has_the_least_cost_and_the_least_duration_at_once():
+    """The plan pays 150 for A's 6 days, and is a day late. The bound has A at 100, and begun work at its own price."""
+    modes = [Mode(12, 120), *SLOW_OR_FAST, Mode(7, 900)]
+    activities = [Activity("A", modes), Activity("Begun", [Mode(3, 1), Mode(2, 8)]), task("C", 1, calendar="elapsed")]
+    project = Project(activities, [], 5, 1000, start_date=MONDAY, calendars=[Calendar()])
+    assert bound_of(project, Status(0, [StartedActivity("Begun", 2, 0)])) == 100 + 8 + 1000
+
+
+def test_paused_work_ends_no_sooner_than_its_rest_allows():
+    project = Project([task("A", 5), task("B", 1, "A")], penalty_per_day=10)
+    assert bound_of(project, Status(3, [StartedActivity("A", 1, 0, stop=2, resume=6)]), overpaid=7) == 10 * (6 + 3 + 1)
+
+
+@pytest.mark.parametrize(("start", "first"), [(MONDAY, ("file", 5, date(2027, 3, 5))), (None, ("links", 2, None))])
+def test_the_first_step_is_the_last_finish_in_the_file(start, first):
+    project = Project([task(key, 2) for key in "ABC"], start_date=start)
+    tasks = [Task("A", finish=datetime(2027, 3, 6)), Task("B", finish=datetime(2027, 3, 2, 17)), Task("C")]
+    early = early_schedule(project)
+    assert astuple(finish_steps(project, Status(0), TaskList("p", "test", tasks), early, early)[0]) == first
+
+
+def test_faster_modes_are_a_step_of_their_own():
+    project = Project([Activity("A", SLOW_OR_FAST)], due_date=6, penalty_per_day=100)
+    assert [step[:2] for step in steps_of(project, early=plan(project))] == [
+        ("links", 10),
+        ("acceleration", 6),
+        ("resources", 6),
+        ("buffers", 6),
+    ]

@@ -143,3 +143,18 @@ def test_lengths_that_miss_alike_widen_only_the_upper_side_and_a_miss_counts_up_
 def test_less_correlation_carries_less_of_the_pace():
     project = replace(project_of([task("A", 20, spread=NARROW)]), correlation=0.4)
     assert learned(project, Status(30, [finished("A", 30)])).pace.rest == pytest.approx((40 / 30) ** 0.25)
+
+
+def test_the_work_that_is_left_counts_in_its_first_modes():
+    rest = [
+        Activity("B", [Mode(60), Mode(0)], spread=NARROW),
+        Activity("C", [Mode(20), Mode(9)], spread=DOUBLE),
+    ]
+    pace = learned(project_of([task("A", 20, spread=NARROW)], rest), Status(30, [finished("A", 30)])).pace
+    assert pace.rest == pytest.approx((40 / 30) ** 0.5 * (60 * 1 + 20 * 2) / 80)
+
+
+def test_neither_rework_nor_a_pause_is_pace():
+    project = project_of([task("A", 10, spread=NARROW, rework=[0.5]), task("B", 10, spread=NARROW)])
+    rows = [finished("A", 19, restarts=[7]), finished("B", 20, stop=4, resume=9)]
+    assert learned(project, Status(30, rows)).pace.so_far == (12 + 15) / 20

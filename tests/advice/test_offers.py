@@ -1,8 +1,10 @@
 """What to pay for: which faster modes and further units are priced, and what each saves."""
 
+from dataclasses import FrozenInstanceError
+
 import pytest
 
-from rework_env import Activity, Mode, Project, Resource, StartedActivity, Status, forecast
+from rework_env import Activity, Event, Mode, Part, Project, Resource, Response, StartedActivity, Status, forecast
 from tests.support.samples import CREW, task
 
 pytestmark = pytest.mark.usefixtures("no_adaptive_rule")
@@ -89,3 +91,57 @@ def test_a_mode_that_a_budget_rules_out_is_passed_over(method):
         Activity("C", [Mode(5), Mode(3, 1)], ["B"]),
     ]
     assert offers(activities, [Resource("Steel", 1, False)], method) == [("C", 199, 2, True)]
+
+
+def priced(activities, resources=()):
+    """How many candidates there are."""
+    told = []
+    offers(activities, resources, progress=lambda *said: told.append(said))
+    return len(told)
+
+
+@pytest.mark.parametrize(("days", "count"), [(9, 1), (10, 0), (11, 0)])
+def test_a_dearer_mode_is_priced_only_if_it_is_faster(days, count):
+    assert priced([Activity("A", [Mode(10), Mode(days, 1)])]) == count
+
+
+@pytest.mark.parametrize(("capacity", "user", "count"), [(10**9 - 1, "A", 1), (10**9, "A", 0), (1, "Aside", 0)])
+def test_a_resource_is_priced_only_if_critical_work_needs_it_and_it_can_grow(capacity, user, count):
+    activities = [task(key, days, demands=CREW if key == user else {}) for key, days in [("A", 10), ("Aside", 1)]]
+    assert priced(activities, [Resource("Crew", capacity)]) == count
+
+
+def test_each_part_of_an_activity_has_an_equal_share_of_its_load():
+    """Split's two activities have 3 days in two parts, of which one needs it. The others' have 2 days."""
+    parts = [Part(2, {"Split": 1}), Part(1, gap=1)]
+    activities = [task(f"S{turn}", 3, parts=parts) for turn in (1, 2)]
+    earlier = ["S1", "S2"]
+    for name in "ABC":
+        activities += [task(f"{name}{turn}", 2, *earlier, demands={name: 1}) for turn in (1, 2)]
+        earlier = [f"{name}1", f"{name}2"]
+    resources = [Resource(name, 1) for name in ("Split", "A", "B", "C")]
+    assert [key for key, *_ in offers(activities, resources)] == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize(("price", "savings"), [(3.5, [0.5]), (4, [])])
+def test_from_a_single_simulation_any_saving_but_none_is_clear(price, savings):
+    odds = forecast(Project([Activity("A", [Mode(10), Mode(6, price)]), RISKY]), 1, method="dispatch", effort=0.1)
+    assert [offer.saving for offer in odds.what_to_pay_for()] == pytest.approx(savings)
+
+
+def test_of_two_offers_that_save_as_much_the_one_that_saves_more_days_is_first():
+    events = [Event(str(days), 0.5, ["A"], days=days, response=Response(3, chance=0)) for days in (2, 4)]
+    odds = forecast(Project([task("A", 10)], penalty_per_day=0, events=events), 8)
+    assert "what_to_pay_for" not in odds.to_dict()
+    assert [(offer.saving, offer.days_saved) for offer in odds.what_to_pay_for()] == [(-3, 2), (-3, 1)]
+    assert [offer["id"] for offer in odds.to_dict()["what_to_pay_for"]] == ["4", "2"]
+
+
+def test_a_response_is_not_in_the_odds_and_what_a_forecast_keeps_cannot_be_changed():
+    event = Event("R", 0.5, ["A"], days=2, response=Response(3, chance=0))
+    odds = forecast(Project([task("A", 10)], events=[event]), 8)
+    [offer] = odds.what_to_pay_for()
+    assert not offer.in_the_odds
+    for kept in offer, odds.events[0]:
+        with pytest.raises(FrozenInstanceError):
+            kept.id = "Other"

@@ -141,3 +141,27 @@ def test_work_after_a_resource_has_left_is_named():
         plan(Project(activities, resources))
     done = Status(3, [StartedActivity("A", 1, 0, finish=2), StartedActivity("B", 1, 2, finish=3)])
     assert plan(Project(activities, resources), status=done).makespan == 12  # and the past gets no warning
+
+
+def test_a_repeat_takes_the_largest_multiplier():
+    review = task("B", 1, "A", rework=[0.5, 0.5], judged="at_end", sends_back=["A"])
+    project = Project([task("A", 10), review, task("C", 1)])
+    status = Status(11, [StartedActivity("A", 1, 0, finish=10), StartedActivity("B", 1, 10, [11])])
+    mixed, largest, least = (plan(project, multiplier=each, status=status).makespan for each in ([0, 0, 4], 4, 0))
+    assert mixed == largest > least
+
+
+@pytest.mark.parametrize(("multiplier", "finish"), [(1, 5), (2, 10)])
+def test_only_with_a_multiplier_of_one_is_risk_that_is_certain_planned_as_it_will_go(multiplier, finish):
+    project = Project([task("A", 10, spread=Spread("uniform", 0.5, 0.5))])
+    assert plan(project, multiplier=multiplier).makespan == finish
+
+
+def test_by_default_the_seed_is_0_and_the_effort_1():
+    activities = [
+        task(str(number), 1 + number * 7 % 11, demands={"Crew": 2 + number * 5 % 7, "Van": 1 + number * 3 % 8})
+        for number in range(30)
+    ]
+    project = Project(activities, [Resource("Crew", 13), Resource("Van", 12)])
+    assert plan(project) == plan(project, seed=0, effort=1)
+    assert plan(project) not in (plan(project, seed=1), plan(project, effort=2))

@@ -1,11 +1,27 @@
 """What a forecast says of single activities and events: drivers, the cost of rework, and milestones."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 
-from rework_env import Event, Group, Link, Project, Response, Spread, StartedActivity, Status, forecast
+from rework_env import (
+    Activity,
+    Calendar,
+    Event,
+    Group,
+    Link,
+    Mode,
+    Project,
+    Response,
+    Spread,
+    StartedActivity,
+    Status,
+    forecast,
+)
 from rework_env.advice.forecast.events import adds_up_on_a_path
-from tests.support.samples import task
+from rework_env.advice.forecast.sensitivity import open_milestones
+from tests.support.samples import MONDAY, task
 
 METHODS = pytest.mark.parametrize("method", ["dispatch", "replan"])
 
@@ -128,3 +144,35 @@ def test_days_add_up_only_if_one_of_the_named_follows_the_finish_of_another(name
     ]
     project = Project(activities, groups=[Group("G")], events=[Event("R", 0.5, named, **impact)])
     assert adds_up_on_a_path(project, project.events[0]) == adds_up
+
+
+def test_a_single_simulation_has_no_drivers():
+    assert forecast(Project([task("A", 10, spread=Spread("uniform", 1, 2))]), 1).to_dict()["drivers"] == []
+
+
+def test_days_on_another_calendar_drive_the_finish_by_the_working_days_that_they_hold():
+    """A takes one week or two, day and night. Half a week is 2.5 working days."""
+    cure = task("A", 7, rework=[0.5], judged="at_end", calendar="elapsed")
+    [driver] = forecast(Project([cure], start_date=MONDAY, calendars=[Calendar()]), 64).to_dict()["drivers"]
+    assert driver["finish"] == pytest.approx(2.5)
+
+
+def test_only_work_of_no_length_in_its_first_mode_is_a_milestone():
+    activities = [
+        inspected("A", 1, 0.5),
+        Activity("Work", [Mode(1), Mode(0, 9)], ["A"]),
+        Activity("M", [Mode(0), Mode(1)], ["A"]),
+    ]
+    assert open_milestones(Project(activities), Status(0)) == [2]
+
+
+def test_a_deadline_on_a_date_counts_until_the_end_of_its_work():
+    project = Project([task("A", 5, rework=[0.5], judged="at_end", deadline=date(2027, 3, 5))], start_date=MONDAY)
+    [row] = forecast(project, 8).to_dict()["milestones"]
+    assert (row["deadline"], row["probability"], row["finish_date"]["p90"]) == (5, 0.5, "2027-03-12")
+
+
+@pytest.mark.parametrize(("pay", "first"), [(0.4, "Dear"), (0.2, "Sure")])
+def test_rework_whose_effect_is_not_known_is_ranked_by_its_pay_however_small(pay, first):
+    activities = [inspected("Sure", 1, 1, cost=0.3), inspected("Dear", 1, 1, cost=pay)]
+    assert forecast(Project(activities), 8).to_dict()["rework"][0]["id"] == first

@@ -1,11 +1,13 @@
 """The State column of a plan: what is done, what runs, and what to start now."""
 
+from datetime import datetime
+
 import pytest
 
-from rework_env import Project, Schedule, ScheduledActivity, StartedActivity, Status
+from rework_env import Calendar, Project, Schedule, ScheduledActivity, StartedActivity, Status
 from rework_env.advice.states import states_of
 from rework_env.model.schedule import Span
-from tests.support.samples import task
+from tests.support.samples import MONDAY, task
 
 TODAY = 5
 
@@ -57,3 +59,30 @@ def test_only_the_first_work_to_begin_starts_now():
         "start now",
         "planned",
     ]
+
+
+@pytest.mark.parametrize(
+    ("stretches", "expected"),
+    [
+        ({"A": [(0, 9)], "B": [(1, 9)]}, ["start now", "planned"]),
+        ({"A": [(2, 9)], "B": [(3, 9)]}, ["start now", "planned"]),
+        ({"Begun": [(-3, 2)], "B": [(2, 9)]}, ["running", "planned"]),
+        ({"Begun": [(-3, 3)], "B": [(2, 9)]}, ["running", "start now"]),
+        ({"Begun": [(-3, 0)], "B": [(2, 9)]}, ["done", "start now"]),
+        ({"Begun": [(-3, -1), (1, 9)], "B": [(2, 9)]}, ["start now", "planned"]),
+        ({"M": [(1, 1)], "B": [(2, 9)]}, ["start now", "start now"]),
+        ({"M": [(1, 1)]}, ["start now"]),
+    ],
+)
+def test_on_a_weekend_work_starts_now_only_if_nothing_begins_or_ends_before_it(stretches, expected):
+    """The stretches count from Saturday morning. The whole weekend has the same day number."""
+    activities = [task(key, 1, calendar="elapsed") for key in stretches]
+    project = Project(activities, start_date=MONDAY, calendars=[Calendar()], ticks_per_day=8)
+    saturday = datetime(2027, 3, 6, 8)
+    today = project.timeline.instant_of(saturday)
+    rows = []
+    for key, own in stretches.items():
+        spans = tuple(Span(0, today + start, today + end, today + end) for start, end in own)
+        rows.append(ScheduledActivity(key, 1, TODAY, TODAY, spans=spans, finish_instant=spans[-1].end))
+    status = Status(TODAY, [StartedActivity("Begun", 1, 0)] if "Begun" in stretches else [], at=saturday)
+    assert states_of(project, status, Schedule(tuple(rows), 0, 0)) == expected

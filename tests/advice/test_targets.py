@@ -146,3 +146,41 @@ def test_past_the_room_only_the_first_futures_date_the_work(monkeypatch, room, k
     days = [finish.day for finish in odds.activity_finishes().values()]
     assert days == [of_the_first, odds.finish["p80"], of_the_first]
     assert [milestone["finish"]["p80"] for milestone in odds.to_dict()["milestones"]] == days[1:]
+
+
+def test_a_long_frontier_is_thinned_to_a_hundred_points_that_keep_its_ends():
+    finishes = np.arange(1000)
+    points = frontier(finishes, 999 - finishes, 10)
+    assert (len(points), points[0], points[-1]) == (100, (99, 999), (999, 99))
+
+
+def test_a_later_date_that_saves_nothing_is_left_out():
+    assert frontier(np.array([1, 2, 3, 4]), np.array([9, 5, 5, 7]), 25) == [(1, 9), (2, 5)]
+
+
+def test_a_share_that_is_whole_but_for_rounding_needs_no_further_scenario():
+    """1.1% of 3,000 is 33, which as a float is a little more."""
+    assert frontier(np.arange(1, 3001), np.zeros(3000), 1.1) == [(33, 0)]
+
+
+def test_two_hundred_milestones_are_dated_by_every_scenario(monkeypatch):
+    monkeypatch.setattr(activity_dates, "ROOM", 0)
+    milestones = [task(str(number), 0, "A") for number in range(201)]
+    odds = odds_of(Project([task("A", 1000, spread=Spread("uniform", 0, 2)), *milestones]), 384)
+    finishes = odds.activity_finishes()
+    assert finishes["199"].day == odds.finish["p80"] != finishes["200"].day
+
+
+def test_a_forecast_shows_its_p80():
+    assert repr(odds_of(shed())) == "<Forecast of 120 episodes: P80 is day 17 and 1430>"
+
+
+def test_a_scenario_has_ended_by_the_first_whole_tick_after_its_finish():
+    odds = odds_of(Project([task("A", 3, spread=Spread("uniform", 1, 2))]), 16)
+    assert odds.finish_instants.tolist() == np.ceil(odds.finishes).tolist() != odds.finishes.tolist()
+
+
+@pytest.mark.parametrize(("budget", "chance"), [(0, 0), (1e6 - 1e-3, 0), (1e6, 1)])
+def test_a_budget_is_missed_by_any_real_amount(budget, chance):
+    odds = odds_of(Project([task("A", 1, cost=1e6)], due_date=1), 1, budget=budget)
+    assert odds.to_dict()["within_budget_probability"] == chance

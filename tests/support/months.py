@@ -5,7 +5,7 @@ from dataclasses import replace
 import rework_env
 from rework_env import Event, Project, StartedActivity, Status
 from rework_env.advice.analysis import Analysis
-from rework_env.model.result import Inputs, PlannedDays, Result, Settings
+from rework_env.model.result import Figures, Inputs, PlannedDays, Result, Settings
 from tests.support.samples import task
 
 
@@ -61,3 +61,26 @@ def result_of(project, **settings):
         inputs=analysis.inputs,
         version=rework_env.__version__,
     )
+
+
+def inputs_of(project, **settings):
+    """A project with its status taken out, as a result holds the two."""
+    return Inputs(replace(project, status=None), project.status or Status(0), Settings(**settings))
+
+
+def made_up_result(project, plan=None, finish=0, **fields):
+    """A result for which nothing is planned or simulated. By default its plan starts all the work on day 0."""
+    days = {activity.id: (0, activity.modes[0].duration) for activity in project.activities} | (plan or {})
+    inputs = inputs_of(project)
+    result = Result(
+        source=f"{project.name}.json",
+        name=project.name,
+        day=inputs.status.day,
+        figures=Figures({50: finish, 80: finish + 100}, {}, {50: 0, 80: 0}, 0, 1),
+        plan={key: PlannedDays(*row) for key, row in days.items()},
+        criticality={},
+        event_days={},
+        inputs=inputs,
+        version=rework_env.__version__,
+    )
+    return replace(result, **fields)
