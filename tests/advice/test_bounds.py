@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 import pytest
 
-from rework_env import Activity, Calendar, Event, Mode, Project, Resource, StartedActivity, Status, plan
+from rework_env import Activity, Calendar, Event, Link, Mode, Project, Resource, StartedActivity, Status, plan
 from rework_env.advice.bounds import lower_bound
 from rework_env.advice.finish_steps import finish_steps
 from rework_env.formats.tasks.task_list import Task, TaskList
@@ -108,3 +108,30 @@ def test_faster_modes_are_a_step_of_their_own():
         ("resources", 6),
         ("buffers", 6),
     ]
+
+
+def test_a_penalty_by_the_calendar_day_is_bounded_by_a_rate_for_each_working_day():
+    """Due on a Friday, each further working week costs seven dates. The crew needs two weeks."""
+    activities = [task(key, 5, demands=CREW) for key in "AB"]
+    project = Project(activities, [Resource("Crew", 1)], 5, 10, start_date=MONDAY, penalty_days="calendar")
+    assert bound_of(replace(project, ticks_per_day=2), overpaid=7) == pytest.approx(70)
+
+
+def test_work_may_start_early_and_wait_for_a_link_to_its_finish():
+    """B can start on day 0, and so can C. The second calendar leaves only the bound by the links."""
+    activities = [task("A", 5), task("B", 1, Link("A", "FF")), task("C", 5, Link("B", "SS"))]
+    project = Project([*activities, task("D", 1, calendar="elapsed")], start_date=MONDAY, calendars=[Calendar()])
+    assert bound_of(project, overpaid=7) == 5
+
+
+def test_a_finish_in_the_file_counts_the_whole_ticks_until_then():
+    project = Project([task("A", 2)], start_date=MONDAY)
+    listing = TaskList("p", "test", [Task("A", finish=datetime(2027, 3, 3, 9))])
+    early = early_schedule(project)
+    assert finish_steps(project, Status(0), listing, early, early)[0].finish == 2
+
+
+def test_a_plan_without_buffers_is_itself_the_levelled_one():
+    project = Project([task("A", 2)])
+    late = plan(Project([task("A", 2, not_before=3)]))
+    assert [step.finish for step in finish_steps(project, Status(0), None, early_schedule(project), late)] == [2, 5, 5]

@@ -6,7 +6,7 @@ from datetime import date, datetime
 import pytest
 
 from rework_env import Link, Mode, Part, Project, Resource, StartedActivity, Status
-from rework_env.advice.checking import Overbooking, compare_dates, overbookings
+from rework_env.advice.checking import DateCheck, Overbooking, compare_dates, last_day_in_file, overbookings, unlinked
 from rework_env.advice.health import health_of
 from rework_env.formats.tasks.task_list import Actuals, Constraint, Task, TaskList
 from rework_env.model.lowering.lift import early_schedule
@@ -178,3 +178,56 @@ def test_over_booking_is_ranked_by_the_days_that_its_excess_needs_and_then_by_it
     ]
     shrinking = replace(project, resources=[*resources[:4], Resource("Crane", 2, changes=[(6, 0), (7, 2)])])
     assert overbookings(shrinking, rows, today=1)[-1] == Overbooking("Crane", 0, 1, 6, 0.5)
+
+
+def test_a_file_without_dates_has_nothing_to_compare():
+    assert compared([task("A", 1)], [shown("A", 1, None, None)]) == DateCheck(0, [])
+
+
+@pytest.mark.parametrize(("start", "day"), [(march(1), 3), (None, 3), (march(4, 0), 4)])
+def test_work_that_ends_at_midnight_ends_the_day_before(start, day):
+    assert last_day_in_file(start, march(4, 0)) == date(2027, 3, day)
+
+
+def test_running_work_whose_finish_a_link_holds_ends_when_the_link_lets_go():
+    activities = [task("A", 4), task("B", 2, Link("A", "FF"))]
+    tasks = [shown("A", 4, march(1), march(4, 17)), shown("B", 2, march(1), march(9, 17), done=Actuals(0.5))]
+    [difference] = compared(activities, tasks, Status(0, [StartedActivity("B", 1, 0)])).differences
+    assert (difference.id, difference.ours) == ("B", (date(2027, 3, 1), date(2027, 3, 4)))
+
+
+@pytest.mark.parametrize(
+    ("actual_start", "start", "next_day"), [(march(2), march(3), 2), (None, march(3), 3), (None, None, 1)]
+)
+def test_without_a_status_date_work_began_on_its_actual_start_or_else_on_its_start(actual_start, start, next_day):
+    tasks = [shown("A", 3, start, march(5, 17), done=Actuals(0.5, actual_start)), shown("B", 1, march(22), march(23))]
+    check = compared([task("A", 3), task("B", 1, Link("A", "SS"))], tasks, took_data_date=True)
+    assert check.differences[-1].ours[0] == date(2027, 3, next_day)
+
+
+def test_a_status_without_a_date_has_its_day_number():
+    [difference] = compared([task("A", 2)], [shown("A", 2, march(1), march(2, 17))], Status(1)).differences
+    assert difference.reason.startswith("the file leaves work that has not started")
+
+
+@pytest.mark.parametrize(
+    ("activities", "ids"),
+    [
+        ([task("A", 1)], []),
+        ([task("A", 1), task("B", 1)], ["A", "B"]),
+        ([task("A", 1), task("B", 1, "A"), task("C", 1)], ["C"]),
+    ],
+)
+def test_work_is_unlinked_if_there_is_other_work_and_no_link_to_any(activities, ids):
+    assert unlinked(Project(activities)) == ids
+
+
+def test_the_peak_is_where_a_resource_is_furthest_over_and_the_past_does_not_count():
+    """From today, day 2, 5 of 4 are needed for 2 days, and then 3 of 1 for 2 more."""
+    activities = [
+        task("Past", 2, demands={"Crew": 4}),
+        task("A", 6, demands={"Crew": 3, "Van": 1}),
+        task("B", 4, demands={"Crew": 2}),
+    ]
+    project = Project(activities, [Resource("Van", 1), Resource("Crew", 4, changes=[(4, 1), (6, 4)])])
+    assert overbookings(project, early_schedule(project).activities, today=2) == [Overbooking("Crew", 1, 3, 2, 1.5)]

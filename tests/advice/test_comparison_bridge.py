@@ -16,7 +16,7 @@ DIG = Project([task("A", 10, name="Dig")], penalty_per_day=0)
 
 
 def figures(finish, cost=0, on_time=0):
-    return Figures({80: finish}, {}, {80: cost}, cost, on_time)
+    return Figures({50: finish, 80: finish}, {}, {80: cost}, cost, on_time)
 
 
 def result(project=DIG, finish=10, on_time=0, settings=None, **fields):
@@ -184,7 +184,7 @@ def test_the_result_that_lacks_its_project_is_named():
 
 
 def test_a_percentile_that_a_result_lacks_is_refused():
-    with pytest.raises(ProjectError, match=r"has no P70; give --percentile one of 80$"):
+    with pytest.raises(ProjectError, match=r"has no P70; give --percentile one of 50, 80$"):
         compare(result(), result(), percentile=70)
 
 
@@ -204,3 +204,16 @@ def test_a_stage_that_is_no_valid_project_goes_with_the_next():
     found = compare(result(old, 11), result(new, 22))
     assert finishes(found) == [0, 0, 11, 0]
     assert [note.split(" cannot")[0] for note in found.notes] == ["A step for progress", "A step for schedule"]
+
+
+def test_only_progress_is_said_to_leave_less_to_go_wrong():
+    old = result(figures=Figures({50: 10, 80: 15}, {}, {80: 0}, 0, 0))
+    begun = replace(DIG, status=Status(1, [StartedActivity("A", 1, 0)]))
+    by_cause = [[change.name for change in step.changes] for step in compare(old, result(begun)).steps]
+    assert by_cause == [["Uncertainty", "Status date"], [], [], []]
+    longer = result(replace(DIG, activities=[task("A", 11, name="Dig")]), 11)
+    assert [[change.name for change in step.changes] for step in compare(old, longer).steps] == [[], ["Dig"], [], []]
+
+
+def test_a_step_in_which_nothing_changed_moves_no_figure():
+    assert [step.moves for step in compare(result(), result()).steps] == [(0, 0, 0, 0)] * 4

@@ -6,7 +6,8 @@ from datetime import date
 import pytest
 
 from rework_env import Activity, Calendar, Event, Mode, Project, StartedActivity, Status
-from rework_env.advice.comparison.progress import ProgressMade
+from rework_env.advice.comparison.progress import ProgressMade, in_uncertainty
+from rework_env.model.result import Figures
 from tests.support.months import made_up_result
 from tests.support.samples import MONDAY, task
 
@@ -187,3 +188,28 @@ def test_the_status_date_is_the_day_that_begins():
     [change] = made(on_day(5, project, {"A": (10, 15)}), on_day(10, project, {}))
     assert (change.name, change.what) == ("Status date", "2027-03-15, and was 2027-03-08")
     assert change.weight < 0  # so it is told last
+
+
+@pytest.mark.parametrize(
+    ("percentile", "after", "days_nearer"),
+    [
+        (80, (18, 24), [4]),
+        (80, (22, 27), [3]),
+        (80, (20, 29), [1]),
+        (80, (20, 29.5), []),
+        (80, (25, 30), []),
+        (80, (15, 25), []),
+        (51, (20, 24), [6]),
+        (49, (20, 24), []),
+    ],
+)
+def test_less_uncertainty_is_told_if_the_percentile_is_both_sooner_and_nearer_to_the_median(
+    percentile, after, days_nearer
+):
+    """The median was day 20, and the percentile day 30."""
+    old, new = (Figures({50: median, percentile: level}, {}, {}, 0, 1) for median, level in ((20, 30), after))
+    found = in_uncertainty(old, new, percentile)
+    assert [change.weight for change in found] == days_nearer
+    assert all(
+        change.what.endswith(f"{after[1] - after[0]} days from the P50, and lay 10 days from it") for change in found
+    )

@@ -176,3 +176,22 @@ def test_a_deadline_on_a_date_counts_until_the_end_of_its_work():
 def test_rework_whose_effect_is_not_known_is_ranked_by_its_pay_however_small(pay, first):
     activities = [inspected("Sure", 1, 1, cost=0.3), inspected("Dear", 1, 1, cost=pay)]
     assert forecast(Project(activities), 8).to_dict()["rework"][0]["id"] == first
+
+
+@pytest.mark.parametrize(("settled", "offered"), [({}, ["R"]), ({"R": True}, [])])
+def test_a_response_is_offered_only_while_its_event_is_open(settled, offered):
+    events = [Event("R", 0.5, ["A"], days=2, response=Response(3, chance=0)), Event("No response", 0.5, cost=1)]
+    odds = forecast(Project([task("A", 10)], events=events), 8, status=Status(0, events=settled))
+    assert [offer.id for offer in odds.what_to_pay_for()] == offered
+
+
+@pytest.mark.parametrize(("percentile", "days"), [(50, 0), (51, 100)])
+def test_an_event_moves_a_percentile_once_it_is_likelier_than_the_rest(percentile, days):
+    events = [Event("R", 0.492, ["A"], days=100)]
+    [saving] = forecast(Project([task("A", 10)], events=events), 8, percentile=percentile).events
+    assert saving.days_at_percentile == days
+
+
+def test_an_event_that_is_certain_moves_each_percentile_by_its_days():
+    project = Project([task("A", 10, spread=Spread("uniform", 1, 2))], events=[Event("R", 1, ["A"], days=3)])
+    assert forecast(project, 8).events[0].days_at_percentile == pytest.approx(3)
