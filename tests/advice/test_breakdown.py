@@ -95,8 +95,9 @@ def test_an_activity_that_is_only_named_like_a_repeat_is_base():
     assert odds_of(project, status).cost_breakdown == parts(40, 0, 5, 0, 0, 0)
 
 
-def test_a_part_that_is_only_rounding_is_zero():
-    project = Project([Activity(f"a{k}", [Mode(3, 0.1 * k)], rework=[0.5]) for k in range(7)], due_date=30)
+@pytest.mark.parametrize("price", [0.1, 1_000_000.1])
+def test_a_part_that_is_only_rounding_is_zero(price):
+    project = Project([Activity(f"a{k}", [Mode(3, price * k)], rework=[0.5]) for k in range(7)], due_date=30)
     assert odds_of(project, episodes=100).cost_breakdown["acceleration"] == 0
 
 

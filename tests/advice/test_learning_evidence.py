@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from rework_env import Activity, Event, Mode, Part, Project, Spread, StartedActivity, Status, load_project
+from rework_env import Activity, Event, Mode, Part, Project, Spread, StartedActivity, Status, forecast, load_project
 from rework_env.advice.forecast.learning import learned
+from rework_env.model.variations import TYPICAL_SPREAD
 from tests.support.samples import task
 
 DOUBLE = Spread("uniform", 1, 3)  # its mean is 2, and its P90 is 2.8
@@ -158,3 +159,18 @@ def test_neither_rework_nor_a_pause_is_pace():
     project = project_of([task("A", 10, spread=NARROW, rework=[0.5]), task("B", 10, spread=NARROW)])
     rows = [finished("A", 19, restarts=[7]), finished("B", 20, stop=4, resume=9)]
     assert learned(project, Status(30, rows)).pace.so_far == (12 + 15) / 20
+
+
+def test_overdue_work_in_parts_is_given_no_estimate():
+    split = task("A", 10, spread=NARROW, parts=[Part(5), Part(5, gap=1)])
+    [told] = learned(project_of([split]), Status(30, [StartedActivity("A", 1, 0)])).status.activities
+    assert told.remaining is None
+
+
+def test_a_date_may_slip_only_for_work_that_has_the_typical_spread():
+    activities = [
+        task("Typical", 1, spread=TYPICAL_SPREAD, not_before=100),
+        task("Own", 1, spread=NARROW, not_before=100),
+    ]
+    finishes = forecast(Project(activities), 128).activity_finishes(90)
+    assert [finish.day for finish in finishes.values()] == pytest.approx([145 + 1, 101], rel=0.02)

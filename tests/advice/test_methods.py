@@ -1,11 +1,27 @@
 """How the simulations of a forecast are played, and what it says of that."""
 
+import numpy as np
 import pytest
 
-from rework_env import Activity, Mode, Project, ProjectError, Resource, StartedActivity, Status, forecast, plan
+from rework_env import (
+    Activity,
+    Link,
+    Mode,
+    Project,
+    ProjectError,
+    ProjectWarning,
+    Resource,
+    StartedActivity,
+    Status,
+    forecast,
+    plan,
+)
 from rework_env.advice.forecast import methods
+from rework_env.advice.forecast.odds import Forecast
 from rework_env.advice.forecast.today import decision_of
 from rework_env.simulation.compile.project import CompiledProject
+from rework_env.simulation.monte_carlo import Sample, Sampler
+from rework_env.simulation.rules.play import PriorityRule
 from tests.support.samples import CREW, task
 
 RISKY = task("Risky", 10, rework=[0.5], judged="at_end")
@@ -93,9 +109,9 @@ def test_the_effort_of_replanning_falls_as_the_cube_of_the_work_left(planner, co
     assert methods.replanning(CompiledProject(project, status), today, planner, asked, 1).effort == effort
 
 
-@pytest.mark.parametrize("episodes", [0, 10_000_001])
-def test_a_number_of_simulations_out_of_range_is_refused(episodes):
-    with pytest.raises(ProjectError, match="the number of episodes"):
+@pytest.mark.parametrize(("episodes", "cause"), [(0, "at least 1, not 0"), (10_000_001, "limit of 10,000,000")])
+def test_a_number_of_simulations_out_of_range_is_refused(episodes, cause):
+    with pytest.raises(ProjectError, match=f"^the number of episodes .*{cause}$"):
         forecast(Project([RISKY]), episodes)
 
 
@@ -103,3 +119,50 @@ def test_progress_counts_the_simulations():
     told = []
     forecast(Project([RISKY]), 256, progress=lambda *said: told.append(said))
     assert told == [("Simulating", 128, 256), ("Simulating", 256, 256)]
+
+
+@pytest.mark.parametrize(
+    ("modes", "rows", "has_choice"),
+    [(1, [], False), (2, [], True), (2, [StartedActivity("A", 1, 0)], False)],
+)
+def test_only_work_that_has_not_begun_has_modes_to_choose(modes, rows, has_choice):
+    project = Project([Activity("A", [Mode(2, 1), Mode(1, 2)][:modes])])
+    assert methods.has_modes_to_choose(project, Status(0, rows)) == has_choice
+
+
+def test_work_with_a_lead_is_never_replanned_while_there_is_risk():
+    lead = task("B", 3, Link("Risky", "FS", -2))
+    with pytest.warns(ProjectWarning, match="follow fixed priorities, and are not replanned"):
+        assert said(Project([RISKY, lead]), method="replan")[0] == "dispatch"
+    assert said(Project([task("Risky", 10), lead]), method="replan", effort=0.01)[0] == "replan"
+
+
+def test_a_crew_keeps_to_a_planned_order_where_a_rule_would_give_it_away():
+    """On day 1 only Long is ready. If the crew took it, Urgent and the 20 days after it would wait until day 11."""
+    activities = [
+        task("Order", 2),
+        task("Urgent", 2, "Order", demands=CREW),
+        task("After", 20, "Urgent"),
+        task("Long", 10, demands=CREW, not_before=1),
+        task("Aside", 1, rework=[0.5]),
+    ]
+    figures = forecast(Project(activities, [Resource("Crew", 1)]), 4, effort=0.01).to_dict()
+    assert (figures["policy"], figures["finish"]["p90"]) == ("rule:plan", 24)
+    assert figures["caution"] == "In each, resources keep to a planned order."
+
+
+def test_what_the_plan_starts_now_goes_before_all_else_in_any_rule():
+    project = Project([task("Later", 1, demands=CREW), task("Now", 1, demands=CREW)], [Resource("Crew", 1)])
+    now_first = plan(Project([task("Later", 1, not_before=1), task("Now", 1)]))
+    today = decision_of(project, Status(0), now_first, project)
+    how = methods.Dispatching(PriorityRule(np.zeros(2, dtype=np.int64), np.array([0.0, 5.0])), "", "")
+    later, now = methods.for_the_odds(how, CompiledProject(project), today).rule.priority
+    assert now < later
+
+
+def test_a_forecast_without_a_log_dates_the_milestones_that_its_sample_has_watched():
+    compiled = CompiledProject(Project([RISKY, task("M", 0, "Risky"), task("N", 0, "Risky")]))
+    sampler = Sampler(compiled, 8, 0, watched=[1])
+    how = methods.dispatching(compiled, None, 8, 1)
+    odds = Forecast(sampler, how, Sample.join(how.play(sampler)), [1, 2], 1)
+    assert {key: finish.day for key, finish in odds.activity_finishes().items()} == {"M": 20}

@@ -54,21 +54,22 @@ def test_only_the_three_resources_with_the_most_critical_work_are_priced():
     assert offers(activities, resources) == [("D", 500, 5, False), ("C", 400, 4, False), ("B", 300, 3, False)]
 
 
-def test_a_resources_load_is_its_share_that_critical_work_takes():
-    """By share, the loads are 2 x 2 days for A to C, and 2 x 3 x 0.6 for Pool."""
+@pytest.mark.parametrize(("capacity", "names"), [(2.5, ["A", "B", "C"]), (2, ["A", "B", "Pool"])])
+def test_a_resources_load_is_its_share_that_critical_work_takes(capacity, names):
+    """By share, the loads are 2 x 2 days for A to C, and 2 x 3 x 0.6 or 2 x 3 x 0.75 for Pool."""
     activities = []
     earlier = []
     for name, days, units in ("Pool", 3, 1.5), ("A", 2, 1), ("B", 2, 1), ("C", 2, 1):
         activities += [task(f"{name}{turn}", days, *earlier, demands={name: units}) for turn in (1, 2)]
         earlier = [f"{name}1", f"{name}2"]
-    resources = [Resource("Pool", 2.5), *(Resource(name, 1) for name in "ABC")]
-    assert sorted(key for key, *_ in offers(activities, resources)) == ["A", "B", "C"]
+    resources = [Resource("Pool", capacity), *(Resource(name, 1) for name in "ABC")]
+    assert sorted(key for key, *_ in offers(activities, resources)) == names
 
 
 @METHODS
 def test_one_more_unit_is_one_more_at_all_times(method):
-    """Seven activities of 2 days take turns: one, and then two at a time, end on day 8. With one more, on day 6."""
-    activities = [task(str(number), 2, demands=CREW) for number in range(7)]
+    """Nine activities of 2 days take turns: one, and then two at a time, end on day 10. With one more, on day 8."""
+    activities = [task(str(number), 2, demands=CREW) for number in range(9)]
     found = offers(activities, [Resource("Crew", 1, changes=[(2, 2)])], method)
     assert found == [("Crew", 200, 2, False)]
 

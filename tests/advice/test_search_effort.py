@@ -4,6 +4,7 @@ import pytest
 
 from rework_env import (
     Activity,
+    Calendar,
     Mode,
     Project,
     ProjectError,
@@ -17,7 +18,7 @@ from rework_env import (
 from rework_env.advice import planning
 from rework_env.simulation.episodes.simulator import Simulator
 from rework_env.simulation.tradeoff.planning import TradeOff
-from tests.support.samples import CREW, task
+from tests.support.samples import CREW, MONDAY, task
 
 TWO_DAYS = (Mode(2),)
 
@@ -91,6 +92,7 @@ def test_the_buffer_for_a_user_who_names_none(planner, rework, multiplier):
     [
         (2, (Simulator, "plan"), 100, 99 - 2 * 3),
         (2, (Simulator, "plan"), 6, 0.0001),
+        (2, (Simulator, "plan"), 10**9, 0.99e9 - 2 * 3),
         (2, (Simulator, "plan"), None, None),
         (61, (TradeOff, "best_plan"), 100, 99 - 4 * 3),
     ],
@@ -157,11 +159,21 @@ def test_only_with_a_multiplier_of_one_is_risk_that_is_certain_planned_as_it_wil
     assert plan(project, multiplier=multiplier).makespan == finish
 
 
-def test_by_default_the_seed_is_0_and_the_effort_1():
+@pytest.mark.parametrize("search", [plan, planning.quiet_plan])
+def test_by_default_the_seed_is_0_and_the_effort_and_the_multiplier_1(search):
     activities = [
         task(str(number), 1 + number * 7 % 11, demands={"Crew": 2 + number * 5 % 7, "Van": 1 + number * 3 % 8})
         for number in range(30)
     ]
     project = Project(activities, [Resource("Crew", 13), Resource("Van", 12)])
-    assert plan(project) == plan(project, seed=0, effort=1)
-    assert plan(project) not in (plan(project, seed=1), plan(project, effort=2))
+    found = search(project)
+    assert found == search(project, seed=0, effort=1)
+    assert found not in (search(project, seed=1), search(project, effort=2))
+    assert search(side_by_side(1, rework=[0.5], judged="at_end")).makespan == 3
+
+
+def test_a_resource_that_leaves_on_friday_is_not_there_at_the_weekend():
+    cure = task("Cure", 6, demands=CREW, calendar="elapsed")
+    project = Project([cure], [Resource("Crew", 1, available_until=5)], start_date=MONDAY, calendars=[Calendar()])
+    with pytest.warns(ProjectWarning, match=r"but works later on: Cure$"):
+        plan(project)

@@ -1,6 +1,6 @@
 """What a forecast says of single activities and events: drivers, the cost of rework, and milestones."""
 
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 import pytest
@@ -195,3 +195,22 @@ def test_an_event_moves_a_percentile_once_it_is_likelier_than_the_rest(percentil
 def test_an_event_that_is_certain_moves_each_percentile_by_its_days():
     project = Project([task("A", 10, spread=Spread("uniform", 1, 2))], events=[Event("R", 1, ["A"], days=3)])
     assert forecast(project, 8).events[0].days_at_percentile == pytest.approx(3)
+
+
+def test_the_common_driver_is_in_standard_deviations_of_the_simulations_that_were_played():
+    odds = forecast(Project([task("A", 1000, spread=Spread("lognormal", sigma=0.1))], correlation=1), 3)
+    scores = np.log(odds.finishes)
+    slope = np.mean((scores - scores.mean()) / scores.std() * odds.finishes)
+    assert odds.to_dict()["drivers"][-1]["finish"] == pytest.approx(slope, rel=1e-3)
+
+
+def test_an_effect_that_is_only_noise_puts_no_rework_on_top():
+    activities = [inspected("Noise", 1, 0.5), inspected("Sure", 1, 1, cost=0.5), inspected("Long", 10, 0.5)]
+    risks = forecast(Project(activities, [], 0, 100), 64).to_dict()["rework"]
+    assert [risk["id"] for risk in risks] == ["Long", "Sure", "Noise"]
+
+
+def test_a_deadline_at_noon_leaves_only_the_whole_days_before_it():
+    project = Project([task("A", 5, deadline=datetime(2027, 3, 5, 12))], start_date=MONDAY)
+    [row] = forecast(project, 1).to_dict()["milestones"]
+    assert (row["deadline"], row["probability"]) == (4, 0)

@@ -105,3 +105,19 @@ def test_on_day_zero_what_starts_now_has_begun_on_day_zero():
     decision = decision_of(project, Status(0), plan(project), project)._replace(starts_now=[0, 1])
     begun = decision.taken(CompiledProject(project)).status.activities
     assert [(row.id, row.start) for row in begun] == [("A", 0)]
+
+
+@pytest.mark.parametrize(("ticks_per_day", "keeps_instants"), [(1, True), (2, False)])
+def test_of_a_plan_on_other_ticks_only_the_day_numbers_are_kept(ticks_per_day, keeps_instants):
+    project = Project([task("A", 2), task("B", 1, "A")])
+    decision = decision_of(project, Status(0), plan(replace(project, ticks_per_day=ticks_per_day)), project)
+    assert [(row.start, bool(row.spans)) for row in decision.plan.activities] == [
+        (0, keeps_instants),
+        (2, keeps_instants),
+    ]
+
+
+def test_work_cannot_begin_now_while_its_predecessor_has_yet_to():
+    project = Project([task("A", 2), task("B", 1, Link("A", "SS"))])
+    decision = decision_of(project, Status(0), plan(project), project)._replace(starts_now=[1])
+    assert decision.taken(CompiledProject(project)).status.activities == ()
