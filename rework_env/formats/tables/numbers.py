@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"(?P<before>[^\d.,]*)(?P<digits>[.,]?\d[\d.,' ]*(?:[eE][+-
 _ACCOUNTING_ZERO = re.compile(r"\W{1,3} *- *\W{0,3}|- *\W")  # "$ -"
 _BETWEEN_NUMBERS = re.compile(r"/|(?<=[^\W\d_]) (?=\d)")  # in "30% / 20%" and "1d 4h"
 _LONGEST_NUMBER = 100  # characters
+_SCALES_OF_ONE_LETTER = ("k", "m", "b", "천", "만", "억")  # which a heading would take for symbols
 _NOTHING = {"-", "–", "—", "n/a", "none"}
 _NO_DATE = {"na", "nv", "nc", "nod", "미지정", "없음", "null", "nat", "tbd", "tbc"}  # MS Project shows the first six
 
@@ -156,7 +157,7 @@ class Numbers:
         number, units = self._read(cell)
         for unit in units:
             # It is read as a heading is. After a currency, an "m" can only be millions.
-            written = read_heading(f"$ {unit}" if unit.lower() in ("k", "m", "b") else unit)
+            written = read_heading(f"$ {unit}" if unit.lower() in _SCALES_OF_ONE_LETTER else unit)
             is_something_else = written.words or written.unit or written.per or written.is_percent
             if written.scale != 1 and not is_something_else:
                 scale = written.scale
