@@ -22,7 +22,7 @@ _METHOD = (
     "The changes are taken over one kind at a time, and the project is simulated "
     "again after each. Every activity and risk event meets the same draws each time, so chance is not taken for "
     "change. Causes interact: in another order, the same total would be shared out differently. Where resources or "
-    "modes leave a choice, each step also has its own plan, so a small step may be the doing of the search."
+    "modes leave a choice, a run's search may go another way, so a small step may be its doing."
 )
 _DIGEST_SHOWN = 12  # digits, which are enough to tell two files apart
 _BRIEF_ROWS = 8  # of each step's changes, in the terminal

@@ -131,11 +131,14 @@ class PlanView:
 
     def _result(self) -> dict[str, Any]:
         """What `rework compare` needs of this run."""
+        from rework_env.advice.forecast.priorities import priorities_of
         from rework_env.formats.results import result_entry
 
         analysis = self.run.analysis
-        figures = analysis.figures(self.plan, self.odds.forecast if self.odds else None)
-        return result_entry(analysis.inputs, figures, self.subject.as_read, self.subject.has_money)
+        forecast = self.odds.forecast if self.odds else None
+        figures = analysis.figures(self.plan, forecast)
+        priorities = priorities_of(forecast) if forecast else []
+        return result_entry(analysis.inputs, figures, self.subject.as_read, priorities, self.subject.has_money)
 
     def _sheets(self) -> dict[str, Any]:
         sections = [self._steps(), *self._analysis(whole=True), start_now(self.rows), *budgets(self.subject)]

@@ -3,8 +3,11 @@
 `rework compare` plays its steps with the same class, so their figures are those that `rework plan` would print.
 """
 
+from collections.abc import Sequence
+
 from rework_env.advice.forecast.methods import METHODS
 from rework_env.advice.forecast.odds import USUAL_EPISODES, Forecast, exact_finishes, forecast
+from rework_env.advice.forecast.priorities import forecast_by
 from rework_env.advice.planning import todays_plan, usual_multiplier
 from rework_env.callbacks import OnProgress
 from rework_env.errors import require_choice
@@ -83,15 +86,13 @@ class Analysis:
         """Each percentile of the finish and the cost. Without odds, all are those of the plan."""
         if odds is None:
             return self._figures_of_plan(plan)
-        played_project, ends = exact_finishes(odds)
-        dates = {percent: played_project.timeline.finish_date(int(percentile(ends, percent))) for percent in PERCENTS}
-        return Figures(
-            finish={percent: percentile(odds.finishes, percent) for percent in PERCENTS},
-            finish_date={percent: day for percent, day in dates.items() if day},
-            cost={percent: percentile(odds.costs, percent) for percent in PERCENTS},
-            expected_cost=float(odds.costs.mean()),
-            on_time=odds.on_time_probability,
-        )
+        return _figures_of_odds(odds)
+
+    def figures_by(self, priorities: Sequence[str], workers: int | None = None) -> Figures:
+        """The same with no plan and no search: the resources go to the activities with these ids, in this order."""
+        settings = self.inputs.settings
+        episodes = settings.episodes or USUAL_EPISODES
+        return _figures_of_odds(forecast_by(priorities, self.project, self.status, episodes, settings.seed, workers))
 
     def _figures_of_plan(self, plan: Schedule) -> Figures:
         return Figures(
@@ -101,3 +102,15 @@ class Analysis:
             expected_cost=plan.total_cost,
             on_time=float(plan.finish_instant <= self.project.due_instant),
         )
+
+
+def _figures_of_odds(odds: Forecast) -> Figures:
+    played_project, ends = exact_finishes(odds)
+    dates = {percent: played_project.timeline.finish_date(int(percentile(ends, percent))) for percent in PERCENTS}
+    return Figures(
+        finish={percent: percentile(odds.finishes, percent) for percent in PERCENTS},
+        finish_date={percent: day for percent, day in dates.items() if day},
+        cost={percent: percentile(odds.costs, percent) for percent in PERCENTS},
+        expected_cost=float(odds.costs.mean()),
+        on_time=odds.on_time_probability,
+    )

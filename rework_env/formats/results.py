@@ -6,7 +6,7 @@ A document from a release before 0.4.0 lacks it, and is read as far as it goes.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from itertools import pairwise
@@ -29,7 +29,9 @@ _HOW_TO_MAKE_ONE = "make one with `rework plan PROJECT --out FILE.json`"
 _ALWAYS_REPORTED = (50, 80, 90)  # the percentiles that every release has in its forecast
 
 
-def result_entry(inputs: Inputs, figures: Figures, as_read: Loaded, has_money: bool) -> dict[str, Any]:
+def result_entry(
+    inputs: Inputs, figures: Figures, as_read: Loaded, priorities: Sequence[str], has_money: bool
+) -> dict[str, Any]:
     """The value of the key "result". `as_read` is the project as its file had it; the rest are as in `Result`."""
     tasks = as_read.listing.tasks if as_read.listing else ()
     status = None if inputs.status == Status(0) else inputs.status
@@ -45,6 +47,7 @@ def result_entry(inputs: Inputs, figures: Figures, as_read: Loaded, has_money: b
         "cost": list(figures.cost.values()),
         "unique_ids": as_read.unique_ids,
         "held_late": [task.id for task in tasks if task.as_late_as_possible],
+        "priorities": list(priorities),
         "project": json.loads(project_file),
     }
 
@@ -131,6 +134,7 @@ class _Result(_Entry):
     cost: _ByPercent
     unique_ids: dict[str, str]
     held_late: list[str]
+    priorities: list[str] = []
     project: dict[str, Any]
 
 
@@ -247,6 +251,7 @@ def _with_inputs(result: Result, entry: _Result, steps: list[_FinishStep]) -> Re
         inputs=inputs,
         version=entry.version,
         unique_ids=entry.unique_ids,
+        priorities=entry.priorities,
         held_late=set(entry.held_late),
         is_due_as_filed=any(step.step == "file" and step.finish == inputs.project.due_date for step in steps),
         has_money=entry.has_money,

@@ -89,6 +89,7 @@ class Result:
         inputs: What went in. None in a result of a release before 0.4.0, which has none of the rest either.
         version: The release that made it.
         unique_ids: By id, the id that the scheduling program keeps when it renumbers its tasks.
+        priorities: The ids in the order in which its simulations gave out resources, if they went by a tuned rule.
         held_late: The ids of the activities that are as late as possible, whose dates the reader works out.
         is_due_as_filed: Whether the due date is the finish in the file, as it is where the file has no deadline.
         has_money: Whether its costs mean anything, as the project has costs or a penalty was given.
@@ -108,6 +109,7 @@ class Result:
     inputs: Inputs | None = None
     version: str = ""
     unique_ids: Mapping[str, str] = field(default_factory=dict)
+    priorities: Sequence[str] = ()
     held_late: Collection[str] = ()
     is_due_as_filed: bool = False
     has_money: bool = True

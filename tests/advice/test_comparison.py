@@ -26,6 +26,7 @@ from rework_env import (
 )
 from rework_env.advice.comparison.bridge import compare
 from rework_env.advice.comparison.matching import are_related, matches_of
+from rework_env.advice.forecast.priorities import merged
 from rework_env.model.parts import as_link
 from tests.support.mixed import mixed_project, mixed_status
 from tests.support.months import july, june, result_of
@@ -414,6 +415,31 @@ CHANGES = [
 def test_each_change_of_the_schedule_is_named(changes, moved, phrase):
     bridge = between(june(), june(**changes))
     assert (days(bridge), told(bridge)) == ([0, moved, 0, 0], {"schedule": [phrase]})
+
+
+def test_a_search_that_goes_another_way_is_not_taken_for_a_change_of_the_risks():
+    """One crew does A and B, 10 days each, and 5 days follow B. With B first that ends on day 20, and otherwise on 25.
+
+    The old run is made to have had A first. The new event of 2 days on B then adds just those.
+    """
+    work = [task("A", 10, demands=CREW), task("B", 10, demands=CREW), task("C", 5, "B")]
+    project = Project(work, [Resource("Crew", 1)], events=[Event("Fine", 0.5, cost=1)])
+    old = result_of(project)
+    assert old.priorities.index("B") < old.priorities.index("A")
+    old = replace(old, priorities=["A", "B", "C"], figures=replace(old.figures, finish={50: 25, 80: 25}))
+    longer = [*work[:2], task("C", 6, "B")]
+    events = [*project.events, Event("R1", 0.5, ["B"], days=2)]
+    bridge = compare(old, result_of(replace(project, activities=longer, events=events)))
+    assert days(bridge) == [0, 1 - 6, 2, 0]
+    assert told(bridge)["schedule"] == [
+        "Order of work: the search now gives the resources out in another order, "
+        "and by that alone the finish is 6 days sooner",
+        "C: its estimate is 6 days, and was 5 days",
+    ]
+
+
+def test_new_work_takes_its_place_among_the_old_priorities():
+    assert merged(["A", "B", "C"], ["N", "C", "P", "Q", "A"]) == ["N", "A", "B", "C", "P", "Q"]
 
 
 def test_resources_are_part_of_the_schedule():

@@ -5,6 +5,7 @@ from dataclasses import replace
 import rework_env
 from rework_env import Event, Project, StartedActivity, Status
 from rework_env.advice.analysis import Analysis
+from rework_env.advice.forecast.priorities import priorities_of
 from rework_env.model.result import Figures, Inputs, PlannedDays, Result, Settings
 from tests.support.samples import task
 
@@ -58,6 +59,7 @@ def result_of(project, **settings):
         criticality=odds.criticality if odds else {},
         event_days={saving.id: saving.days for saving in odds.events} if odds else {},
         method=odds and odds.to_dict()["method"],
+        priorities=priorities_of(odds) if odds else (),
         inputs=analysis.inputs,
         version=rework_env.__version__,
     )

@@ -21,7 +21,8 @@ from rework_env.advice.comparison.progress import in_uncertainty
 from rework_env.advice.comparison.ranking import Change, ranked
 from rework_env.advice.comparison.renaming import former_names, has_the_same_draws, renamed
 from rework_env.advice.comparison.stages import CAUSES, PROGRESS, SETTINGS, Stages
-from rework_env.advice.comparison.words import due_text, percent_text
+from rework_env.advice.comparison.words import LEAST_DAYS, due_text, percent_text, sooner_or_later
+from rework_env.advice.forecast.priorities import merged
 from rework_env.callbacks import OnProgress
 from rework_env.errors import ProjectError, ProjectWarning, quoted
 from rework_env.formats.files import naming
@@ -148,6 +149,9 @@ class _Builder:
         self._old = renamed_old.inputs
         self._new = bridge.new.inputs
         self._former_names = former_names(self._as_stored.project, self._new.project, matches)
+        self._priorities: list[str] = []  # by which every stage is played, if both runs went by a tuned rule
+        if renamed_old.priorities and bridge.new.priorities and self._old != self._new:
+            self._priorities = merged(renamed_old.priorities, bridge.new.priorities)
         bridge.old = replace(renamed_old, figures=self._in_new_days(renamed_old.figures, self._old.project))
 
     def build(self, progress: OnProgress | None) -> None:
@@ -157,6 +161,7 @@ class _Builder:
         moves = dict.fromkeys(CAUSES, Headline(0.0, 0.0, 0.0, 0.0))
         less_uncertain: list[Change] = []
         played: dict[str, Inputs] = {}  # by cause, its last stage
+        changed = set()
         inputs = self._old
         reached = starting_point
         stages = Stages(self._old, self._new, bridge.new.held_late).in_order()
@@ -171,6 +176,8 @@ class _Builder:
                     raise ProjectError(f"{bridge.new.source}: {error}") from None
                 bridge.notes.append(f"A step for {cause} cannot be played alone, and is part of the next: {error}.")
                 continue
+            if next_inputs != inputs:
+                changed.add(cause)
             move = bridge.headline(next_reached).minus(bridge.headline(reached))
             moves[cause] = moves[cause].plus(move)
             if cause == PROGRESS:
@@ -183,26 +190,31 @@ class _Builder:
         changes = Changes(bridge.old, bridge.new, played, self._former_names).by_cause()
         changes[PROGRESS] += less_uncertain
         bridge.steps = [Step(cause, moves[cause], ranked(changes[cause], moves[cause].finish)) for cause in CAUSES]
-        self._reconcile(bridge.headline(starting_point), bridge.headline(reached))
+        first_changed = next((cause for cause in CAUSES if cause in changed), SETTINGS)
+        self._reconcile(bridge.headline(starting_point), bridge.headline(reached), first_changed)
         self._note_a_new_due_date()
 
     def _starting_point(self) -> Figures:
         """The old figures as this release gives them, on the draws of the new run."""
         bridge = self._bridge
-        if _is_ours(bridge.old) and has_the_same_draws(self._as_stored.project, self._old.project):
+        is_as_stored = _is_ours(bridge.old) and has_the_same_draws(self._as_stored.project, self._old.project)
+        if is_as_stored and not self._priorities:
             return bridge.old.figures
         with naming(bridge.old.source):
             return self._figures_of(self._old)
 
     def _figures_of(self, inputs: Inputs) -> Figures:
         bridge = self._bridge
-        if inputs == self._new and _is_ours(bridge.new):
+        if inputs == self._new and _is_ours(bridge.new) and not self._priorities:
             return bridge.new.figures
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ProjectWarning)  # each run gave its own, and a stage is no one's project
             analysis = Analysis(self._with_common_method(inputs))
-            plan = analysis.plan()
-            figures = analysis.figures(plan, analysis.odds(plan, self._workers))
+            if self._priorities:
+                figures = analysis.figures_by(self._priorities, self._workers)
+            else:
+                plan = analysis.plan()
+                figures = analysis.figures(plan, analysis.odds(plan, self._workers))
         return self._in_new_days(figures, inputs.project)
 
     def _with_common_method(self, inputs: Inputs) -> Inputs:
@@ -216,7 +228,7 @@ class _Builder:
         finishes = {percent: day_in(self._new.project, project, day) for percent, day in figures.finish.items()}
         return replace(figures, finish=finishes)
 
-    def _reconcile(self, starting_point: Headline, end_point: Headline) -> None:
+    def _reconcile(self, starting_point: Headline, end_point: Headline, first_changed: str) -> None:
         """Make the steps lead from one report's figures to the other's, where those were not what was played."""
         bridge = self._bridge
         old = bridge.headline(bridge.old.figures)
@@ -232,14 +244,29 @@ class _Builder:
             return
         if starting_point.is_close_to(old) and end_point.is_close_to(new):
             return
-        cause = "other draws, as work was renamed or put in another order; this is noise"
+        rest = new.minus(old).minus(end_point.minus(starting_point))
         if not are_ours:
-            cause = f"the runs were made by releases {bridge.old.version} and {bridge.new.version}"
-        settings = bridge.steps.pop()
-        moves = new.minus(old)
-        for step in bridge.steps:
-            moves = moves.minus(step.moves)
-        bridge.steps.append(Step(SETTINGS, moves, [*settings.changes, Change(None, "Simulation", cause)]))
+            what = f"the runs were made by releases {bridge.old.version} and {bridge.new.version}"
+            self._add_to(SETTINGS, rest, Change(None, "Simulation", what))
+        elif self._priorities:  # it was that cause which sent the search another way
+            self._add_to(first_changed, rest, self._new_order_of_work(rest))
+        else:
+            what = "other draws, as work was renamed or put in another order; this is noise"
+            self._add_to(SETTINGS, rest, Change(None, "Simulation", what))
+
+    def _add_to(self, cause: str, rest: Headline, change: Change | None) -> None:
+        steps = self._bridge.steps
+        index = CAUSES.index(cause)
+        moves = steps[index].moves.plus(rest)
+        changes = [*steps[index].changes, change] if change else steps[index].changes
+        steps[index] = Step(cause, moves, ranked(changes, moves.finish))
+
+    def _new_order_of_work(self, moves: Headline) -> Change | None:
+        if abs(moves.finish) < LEAST_DAYS:
+            return None
+        effect = sooner_or_later(moves.finish)
+        what = f"the search now gives the resources out in another order, and by that alone the finish is {effect}"
+        return Change(None, "Order of work", what, abs(moves.finish))
 
     def _note_what_differs(self) -> None:
         notes = self._bridge.notes

@@ -33,6 +33,7 @@ from rework_env.simulation.rules.tuning import default_schedules, tuned_prioriti
 
 METHODS = ("auto", "replan", "dispatch")
 PLAN_RULE = "rule:plan"
+TUNED_RULE = "rule:tuned"
 ADAPTIVE_RULE = "rule:adaptive"
 
 
@@ -174,7 +175,7 @@ def dispatching(compiled: CompiledProject, plan: Schedule | None, episodes: int,
         schedules = min(default_schedules(compiled), BUDGET.tuning_per_scenario * episodes)
         priority = tuned_priorities(compiled.lowered.project, compiled.lowered.status, schedules, workers)
         rule = PriorityRule(order.modes, priority)
-        policy = f"rule:tuned:{schedules}"
+        policy = f"{TUNED_RULE}:{schedules}"
         ending = "."
     if order_beats_rule(compiled, order, rule):
         return Dispatching(order, PLAN_RULE, f"In each, resources keep to a planned order{ending}", keeps_order=True)

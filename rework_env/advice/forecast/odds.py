@@ -164,6 +164,11 @@ def exact_finishes(odds: Forecast) -> tuple[Project, NDArray[Any]]:
     return odds._project, odds._sample.end  # noqa: SLF001
 
 
+def method_of(odds: Forecast) -> Replanning | Dispatching:
+    """How a forecast's scenarios were played."""
+    return odds._how  # noqa: SLF001
+
+
 class Forecast:
     """The odds of a project, as `forecast` returns them. Days are working days.
 
