@@ -258,6 +258,8 @@ class _Builder:
         steps = self._bridge.steps
         index = CAUSES.index(cause)
         moves = steps[index].moves.plus(rest)
+        if change and rest.finish * moves.finish < 0:  # it went against the step, so it is not what explains it
+            change = change._replace(weight=0)
         changes = [*steps[index].changes, change] if change else steps[index].changes
         steps[index] = Step(cause, moves, ranked(changes, moves.finish))
 

@@ -28,7 +28,7 @@ def renamed(old: Result, new: Project, matches: Matches) -> Result:
         old,
         inputs=Inputs(renaming.project(), renaming.status(status), settings),
         plan={renaming.task(key): days for key, days in old.plan.items()},
-        priorities=[renaming.task(key) for key in old.priorities],
+        priorities=tuple(map(renaming.task, old.priorities)),
         criticality={renaming.task(key): chance for key, chance in old.criticality.items()},
         event_days={renaming.event_ids.get(key, key): days for key, days in old.event_days.items()},
     )
