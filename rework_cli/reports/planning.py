@@ -138,7 +138,7 @@ class PlanView:
         forecast = self.odds.forecast if self.odds else None
         figures = analysis.figures(self.plan, forecast)
         priorities = priorities_of(forecast) if forecast else []
-        return result_entry(analysis.inputs, figures, self.subject.as_read, priorities, self.subject.has_money)
+        return result_entry(analysis.inputs, figures, self.subject.as_read, self.subject.has_money, priorities)
 
     def _sheets(self) -> dict[str, Any]:
         sections = [self._steps(), *self._analysis(whole=True), start_now(self.rows), *budgets(self.subject)]

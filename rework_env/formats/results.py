@@ -30,7 +30,7 @@ _ALWAYS_REPORTED = (50, 80, 90)  # the percentiles that every release has in its
 
 
 def result_entry(
-    inputs: Inputs, figures: Figures, as_read: Loaded, priorities: Sequence[str], has_money: bool
+    inputs: Inputs, figures: Figures, as_read: Loaded, has_money: bool, priorities: Sequence[str] = ()
 ) -> dict[str, Any]:
     """The value of the key "result". `as_read` is the project as its file had it; the rest are as in `Result`."""
     tasks = as_read.listing.tasks if as_read.listing else ()
