@@ -154,7 +154,7 @@ def share(value: float | None) -> str:
     """A percentage that reads 0% or 100% only when it is."""
     if value is None:
         return "-"
-    if 0 < value < 0.005:
+    if 0 < value <= 0.005:  # a tie would be rounded to the even 0
         return "<1%"
     if 0.995 <= value < 1:
         return ">99%"

@@ -26,7 +26,7 @@ def test_json_is_indented_by_two(capsys):
 
 
 @pytest.mark.parametrize(
-    ("value", "text"), [(0.0049, "<1%"), (0.0051, "1%"), (-0.001, "0%"), (1.5, "150%"), (None, "-")]
+    ("value", "text"), [(0.005, "<1%"), (0.0051, "1%"), (-0.001, "0%"), (1.5, "150%"), (None, "-")]
 )
 def test_a_share_is_rounded_to_a_whole_percent(value, text):
     assert console.share(value) == text

@@ -13,7 +13,7 @@ function isoDate(number) {
 
 /** A percentage that reads 0% or 100% only when it is. A tie goes to the even one, as in the page's tables. */
 function percentage(chance) {
-  if (chance > 0 && chance < 0.005) return "<1%";
+  if (chance > 0 && chance <= 0.005) return "<1%";
   if (chance >= 0.995 && chance < 1) return ">99%";
   const percent = 100 * chance;
   const isTie = percent % 1 === 0.5;
