@@ -50,8 +50,8 @@ def planned_cost(subject: Subject, lower_bound: float | None, budget: float | No
     if cost and lower_bound == cost:
         remarks.append("no plan costs less")
     elif lower_bound and cost <= (1 + _LOOSE_GAP) * lower_bound:
-        gap = cost / lower_bound - 1
-        percent = math.ceil(1000 * gap) / 10  # rounded up to a tenth, so that "at most" stays true
+        thousandths = 1000 * (cost - lower_bound) / lower_bound  # in this order, a round gap comes out exact
+        percent = math.ceil(thousandths) / 10  # rounded up to a tenth, so that "at most" stays true
         remarks.append(f"at most {percent:g}% above the best possible")
     if budget is not None:
         excess = round(cost - budget, 2)

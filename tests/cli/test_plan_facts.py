@@ -6,6 +6,7 @@ import pytest
 
 from rework_cli.reports.checking import date_facts
 from rework_cli.reports.days import today_date
+from rework_cli.reports.money import prices_lateness, speaks_of_money
 from rework_cli.reports.plan_facts import planned_cost, planned_finish, situation
 from rework_env import Project, Status, load_project
 from rework_env.advice.checking import DateCheck, Difference
@@ -50,7 +51,7 @@ def test_a_plan_ends_soonest_if_its_days_late_meet_the_bound(cost, due_date, low
         (1000.1, 1000, ["at most 0.1% above the best possible"]),
         (1062.01, 1000, ["at most 6.3% above the best possible"]),
         (1062.99, 1000, ["at most 6.3% above the best possible"]),
-        (1099.99, 1000, ["at most 10% above the best possible"]),
+        (1100, 1000, ["at most 10% above the best possible"]),
         (1100.01, 1000, []),
     ],
 )
@@ -79,3 +80,9 @@ def test_a_saturday_is_today_only_if_some_calendar_may_work_on_it():
     assert today_date(one_calendar, Status(5, at=datetime(2027, 3, 6))) == date(2027, 3, 8)
     two_calendars = load_project(DATA / "figures" / "weekend.json")
     assert today_date(two_calendars, Status(5, at=datetime(2027, 1, 17))) == date(2027, 1, 17)
+
+
+def test_a_penalty_of_one_is_nominal_unless_it_is_said_to_be_given():
+    project = Project([task("A", 1)], penalty_per_day=1)
+    assert (prices_lateness(project), speaks_of_money(project)) == (False, False)
+    assert prices_lateness(project, penalty_was_given=True)
