@@ -153,7 +153,11 @@ def test_each_step_with_changes_has_a_table_of_words(page):
     assert list(sections) == ["What changed", "Before and after", "Settings", "Basis of the comparison"]
     assert sections["Settings"].text == "Costs 2.0 more."
     assert rows_of(sections["Settings"]) == ["What | How it changed", "Seed | is another"]
-    assert sections["Settings"].table.labels == len(sections["Settings"].table.heading)
+
+
+def test_two_changes_are_said_to_be_in_order(page):
+    _, sections = page(bridge_of(step("progress", changes=[DIG, SEED])))
+    assert sections["Progress"].text == "The figures stay as they were. What is likely to matter most comes first."
 
 
 def test_the_basis_sets_the_runs_and_their_warnings_side_by_side(page):

@@ -232,3 +232,57 @@ def test_a_tornados_bar_reaches_to_both_sides():
 
 def test_bars_of_no_size_are_drawn_as_such():
     assert BarChart("Days", [Row("A", [0], ["0"])]).rows == [("A", [("dark", 0, 0, "0")])]
+
+
+def test_a_millionth_is_the_finest_difference_between_outcomes():
+    assert to_numbers([1.0000004, 1.0000006]).tolist() == [1, 1.000001]
+
+
+def test_an_axis_holds_outcomes_that_come_more_than_five_times_in_a_thousand():
+    money = axis(MoneyAxis, *[-5000] * 6, *[0] * 988, *[5000] * 6)
+    assert (money.first, money.last) == (-5400, 5400)
+
+
+@pytest.mark.parametrize(("high", "expected"), [(129, "0 20 40 60 80 100 120"), (130, "0 50 100")])
+def test_an_axis_is_no_longer_than_seven_steps(high, expected):
+    """With their margins, the axes are 139.3 and 140.4 long."""
+    assert labels(axis(DayAxis, 0, high)) == expected.split()
+
+
+@pytest.mark.parametrize(("high", "first_label"), [(97_999, "50,000"), (98_000, "50k")])
+def test_thousands_are_shortened_once_the_axis_reaches_a_hundred_of_them(high, first_label):
+    """The margin is 2,000."""
+    assert labels(axis(MoneyAxis, high - 50_000, high))[0] == first_label
+
+
+def test_the_marks_stop_before_the_dates_run_out():
+    assert labels(axis(DateAxis, date(9999, 11, 30))) == ["28 Nov 9999", "29 Nov 9999", "30 Nov 9999", "1 Dec 9999"]
+
+
+@pytest.mark.parametrize(("shift", "first", "last"), [(0, 95.5, 210.5), (0.25, 95, 210)])
+def test_the_bins_just_cover_the_axis_with_round_edges_or_between_whole_numbers(shift, first, last):
+    assert axis(DayAxis, *DAYS + shift).bin_edges().tolist() == np.arange(first, last + 1, 5).tolist()
+
+
+def test_the_later_cost_sets_the_decimals_of_both():
+    chart = cost_chart([Curve([5], "Before"), Curve([5000], "After")])
+    assert key(chart) == ["Before, P80: 5", "After, P80: 5,000"]
+
+
+def test_thirds_are_drawn_to_a_hundredth_of_a_percent_and_read_off_more_finely():
+    chart = finish_chart([Curve([104, 104, 104, 204, 204, 127, 154, 154, 154])])
+    [trace] = chart.traces
+    assert trace.path == "M0 100H3.7V66.67H25V55.56H50V22.22H96.3V0H100"
+    assert [each.height for each in trace.bins] == [100, 33.33, 100, 66.67]
+    assert chart.script_data()["curves"][0]["chances"] == [0.33333333, 0.44444444, 0.77777778, 1]
+
+
+def test_a_curve_rises_at_the_very_end_of_the_axis_and_has_no_bin_before_its_start():
+    [trace] = finish_chart([Curve([97.5] * 2 + [104] * 498 + [204] * 498 + [208] * 2)]).traces
+    assert trace.path.endswith("H96.3V0.2H100V0H100")
+    assert [each.left for each in trace.bins] == [0, 92.59, 97.22]
+
+
+def test_two_thousand_different_outcomes_are_all_kept():
+    [curve] = cost_chart([Curve([*range(2000), *[0] * 2000])]).script_data()["curves"]
+    assert curve["numbers"] == list(range(2000))

@@ -32,3 +32,12 @@ def test_a_spread_counts_as_risk_and_a_repeat_in_the_status_is_work(rework):
     save_project(Project([task("A", 4, spread=Spread("uniform", 1, 2)), review], status=Status(5, rows)), "p.json")
     answer = rework("check", "p.json", "--json").json
     assert (answer["read"]["with risk"], answer["early_finish"]) == (2, 10)
+
+
+def test_the_activities_of_a_point_of_health_are_words_and_its_count_is_a_figure(rework):
+    save_project(Project([task("A", 1), task("B", 1)]), "p.json")
+    [row] = [line for line in rework("check", "p.json").out.splitlines() if line.startswith("Missing links")]
+    assert row.endswith("FAILS   B           1 of 2           5%")
+    save_project(Project([task(f"T{number}", 1) for number in range(11)]), "p.json")
+    [row] = [line for line in rework("check", "p.json").out.splitlines() if line.startswith("Leads")]
+    assert row.endswith("  0 of 0           0%")

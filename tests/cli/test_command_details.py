@@ -3,6 +3,7 @@
 import contextlib
 import io
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -13,7 +14,8 @@ from policies.evaluation.episode_log import EpisodeLog, Step
 from policies.paper import reproduction
 from rework_cli import console
 from rework_cli.reports import episode
-from rework_env import Project, StartedActivity, Status, save_project
+from rework_env import Project, StartedActivity, Status, load_project, save_project
+from tests.support import DATA
 from tests.support.reports import subject_of
 from tests.support.samples import MONDAY, task
 
@@ -132,3 +134,23 @@ def test_results_stay_on_standard_output_under_a_live_progress_bar(capsys, monke
         progress("Planning", 0, 1)
         console.say("result")
     assert capsys.readouterr().out == "result\n"
+
+
+def test_risks_names_up_to_ten_grades_that_need_a_meaning(rework):
+    grades = ["Rare", "Unlikely", "Possible", "Likely", "Almost certain", "Very low", "Low", "Medium", "High"]
+    rows = [f"R{number},A,{grade},4" for number, grade in enumerate(grades)]
+    rows += ["Flood,A,Rare,Minor", "Fire,A,Rare,Major"]
+    save_project(PLAIN, "p.json")
+    Path("old.csv").write_text("\n".join(["Risk,Activity,Probability,Impact", *rows]))
+    said = rework("risks", "p.json", "--risks=old.csv", "--out=r.csv").err
+    named, _, rest = said.partition("what each of these means: ")[2].partition(" and ")
+    assert (len(named.split(", ")), rest) == (10, "2 more.\n"), said
+
+
+@pytest.mark.parametrize(
+    ("today", "shown"), [("2027-01-16", "2027-01-16"), ("2027-01-17", "2027-01-17"), (5, "2027-01-18")]
+)
+def test_a_date_tells_apart_the_days_of_a_weekend_which_share_a_day_number(planned, today, shown):
+    status = Status(5, [StartedActivity("Prepare", 1, 0, finish=5)])
+    project = replace(load_project(DATA / "figures" / "weekend.json"), status=status)
+    assert planned(project, f"--day={today}", "--json").json["basis"]["settings"]["date"] == shown

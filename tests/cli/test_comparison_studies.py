@@ -137,3 +137,32 @@ def test_a_suite_shows_only_the_mean_over_its_projects_and_turns_the_timing_on(e
     for flags, tables, is_timed in ([], 3, False), (["--timing"], 3, True), (["--suite=any"], 1, True):
         said = evaluated(*flags).out
         assert (said.count("2 episodes each"), "ms/decision" in said) == (tables, is_timed)
+
+
+def test_the_first_row_sets_the_decimals_and_only_policy_and_planner_are_words(page_parts):
+    rows = [result("base", [100, 120]), result("dear", [5100, 5120])]
+    table = page_parts(rows)[2][0].table
+    assert (table.rows[1][2], table.rows[1][-1]) == ("5,130.0 ± 381.2", "+5,000.0 ± 0.0")
+    assert table.heading[: table.labels] == ["Policy", "Planner"]
+
+
+def test_a_policy_that_is_never_late_is_the_best(page_parts):
+    rows = judged("base", 0.5, 0, 0, 0), judged("punctual", 0, 0, -0.5, 0)
+    assert page_parts(rows, objective="late")[0].title.startswith("Lowest share late: punctual")
+
+
+def test_a_slow_decision_is_in_milliseconds_too(capsys):
+    comparison.show(Report((replace(result("base", [100, 120]), seconds_per_decision=2),), (), 0), True, False)
+    assert lines(capsys.readouterr().out)[2].endswith(" | 2,000.00")
+
+
+def test_the_notes_are_those_of_the_last_table(capsys):
+    rows = result("base", [100, 120], optimal_cost=100), result("base", [100, 120], project="q", optimal_cost=300)
+    comparison.show(Report(rows, (result("base", [100, 120], project="all", optimal_cost=200),), 0), False, True)
+    said = lines(capsys.readouterr().out)
+    assert (said[0][:4], said[-1]) == ("all:", "Regret is the expected cost above the exact optimum, 200.0.")
+
+
+def test_a_study_with_one_score_has_no_iqm(page_parts):
+    row = replace(result("base", [100, 120]), iqm=128.0, _is_study=True)
+    assert "IQM" not in page_parts([row])[2][0].table.heading

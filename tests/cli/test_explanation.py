@@ -72,3 +72,17 @@ def test_a_cost_that_is_all_penalty_is_remarked_on(changes, is_all_penalty):
     project = replace(Project([task("A", 2)], due_date=1, penalty_per_day=5), **changes)
     remark = "The work has no costs, so the cost is all penalty for being late."
     assert explained(project).text == (remark if is_all_penalty else "")
+
+
+def test_levelling_is_remarked_on_though_less_than_a_day_is_left():
+    activities = [task(key, 1 / 32, demands=CREW) for key in "AB"]
+    assert explained(Project(activities, [Resource("Crew", 1)], ticks_per_day=32)).text.startswith("Levelling adds")
+
+
+@pytest.mark.filterwarnings("ignore:.*no (due date|penalty)")
+def test_of_the_dates_that_differ_the_first_is_explained(tmp_path):
+    path = tmp_path / "p.csv"
+    path.write_text("ID,Predecessors,Duration,Start,Finish\nA,,3,2027-03-01,2027-03-02\nB,A,1,2027-03-03,2027-03-03\n")
+    loaded = Reading().loaded(str(path))
+    remarks = Explanation(replace(subject_of(loaded.project), as_read=loaded)).section(None).text
+    assert "2 of 2 early dates differ from the file's, first that of A: " in remarks

@@ -9,11 +9,12 @@ from rework_cli.reports.cost_parts import breakdown_section
 from rework_cli.reports.odds_activities import ActivityTables
 from rework_cli.reports.odds_events import EventTables
 from rework_cli.reports.odds_offers import offer_sections
-from rework_env import Activity, Event, Mode, Project, Resource, Response
+from rework_env import Activity, Event, Mode, Project, Resource, Response, load_project
 from rework_env.advice.forecast.events import RESPONSE, EventSaving
 from rework_env.advice.forecast.what_if import FASTER_MODES
+from tests.support import DATA
 from tests.support.reports import first_column, rows_of, subject_of
-from tests.support.samples import MONDAY, task
+from tests.support.samples import task
 
 RAIN = Event("Rain", 0.5, ["A"], days=4, response=Response(5, chance=0.25))
 TIME_ALONE = Project([task("A", 10)], [Resource("Crew", 1)], events=[RAIN])
@@ -171,11 +172,12 @@ def test_rework_keeps_the_order_of_its_cost_or_else_goes_by_the_lost_days():
     assert first_column(activity_tables(ten_tasks(), rework=rework).rework(whole=True)) == names(6, 5, 4, 3, 2, 1, 0)
 
 
-def test_a_deadline_at_the_end_of_a_week_is_on_its_friday():
-    project = Project([task("A", 2, deadline=5)], start_date=MONDAY)
+def test_a_deadline_at_the_end_of_a_week_is_on_its_friday_though_others_work_at_the_weekend():
+    weekend = load_project(DATA / "figures" / "weekend.json")
+    project = replace(weekend, activities=[*weekend.activities, task("A", 2, deadline=5)])
     milestone = {"id": "A", "deadline": 5, "probability": 0.9, "finish": {"p50": 3, "p80": 4}}
     section = activity_tables(project, milestones=[milestone]).milestones()
-    assert (section.text, rows_of(section)[1:]) == ("", ["A || 2027-03-02 | day 3 | day 4 | 2027-03-05 | 90%"])
+    assert (section.text, rows_of(section)[1:]) == ("", ["A || 2027-01-12 | day 3 | day 4 | 2027-01-15 | 90%"])
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from rework_cli.reports import plan_pictures
 from rework_cli.reports.outline import Outline
-from rework_env import Group, Project, Resource, StartedActivity, Status
+from rework_env import Group, Project, Resource, StartedActivity, Status, plan
 from tests.support.reports import subject_of
 from tests.support.samples import MONDAY, task
 
@@ -68,8 +68,8 @@ def pictures(monkeypatch):
         monkeypatch.setattr(plan_pictures, name, lambda *_: "drawn")
 
     def sections(project):
-        plan = subject_of(project).plan
-        return {section.title: section for section in plan_pictures.plan_pictures(project, plan, plan, 0)}
+        early = subject_of(project).plan
+        return {section.title: section for section in plan_pictures.plan_pictures(project, early, early, 0)}
 
     return sections
 
@@ -84,3 +84,10 @@ def test_up_to_sixty_bars_are_a_drawing(pictures, count, is_drawn):
 def test_the_load_says_if_resources_are_left_out(pictures, count, text):
     resources = [Resource(f"R{number}", 1) for number in range(count)]
     assert pictures(Project([task("A", 1)], resources))["Load on the resources"].text == text
+
+
+def test_a_bar_has_the_class_of_its_kind():
+    status = Status(3, [StartedActivity("A", 1, 0, [2])])
+    project = Project([task("A", 4, rework=[0.5, 0.5])], status=status)
+    [line] = Outline(project, plan(project, effort=0.01), 3).lines
+    assert {bar.kind for bar in line.bars} == {"lost", "done", "planned", "buffer"}
