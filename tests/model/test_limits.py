@@ -78,3 +78,8 @@ def test_a_mode_that_no_price_would_pick_is_found_too(budgets, modes):
 
 def test_the_quantiles_of_a_triangular_impact():
     assert triangular((1, 2, 5), [0, 1 / 16, 1 / 4, 11 / 12, 1]) == pytest.approx([1, 1.5, 2, 4, 5])
+
+
+def test_a_triangle_that_peaks_late_rises_for_longer():
+    """From 10 to 18 with its peak at 16, the share under 10 + x is x * x / 48 until the peak."""
+    assert triangular((10, 16, 18), [1 / 12, 25 / 48, 3 / 4, 15 / 16]) == pytest.approx([12, 15, 16, 17])

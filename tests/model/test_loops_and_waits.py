@@ -316,3 +316,27 @@ def test_a_date_that_may_slip_is_a_wait_from_today_unless_it_has_passed(status, 
         (days, WIDE) for days in waits
     ]
     assert (core.activities[1].not_before, core.predecessors[1]) == ((None, (1 + len(waits),)) if waits else (5, ()))
+
+
+def test_the_repeats_of_a_review_with_a_gap_follow_its_last_piece():
+    split = Activity("R", [Mode(2)], ["A"], [0.5], judged="at_end", sends_back=["A"], parts=[Part(1), Part(1, gap=3)])
+    lowered = lower(Project([task("A", 1), split, task("Z", 1, "R")]))
+    assert lowered.core.predecessors == ((), (0,), (5,), (1,), (3,), (3, 4))
+
+
+def test_a_later_attempt_gets_its_own_judgement():
+    scenario = given_scenario(lower(LOOP), {"R": [BACK, PASSED]}, (8, 1))
+    assert (scenario.at[[1, 5], 0].tolist(), scenario.sent_back[[1, 5], 0].tolist()) == ([0.5, 0.25], [True, False])
+
+
+def test_repeats_that_are_worked_get_rows_of_their_own():
+    spans = [(0, 0, 4), (0, 4, 5), (0, 8, 9), (0, 4, 5), (1, 5, 7), (1, 7, 8), (0, 8, 8), (0, 8, 8)]
+    spans = [Span(mode, start, end, end, (5,) if piece == 1 else ()) for piece, (mode, start, end) in enumerate(spans)]
+    rows = lift(lower(LOOP), spans, [0] * 8, 0).activities[4:]
+    assert [(row.id, row.mode, row.start, row.finish) for row in rows] == [("A (2)", 1, 5, 7), ("R (2)", 1, 7, 8)]
+    assert repeats.activity_of(LOOP, "A (2)") == replace(LOOP.activities[0], id="A (2)")
+
+
+@pytest.mark.parametrize(("days", "cost"), [(0, 0), (1, 10), (4, 5)])
+def test_half_of_the_work_again_costs_by_the_tick_and_a_milestone_nothing(days, cost):
+    assert repeats.repeated(Project([task("A", days, cost=10)]), None, 0, 0.5).modes[0].cost == cost

@@ -219,3 +219,45 @@ def test_paused_work_has_left_the_links_to_its_start_behind_but_not_those_to_its
 )
 def test_the_real_length_of_work_leaves_out_its_gaps_and_scales_its_other_modes(activity, today, fields, ticks):
     assert whole_ticks(Project([activity]), begun(today, **fields), 0) == ticks
+
+
+def test_parts_with_no_gap_are_one_stretch_and_the_last_ends_the_work():
+    split = task("A", 4, parts=[Part(1), Part(1, gap=1), Part(1, gap=1), Part(1)])
+    [row] = early_schedule(Project([split])).activities
+    assert (row.parts, row.work_finish, row.finish) == (((0, 1), (2, 3), (4, 6)), None, 6)
+
+
+def test_side_by_side_parts_are_joined_only_where_they_overlap():
+    parts = [Part(1), Part(3, gap=2), Part(1, gap=3), Part(1, gap=5)]
+    [row] = early_schedule(Project([task("A", 6, parts=parts, side_by_side=True)])).activities
+    assert ([span[1:3] for span in row.spans], row.parts) == ([(0, 1), (2, 5), (5, 6)], ((0, 1), (2, 6)))
+
+
+def test_a_pause_between_later_parts_holds_the_next_of_them():
+    assert stretches([SPLIT], begun(7, stop=6, resume=20)) == [((0, 2), (3, 6), (20, 21))]
+
+
+def test_a_pause_in_a_later_part_leaves_the_part_after_it_free():
+    pieces = lower(Project([SPLIT]), begun(5, stop=4, resume=20)).core.activities
+    assert [piece.not_before for piece in pieces] == [None, 20, None]
+
+
+def test_a_pause_that_is_over_cuts_the_past_of_work_that_now_waits():
+    rows = [StartedActivity("P", 1, 0), StartedActivity("A", 1, 0, stop=1, resume=3)]
+    schedule = early_schedule(Project([task("P", 9), task("A", 4, "P", cost=40)]), Status(4, rows, logic="retained"))
+    assert (schedule.activities[1].parts, schedule.activity_cost) == (((0, 1), (3, 4), (9, 11)), 40)
+
+
+@pytest.mark.parametrize(
+    ("activity", "status", "links"),
+    [
+        (SPLIT, None, [["FS", "FS"], [], ["FF"]]),
+        (SPLIT, begun(1), [["FS"], [], ["FF"]]),
+        (SPLIT, begun(4), [["FS"], ["FS"], ["FF"]]),
+        (task("A", 2, parts=[Part(1), Part(1)], rework=[0.5]), None, [["FS", "FF"]]),
+    ],
+)
+def test_a_link_to_the_finish_holds_the_first_piece_too_until_that_has_begun(activity, status, links):
+    linked = Activity(**vars(activity) | {"predecessors": ["P", Link("P", "FF")]})
+    _, *pieces = lower(Project([task("P", 1), linked]), status).core.arcs
+    assert [[arc.type for arc in arcs if arc.other == 0] for arcs in pieces] == links

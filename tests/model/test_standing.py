@@ -19,7 +19,16 @@ from rework_env import (
 )
 from rework_env.model.at_risk import instant_on, on_fine_ticks
 from rework_env.model.budgets import modes_within
-from rework_env.model.standing import departures, is_paused, past_pause, remaining_modes, standing, today_of
+from rework_env.model.capacity import capacity_at, capacity_steps
+from rework_env.model.standing import (
+    awaits_judgement,
+    departures,
+    is_paused,
+    past_pause,
+    remaining_modes,
+    standing,
+    today_of,
+)
 from rework_env.model.working_time import WorkingTime
 from tests.support.samples import CREW, MONDAY, task
 
@@ -161,3 +170,25 @@ def test_an_event_needs_fine_ticks_if_it_may_or_may_not_bring_a_fraction_of_one(
 def test_work_that_ends_within_a_tick_has_ended_by_the_end_of_that_tick():
     coarse, fine = (Project([task("A", 1)], ticks_per_day=ticks).timeline for ticks in (2, 96))
     assert [instant_on(coarse, end, fine) for end in (0, 1, 48, 49, 96)] == [0, 1, 1, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("days", "fields", "today", "end", "awaits_end", "is_judged"),
+    [
+        (0, {"rework": [0.5], "spread": Spread("exponential")}, 5, 2, False, False),
+        (1, {"rework": [0.5], "spread": Spread("exponential")}, 2, 3, True, True),
+        (1, {}, 3, 3, False, False),
+        (1, {}, 4, 5, False, False),
+    ],
+)
+def test_a_milestone_is_over_as_it_begins_and_a_day_of_work_is_not(days, fields, today, end, awaits_end, is_judged):
+    project, row = Project([task("A", days, **fields)]), StartedActivity("A", 1, 2)
+    stands = standing(project, row, today)
+    assert (stands.attempt_end, stands.awaits_end, awaits_judgement(project, row)) == (end, awaits_end, is_judged)
+
+
+def test_a_capacity_holds_from_the_day_of_its_change():
+    project = Project([task("A", 1)], [Resource("Crew", 7, changes=[(2, 1), (5, 9)])])
+    steps = capacity_steps(project.resources[0], project.timeline)
+    assert steps == [(0, 7), (2, 1), (5, 9)]
+    assert [capacity_at(steps, instant) for instant in (0, 1, 2, 4, 5)] == [7, 7, 1, 1, 9]

@@ -12,6 +12,7 @@ from policies.evaluation.contenders import Contender
 from policies.evaluation.hindsight import LowerBound
 from policies.evaluation.rows import distinct, rows_of
 from rework_env import Project, ProjectError, ProjectGenerator
+from rework_env.formats import project_json
 from rework_env.generator import GENERATORS
 from tests.support.samples import task
 
@@ -150,3 +151,7 @@ def test_a_known_family_keeps_its_name():
 def test_slow_work_is_stored_ten_episodes_at_a_time(contender):
     pieces = chunks.Chunk(chunks.Testbed("P", (ONE_TASK,)), contender, range(21)).split()
     assert [piece.seeds for piece in pieces] == [range(10), range(10, 20), range(20, 21)]
+
+
+def test_a_plain_testbed_is_filed_under_the_hash_of_its_project_file_alone():
+    assert chunks.Testbed("P", (ONE_TASK,)).fingerprint == hashlib.sha256(project_json.write(ONE_TASK)).hexdigest()

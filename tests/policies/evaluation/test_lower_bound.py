@@ -124,3 +124,7 @@ def test_the_time_of_the_bounds_counts_every_thread(monkeypatch):
     episodes.simulator = SimpleNamespace(step=lambda _: None, threads=2, for_each_slot=lambda _: None)
     outcomes = hindsight.LowerBound().outcomes(episodes, range(5))
     assert (outcomes.steps, outcomes.seconds) == (5, 18)
+
+
+def test_work_that_outlasts_the_link_to_its_finish_ends_with_its_work():
+    assert bound_of(Project([task("A", 1), task("B", 5, Link("A", "FF"))])) == (5, True)

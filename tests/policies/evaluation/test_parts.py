@@ -192,7 +192,7 @@ def test_an_episodes_log_says_what_started_and_what_was_judged():
 
 
 def test_a_decisions_time_counts_every_thread(monkeypatch):
-    monkeypatch.setattr("time.perf_counter", itertools.count(step=3).__next__)
+    monkeypatch.setattr("time.perf_counter", itertools.count(100, 3).__next__)
     episodes = SimpleNamespace(begin_all=lambda *_, **__: None, outcomes=lambda *given: given)
     episodes.simulator = SimpleNamespace(step=lambda _: None, threads=2)
     assert Hindsight().outcomes(episodes, range(5)) == (5, 6)
