@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 import pytest
 
-from rework_env import Calendar, Group, Link, Project, ProjectError
+from rework_env import Calendar, Group, Link, Part, Project, ProjectError
 from rework_env.model.at_risk import instant_on
 from rework_env.model.calendar import hours_text
 from rework_env.model.critical_path import early_dates, late_dates
@@ -192,3 +192,20 @@ def test_a_lag_counts_on_its_own_calendar_or_else_on_the_successors(calendar, co
         task("A", 1, group="G"), task("B", 1), task("C", 1, *links, calendar="Seven"), groups=[Group("G")]
     )
     assert [arc.calendar for arc in project.arcs[2]] == [counts_on] * 2
+
+
+def test_an_activity_in_parts_keeps_its_gaps_in_its_late_dates():
+    project = Project([task("A", 2, parts=[Part(1), Part(1, gap=3)])])
+    assert late_dates(project, early_schedule(project).activities, 9, [0]) == ([4], [9])
+
+
+def test_at_four_ticks_a_day_the_first_tick_of_monday_is_charged_for_the_weekend():
+    project = by_the_calendar_day(ticks_per_day=4)
+    assert [project.penalty(day) for day in (5, 5.25, 6, 6.25, 105.25)] == [0, 3, 3, 4, 143]
+
+
+def test_the_period_of_late_dates_comes_after_the_last_holiday():
+    """Three weeks off, and then each week has five days of work again."""
+    holidays = {date(2027, 3, day): "" for day in range(8, 27)}
+    project = by_the_calendar_day(calendars=[Calendar(exceptions=holidays)])
+    assert (project.late_dates.period_instants, project.penalty(6), project.penalty(106)) == (5, 24, 164)

@@ -261,3 +261,8 @@ def test_a_link_to_the_finish_holds_the_first_piece_too_until_that_has_begun(act
     linked = Activity(**vars(activity) | {"predecessors": ["P", Link("P", "FF")]})
     _, *pieces = lower(Project([task("P", 1), linked]), status).core.arcs
     assert [[arc.type for arc in arcs if arc.other == 0] for arcs in pieces] == links
+
+
+def test_every_row_of_a_status_reaches_the_core_though_work_in_parts_comes_first():
+    status = Status(1, [StartedActivity("A", 1, 0), StartedActivity("B", 1, 1)])
+    assert lower(Project([SPLIT, task("B", 4)]), status).core_status.activities == status.activities

@@ -197,3 +197,15 @@ def test_a_judgement_that_is_not_given_passes_on_the_last_day_and_a_length_is_as
     scenario = Scenario.from_dict(project, given, (3, 1))
     assert scenario.to_dict(project) == {"A": [{"at": 1 - 2**-53, "rework": False}], "B": given["B"]}
     assert list(scenario._replace(quantile=None).to_dict(project)) == ["A"]
+
+
+def test_a_stratified_length_is_a_shuffled_stratum_and_a_place_within_it_from_the_activitys_stream():
+    scenarios, _ = Scenario.stratified(np.zeros((1, 1)), 0, streams=[7], seed=3, count=5)
+    lengths, _, days = ((order.argsort() + within) / 5 for order, within in uniform([3, 7], 3, 2, 5))
+    np.testing.assert_equal([(each.quantile[0], each.at[0, 0]) for each in scenarios], np.transpose([lengths, days]))
+
+
+def test_in_a_single_scenario_an_events_impact_does_not_depend_on_whether_it_happens():
+    _, _, happens, impact = uniform([3, stream_named("R")], 4)
+    drawn = [draw_events([Event("R", happens + margin)], 3).item() for margin in (1e-9, 0)]
+    np.testing.assert_equal(drawn, [impact, np.nan])

@@ -192,3 +192,9 @@ def test_a_capacity_holds_from_the_day_of_its_change():
     steps = capacity_steps(project.resources[0], project.timeline)
     assert steps == [(0, 7), (2, 1), (5, 9)]
     assert [capacity_at(steps, instant) for instant in (0, 1, 2, 4, 5)] == [7, 7, 1, 1, 9]
+
+
+def test_running_work_holds_the_demands_of_its_own_mode_to_the_thousandth():
+    activity = Activity("A", [Mode(9, 0, CREW), Mode(9, 0, {"Crew": 1.001}), Mode(9)])
+    [told] = departures(Project([activity], [Resource("Crew", 1)]), Status(1, [StartedActivity("A", 2, 0)]))
+    assert told.startswith("running activities hold 1.001 of Crew, which has 1;")

@@ -128,3 +128,8 @@ def test_the_time_of_the_bounds_counts_every_thread(monkeypatch):
 
 def test_work_that_outlasts_the_link_to_its_finish_ends_with_its_work():
     assert bound_of(Project([task("A", 1), task("B", 5, Link("A", "FF"))])) == (5, True)
+
+
+def test_each_activity_chooses_among_its_own_modes():
+    activities = [Activity("A", [Mode(1, 1), Mode(1, 2)]), Activity("B", [Mode(1, 40), Mode(1, 20)])]
+    assert bound_of(Project(activities, due_date=1)) == (21, True)

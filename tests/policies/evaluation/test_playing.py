@@ -12,6 +12,7 @@ import pytest
 import policies
 from policies.evaluation import chunks, comparison, episode_log, playing
 from policies.evaluation.contenders import Contender
+from policies.evaluation.hindsight import Hindsight
 from policies.evaluation.tuner import Tuner
 from rework_env import Activity, Link, Mode, Project, ProjectError, ProjectGenerator
 from rework_env.simulation.seeds import episode_seeds
@@ -262,3 +263,18 @@ def test_a_run_folder_notes_later_settings_only_where_they_are_given(tmp_path, s
     policies.evaluate(ONE_TASK, ["rule:lft"], 1, out=tmp_path, **settings)
     stored = json.loads((tmp_path / "run.json").read_text())["settings"]
     assert list(stored) == [*noted, "projects", "policies", "episodes", "seed"]
+
+
+def test_a_project_of_the_small_suite_has_its_regret_measured_unasked(monkeypatch):
+    small = replace(ONE_TASK, name="small-01")
+    monkeypatch.setattr(comparison, "suite", lambda name: [small] if name == "small" else [])
+    assert policies.evaluate(small, ["rule:lft"], 1).results[0].regret == 0
+    assert policies.evaluate([small, ONE_TASK], ["rule:lft"], 1).results[0].regret is None
+
+
+def test_hindsight_pays_for_speed_only_where_rework_will_come():
+    """The slow mode costs 1 and is on time unless it is sent back. The fast one costs 10, or 20 if it is."""
+    activity = Activity("A", [Mode(4, 1), Mode(2, 10)], rework=[0.5], judged="at_end")
+    contender = replace(Contender.of("constant:0", "improved", 0.1), policy=Hindsight())
+    played = chunks.Chunk(chunks.Testbed("P", (Project([activity], [], 4, 100),)), contender, range(12)).run(1)
+    assert set(played.total_cost) == {1, 20}

@@ -49,3 +49,15 @@ def test_the_search_plays_two_designs_of_fifteen_around_the_best_constant_and_th
 def test_the_suites_have_their_sizes_and_names():
     generated = [project.name for project in policies.suite("generated")]
     assert (len(generated), generated[0], generated[-1]) == (50, "suite-01", "suite-50")
+
+
+@pytest.mark.parametrize(
+    ("leader", "roots", "found"), [(1, [1.07, 0.895, 1], (1.14, 0.8, 1)), (0, [0, 0.7, 0.35], (0, 0.49, 0.12))]
+)
+def test_the_search_finds_a_point_between_those_of_its_design_and_never_goes_below_zero(leader, roots, found):
+    def run(_, jobs):
+        return [outcomes([((np.sqrt(job.contender.policy.values) - roots) ** 2).sum()]) for job in jobs]
+
+    race = Race([None], MEAN, {leader: [outcomes([1])]}, episodes_played=1000)
+    [best] = best_schedules(SimpleNamespace(run=run), Contender.of("constant:1"), [race], seed=0)
+    assert tuple(best.values) == found
