@@ -244,6 +244,14 @@ def test_amounts_at_their_edges():
         ("Risk|Description", ["a|b", "a|c"], "name -"),
         ("Description|Risk", ["a|b", "a|c"], "name -"),
         ("Risk|Title", ["a|b", "a|c"], "- name"),
+        ("Risk|Title", ["a|b", "c|b"], "id name"),
+        ("Likelihood", ["0", "3"], "chance_grade"),
+        ("Likelihood", ["0.5", "3"], "chance_likely"),
+        ("Delay (nights)", ["3"], "-"),
+        ("Cost (nights)", ["300"], "cost_likely"),
+        ("Probability x", ["30%"], "chance_likely"),
+        ("Chance of impact", ["30%"], "chance_likely"),
+        ("Owner ID", ["7"], "-"),
     ],
 )
 def test_the_cells_of_a_column_bear_on_its_role(header, rows, expected):
@@ -262,3 +270,14 @@ def test_the_cells_of_a_column_bear_on_its_role(header, rows, expected):
 )
 def test_a_column_without_a_unit_takes_that_of_the_first_other_part_of_its_estimate(header, role, unit):
     assert columns(header, "20|30|40")[0][role].heading.unit == unit
+
+
+@pytest.mark.parametrize(("cell", "chances"), [("High (>70%)", [0.7, 1]), ("High (70%)", [0.7])])
+def test_a_band_beside_its_grade_may_be_open_at_the_top(cell, chances):
+    assert Amounts([], SITE, Notes()).chances(cell, Heading()) == chances
+
+
+def test_an_amount_beside_its_grade_that_has_no_upper_end_is_named():
+    notes = Notes()
+    assert Amounts([], SITE, notes).days("High (>9)", "days") == [9]
+    assert said(notes) == ["amounts with no upper end were taken at their lower one: 'High (>9)'"]

@@ -14,6 +14,7 @@ from rework_env.formats.risks.merging import with_risks
 from rework_env.formats.risks.reading import read_risk_sheet
 from rework_env.formats.risks.sheet import write_risk_sheet
 from rework_env.formats.tables.grid import Percent
+from tests.support.files import workbook
 from tests.support.samples import task
 from tests.support.tables import said, sheet
 
@@ -209,3 +210,15 @@ def test_the_workbook_shows_the_outline_as_deep_as_excel_can_and_marks_what_to_f
     grades = book["Grades"]
     assert [cell.coordinate for line in grades for cell in line if cell.fill.fill_type] == ["B2", "D3"]
     assert (grades.column_dimensions["B"].width, book["Guide"].column_dimensions["A"].width) == (24, 130)
+
+
+def test_a_file_may_hold_nothing_but_grades():
+    assert read_risk_sheet(saved("Grade,Chance\nHigh,50%"), SITE, {}, Notes()).meanings == {"High": Assessment(0.5)}
+
+
+def test_of_two_sheets_of_events_the_fuller_is_used_and_the_other_is_named():
+    header = ["Risk ID", "Chance", "Delay"]
+    Path("two.xlsx").write_bytes(workbook(Old=[header, ["Q", 0.1, 2]], New=[[*header, "Cost"], ["R", 0.1, 2, 50]]))
+    notes = Notes()
+    assert [risk.id for risk in read_risk_sheet("two.xlsx", SITE, {}, notes).risks] == ["R"]
+    assert said(notes) == ["only one table of events was used, and not that on: 'Old'"]
