@@ -65,3 +65,8 @@ def test_a_cost_in_any_mode_is_a_load():
 
 def test_a_due_date_is_the_end_of_its_day_and_work_that_is_due_before_it_can_start_has_negative_float():
     assert points(task("A", 1), task("B", 5, "A"), due_date=2)["Negative float"].ids == ["A", "B"]
+
+
+def test_a_second_beginning_and_a_second_end_are_missing_links():
+    found = points(task("A", 2), task("B", 1), task("C", 2, "A", "B"), task("D", 1, "A", "B"))
+    assert found["Missing links"].ids == ["B", "D"]

@@ -15,6 +15,7 @@ from rework_env import (
     Status,
     forecast,
     plan,
+    save_project,
 )
 from rework_env.advice.forecast import methods
 from rework_env.advice.forecast.odds import Forecast
@@ -166,3 +167,13 @@ def test_a_forecast_without_a_log_dates_the_milestones_that_its_sample_has_watch
     how = methods.dispatching(compiled, None, 8, 1)
     odds = Forecast(sampler, how, Sample.join(how.play(sampler)), [1, 2], 1)
     assert {key: finish.day for key, finish in odds.activity_finishes().items()} == {"M": 20}
+
+
+def test_a_forecast_reads_a_file_and_by_default_replans_at_an_effort_of_one(tmp_path):
+    save_project(Project([RISKY]), tmp_path / "risky.json")
+    assert said(tmp_path / "risky.json", 1, method="replan") == ["replan", "constant:1@scenario:1", "scenario", 1]
+
+
+def test_once_all_work_with_modes_has_begun_a_rule_has_none_to_choose():
+    project = Project([RISKY, Activity("B", [Mode(10), Mode(2, 30)])], status=Status(0, [StartedActivity("B", 1, 0)]))
+    assert said(project, 1, plan=plan(project), planner="improved")[:2] == ["dispatch", "rule:lft"]

@@ -214,3 +214,16 @@ def test_a_deadline_at_noon_leaves_only_the_whole_days_before_it():
     project = Project([task("A", 5, deadline=datetime(2027, 3, 5, 12))], start_date=MONDAY)
     [row] = forecast(project, 1).to_dict()["milestones"]
     assert (row["deadline"], row["probability"]) == (4, 0)
+
+
+def test_a_wait_at_the_end_of_a_group_is_not_the_length_of_its_work():
+    activities = [task("A", 10, group="G"), task("B", 2, group="G"), task("C", 1, "G")]
+    project = Project(activities, groups=[Group("G")], events=[Event("R", 0.5, ["G"], days=4)])
+    figures = forecast(project, 8).to_dict()
+    assert (figures["drivers"], figures["criticality"]) == ([], {"A": 1, "B": 0, "C": 1})
+
+
+def test_a_small_spread_of_a_large_cost_is_still_a_driver():
+    activities = [task("A", 10, cost=1e6, spread=Spread("uniform", 1.99, 2.01)), task("B", 99, cost=1e6)]
+    [driver, *_] = forecast(Project(activities), 128).to_dict()["drivers"]
+    assert driver == {"id": "A", "finish": 0, "cost": pytest.approx(20_000 / 12**0.5, rel=0.05)}

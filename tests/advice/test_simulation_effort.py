@@ -87,3 +87,9 @@ def test_the_first_plan_of_a_variant_gets_less_effort_as_the_square_of_its_size(
     odds = odds_of(with_a_choice(size), 1, method="replan", effort=0.02)
     _, keywords = first_call(what_if, "quiet_plan", odds.what_to_pay_for)
     assert keywords["effort"] == pytest.approx(0.02 * effort)
+
+
+def test_rules_are_compared_on_four_blocks_however_little_work_is_allowed(first_call, monkeypatch):
+    monkeypatch.setattr(methods, "BUDGET", methods.Budget(trial_work=1))
+    (_, _, given), _ = first_call(methods, "on_trial", lambda: odds_of(with_a_choice(1), 1, method="dispatch"))
+    assert given == 4
