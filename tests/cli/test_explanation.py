@@ -7,6 +7,8 @@ import pytest
 from rework_cli.reading import Reading
 from rework_cli.reports.explanation import Explanation
 from rework_env import Project, Resource, StartedActivity, Status, plan
+from rework_env.formats.projects import Loaded
+from rework_env.model.lowering.repeats import unrolled
 from tests.support.reports import rows_of, subject_of
 from tests.support.samples import CREW, task
 
@@ -86,3 +88,12 @@ def test_of_the_dates_that_differ_the_first_is_explained(tmp_path):
     loaded = Reading().loaded(str(path))
     remarks = Explanation(replace(subject_of(loaded.project), as_read=loaded)).section(None).text
     assert "2 of 2 early dates differ from the file's, first that of A: " in remarks
+
+
+def test_the_health_counts_work_that_a_review_has_sent_back_as_unfinished():
+    review = task("Review", 1, "A", rework=[0.5], judged="at_end", sends_back=["A"])
+    status = Status(5, [StartedActivity("A", 1, 0, finish=4), StartedActivity("Review", 1, 4, [5])])
+    project = Project([task("A", 4), review], status=status)
+    unrolled_project, _ = unrolled(project, status)
+    subject = replace(subject_of(unrolled_project), as_read=Loaded(project, None))
+    assert {point.name: point.of for point in Explanation(subject).health}["High duration"] == 2
