@@ -129,7 +129,8 @@ def test_the_headline_has_a_chance_and_costs_only_where_they_mean_something(show
         ({"on_time": 0.1}, {"project": NEVER_DUE}, "Nothing has changed."),
         ({"changes": [DIG]}, {}, "None of the changes below moves these figures."),
         ({"cost": 1, "changes": [DIG]}, {}, "Progress: costs 1.0 more. A Dig: is longer."),
-        ({"cost": 1, "changes": [SEED, DIG]}, {}, "Progress: costs 1.0 more. Above all, Seed: is another."),
+        ({"cost": 1, "changes": [SEED, DIG]}, {}, "Progress: costs 1.0 more. Above all, seed: is another."),
+        ({"cost": 1, "changes": [DIG, SEED]}, {}, "Progress: costs 1.0 more. Above all, A Dig: is longer."),
     ],
 )
 def test_what_the_story_says_of_a_step(story, moves, more, expected):

@@ -286,3 +286,8 @@ def test_a_curve_rises_at_the_very_end_of_the_axis_and_has_no_bin_before_its_sta
 def test_two_thousand_different_outcomes_are_all_kept():
     [curve] = cost_chart([Curve([*range(2000), *[0] * 2000])]).script_data()["curves"]
     assert curve["numbers"] == list(range(2000))
+
+
+@pytest.mark.parametrize(("count", "last"), [(99, 5200), (100, 104), (101, 5200)])
+def test_the_worst_of_a_comparisons_hundred_percentiles_does_not_stretch_the_axis(count, last):
+    assert axis(MoneyAxis, *[0] * (count - 2), 100, 5000).last == last
