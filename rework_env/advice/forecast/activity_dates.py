@@ -70,7 +70,7 @@ class FinishLog:
             self._of_milestones.append(finishes[:, : self._kept_whole].copy())
             others = finishes[:, self._kept_whole :]
             if others.size <= room or not self._of_others:
-                self._of_others.append(others.copy())
+                self._of_others.append(others)  # a view, as a copy would slow a forecast without resources by a sixth
             room -= others.size
             yield replace(block, watched_finish=finishes[:, :0].copy())
 
