@@ -161,7 +161,7 @@ class _Builder:
         moves = dict.fromkeys(CAUSES, Headline(0.0, 0.0, 0.0, 0.0))
         less_uncertain: list[Change] = []
         played: dict[str, Inputs] = {}  # by cause, its last stage
-        changed = set()
+        changed: set[str] = set()  # the causes of the stages that differ from the one before
         inputs = self._old
         reached = starting_point
         stages = Stages(self._old, self._new, bridge.new.held_late).in_order()
@@ -182,7 +182,8 @@ class _Builder:
             moves[cause] = moves[cause].plus(move)
             if cause == PROGRESS:
                 less_uncertain = in_uncertainty(reached, next_reached, bridge.percentile)
-            played[cause] = inputs = next_inputs
+            played[cause] = next_inputs
+            inputs = next_inputs
             reached = next_reached
         if progress:
             progress("Comparing", len(stages), len(stages))

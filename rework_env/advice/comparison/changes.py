@@ -11,6 +11,7 @@ from rework_env.advice.comparison.progress import ProgressMade
 from rework_env.advice.comparison.ranking import FIRST, Change, Weights
 from rework_env.advice.comparison.stages import PROGRESS, RISKS, SCHEDULE, SETTINGS
 from rework_env.advice.comparison.words import LEAST_DAYS, days_text
+from rework_env.model.lowering.repeats import activity_of
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
 from rework_env.model.result import Inputs, Result
@@ -99,8 +100,8 @@ class Changes:
 
     def _as_progress_left_it(self, activity: Activity) -> Activity:
         """The old activity, with those of its new modes and dates that are no edit but the record of progress."""
-        earlier = _activity(self._old.project, activity.id)
-        played = _activity(self._stages[PROGRESS].project, activity.id) if PROGRESS in self._stages else earlier
+        earlier = activity_of(self._old.project, activity.id)
+        played = activity_of(self._stages[PROGRESS].project, activity.id) if PROGRESS in self._stages else earlier
         fields = ("modes", "parts", "side_by_side", "not_before", "deadline")
         values = {field: getattr(activity, field) for field in fields}
         recorded = {field: value for field, value in values.items() if getattr(played, field) == value}
@@ -140,8 +141,8 @@ class Changes:
         for activity in new.activities:
             if activity.id not in old.index:
                 continue
-            earlier = _activity(played, activity.id)
-            as_given = _activity(old, activity.id)
+            earlier = activity_of(played, activity.id)
+            as_given = activity_of(old, activity.id)
             if phrases := differences.in_risks(earlier, activity, as_given, new):
                 days = differences.days_at_risk(activity) - differences.days_at_risk(earlier)
                 weight = self._weights.of_activity(activity.id, days)
@@ -167,10 +168,6 @@ def in_the_plans(old: Result, new: Result) -> list[Change]:
             continue
         found.append(Change(key, names.get(key, ""), what, weights.of_activity(key, after - before)))
     return found
-
-
-def _activity(project: Project, key: str) -> Activity:
-    return project.activities[project.index[key]]
 
 
 def _about_the_project(found: Iterator[tuple[str, str]]) -> list[Change]:

@@ -16,6 +16,7 @@ from rework_env.formats.draft import fold
 from rework_env.formats.notes import Notes
 from rework_env.formats.pairing import Pairs, pair_tasks, tasks_of
 from rework_env.model.events import Event
+from rework_env.model.lowering.repeats import activity_of
 from rework_env.model.network import ancestors_of
 from rework_env.model.parts import Activity
 from rework_env.model.project import Project
@@ -90,7 +91,7 @@ def _is_recognised(old: Project, new: Project, pairs: Pairs, key: str, by_names:
 
 
 def _duration(project: Project, key: str) -> float:
-    return project.activities[project.index[key]].modes[0].duration
+    return activity_of(project, key).modes[0].duration
 
 
 def _links(project: Project) -> set[tuple[str, str]]:

@@ -136,4 +136,6 @@ def _triangular_quantile(value: float, low: float, peak: float, high: float) -> 
     """The share of a triangular distribution that lies below a value."""
     if value < peak:
         return (value - low) ** 2 / ((high - low) * (peak - low))
-    return 1 - (high - value) ** 2 / ((high - low) * (high - peak) or 1)
+    falling_side = (high - low) * (high - peak) or 1  # it has no width if the peak is the high
+    share_above = (high - value) ** 2 / falling_side
+    return 1 - share_above

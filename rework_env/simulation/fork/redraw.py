@@ -83,7 +83,8 @@ def _date_what_is_to_come(episode: Episode, compiled: CompiledProject, piece: in
     if tables.wide and tables.extensions.at_end[piece]:
         judged = last
     else:
-        judged = now + 1 + int(realised.at[piece, progress.attempt[piece]] * (last - now))
+        share_of_the_rest = realised.at[piece, progress.attempt[piece]]
+        judged = now + 1 + int(share_of_the_rest * (last - now))
     realised.judgement_day[piece] = timeline.end_of(calendar, judged)
 
 

@@ -145,7 +145,8 @@ class TradeOff(Simulator):
         """Nothing can make up for rework in the last activities, so the plan aims to end before the due date."""
         progress = self.progress(0)
         buffers = progress.extra * progress.multiplier
-        reserve = round(_RESERVE * buffers[buffers > 0].mean()) if buffers.any() else 0
+        mean_buffer = buffers[buffers > 0].mean() if buffers.any() else 0
+        reserve = round(_RESERVE * mean_buffer)
         self._compiled.tables.due_date -= reserve
         self.problem.days_left -= reserve
 
